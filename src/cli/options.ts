@@ -1,0 +1,74 @@
+import { type Command, Option, type OptionValues } from 'commander';
+import * as z from 'zod';
+import { parseQuantity, type Unit } from '../core/quantity.js';
+import { withoutUndefined } from '../profile/resolve.js';
+import {
+  DEFAULT_SETTINGS,
+  flagName,
+  flagOf,
+  SETTING_GROUPS,
+  type SettingName,
+  type Settings,
+  settingsSchema,
+} from '../profile/settings.js';
+import { validate } from '../profile/validate.js';
+import type { SourceOptions } from '../sources/open.js';
+
+const ALL_SETTINGS = Object.values(SETTING_GROUPS).flat();
+
+/** An option whose value is a number, with or without its unit, that `schema` must accept. */
+export function numberOption(syntax: string, description: string, unit: Unit, schema: z.ZodType = z.number()): Option {
+  const [name] = syntax.split(' ');
+  return new Option(syntax, description).argParser((text) => validate(schema, parseQuantity(text, unit, name), name));
+}
+
+function optionsFor(name: SettingName): Option[] {
+  const flag = flagOf(name);
+  if (!flag) return [];
+  const schema = settingsSchema.shape[name];
+  const inner = schema.unwrap();
+  const fallback: Settings = DEFAULT_SETTINGS;
+  const choices = inner instanceof z.ZodEnum ? `: ${inner.options.join(', ')}` : '';
+  const help = `${schema.description}${choices}${fallback[name] ? ` (default ${fallback[name]})` : ''}`;
+  if (inner instanceof z.ZodBoolean) {
+    return [new Option(flag.syntax, help), new Option(flag.syntax.replace('--', '--no-'), 'the opposite')];
+  }
+  if (flag.unit) return [numberOption(flag.syntax, help, flag.unit, schema)];
+  return [new Option(flag.syntax, help).argParser((text) => validate(schema, text, flagName(name)))];
+}
+
+export function addSettingOptions(command: Command, names: readonly SettingName[] = ALL_SETTINGS): Command {
+  for (const [group, members] of Object.entries(SETTING_GROUPS)) {
+    const options = members.filter((name) => names.includes(name)).flatMap(optionsFor);
+    for (const option of options) command.addOption(option.helpGroup(`${group}:`));
+  }
+  return command;
+}
+
+/** The settings that were given as flags. */
+export function settingsFrom(values: OptionValues): Settings {
+  const entries = ALL_SETTINGS.filter(flagOf).map((name) => [name, values[new Option(flagName(name)).attributeName()]]);
+  return withoutUndefined(Object.fromEntries(entries));
+}
+
+export function addSourceOptions(command: Command): Command {
+  command
+    .option('--profile <name|file>', 'a profile of the radar and its processing')
+    .option('--entry <name>', 'which series to read from a file that holds several')
+    .addOption(
+      numberOption(
+        '--subsweep <n>',
+        'which subsweep of an A121 recording to read (default: all)',
+        'plain',
+        z.int().min(0),
+      ),
+    );
+  return addSettingOptions(command);
+}
+
+export function sourceOptionsFrom(values: OptionValues): SourceOptions {
+  const { profile, entry, subsweep, realtime } = values;
+  return { profile, entry, subsweep, realtime, settings: settingsFrom(values) };
+}
+
+export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];

@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { counted } from '../core/quantity.js';
+import { OUTPUT_EXTENSIONS, openOutputs } from '../outputs/open.js';
+import { runToOutputs } from '../outputs/run.js';
+import { formatRows, summaryRows } from '../outputs/summary.js';
+import type { Tally } from '../pipeline/tally.js';
+import { openRadar } from '../sources/open.js';
+import { catchInterrupts } from './interrupt.js';
+import { addSourceOptions, repeatable, sourceOptionsFrom } from './options.js';
+import { report, showStatus, warn } from './terminal.js';
+
+export function define(program: Command): void {
+  const command = program
+    .command('process')
+    .description('turn I/Q into velocities')
+    .argument('<input>', 'a recording, or - for standard input')
+    .option(
+      '--out <file>',
+      `where to write: ${OUTPUT_EXTENSIONS.join(', ')}, or - for CSV on standard output; repeatable`,
+      repeatable,
+    )
+    .option('--realtime', 'replay at the recorded pace')
+    .option('--quiet', 'print no summary');
+
+  addSourceOptions(command).action(async (input: string, options) => {
+    const { source } = await openRadar(input, sourceOptionsFrom(options));
+    const paths: string[] = options.out ?? (process.stdout.isTTY ? [] : ['-']);
+    const { sampleBytes = Number.NaN } = source.feed;
+    const onProgress = ({ bytes, dwells }: Tally): void =>
+      showStatus(bytes / sampleBytes, () => counted(dwells, 'dwell'));
+    try {
+      const signal = catchInterrupts();
+      const outputs = await openOutputs(paths, source);
+      const tally = await runToOutputs(source, outputs, { signal, onWarning: warn, onProgress });
+      const written = paths.filter((path) => path !== '-').join(', ') || undefined;
+      const rows = [
+        ...summaryRows(tally, source.settings),
+        ['Written', paths.length > 0 ? written : 'nothing; add --out FILE.csv or --out FILE.png'] as const,
+      ];
+      report(options.quiet ? '' : formatRows(rows));
+    } finally {
+      await source.close();
+    }
+  });
+}

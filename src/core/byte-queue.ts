@@ -1,0 +1,38 @@
+import { bytesOf } from './iq.js';
+
+/** Bytes that arrive in arbitrary pieces and leave in the sizes a parser wants. Pieces are joined only when needed. */
+export class ByteQueue {
+  private pieces: Buffer[] = [];
+  length = 0;
+
+  push(bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    this.pieces.push(bytesOf(bytes));
+    this.length += bytes.length;
+  }
+
+  /** The first `count` bytes, or all there are, left in the queue. */
+  peek(count = this.length): Buffer {
+    const wanted = Math.min(count, this.length);
+    if (wanted === 0) return Buffer.alloc(0);
+    if (this.pieces[0].length < wanted) {
+      let needed = 0;
+      for (let covered = 0; covered < wanted; needed++) covered += this.pieces[needed].length;
+      this.pieces.splice(0, needed, Buffer.concat(this.pieces.slice(0, needed)));
+    }
+    return this.pieces[0].subarray(0, wanted);
+  }
+
+  take(count: number): Buffer {
+    const bytes = this.peek(count);
+    this.drop(bytes.length);
+    return bytes;
+  }
+
+  drop(count: number): void {
+    let left = Math.min(count, this.length);
+    this.length -= left;
+    while (left > 0 && left >= this.pieces[0].length) left -= this.pieces.splice(0, 1)[0].length;
+    if (left > 0) this.pieces[0] = this.pieces[0].subarray(left);
+  }
+}

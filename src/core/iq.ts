@@ -1,0 +1,44 @@
+/**
+ * Complex samples as I, Q, I, Q, … in the narrowest array that holds them exactly. Integers stay integers
+ * until a kernel needs them, which saves a copy at twice or four times the size.
+ */
+export type Iq = Int8Array | Int16Array | Float32Array;
+
+/** The stored value that stands for 1. */
+export function fullScale(iq: Iq): number {
+  return iq instanceof Float32Array ? 1 : 2 ** (8 * iq.BYTES_PER_ELEMENT - 1);
+}
+
+/** A copy of the samples as floats, scaled so that full scale is 1. */
+export function toFloatIq(iq: Iq): Float32Array {
+  const floats = new Float32Array(iq);
+  const scale = 1 / fullScale(iq);
+  if (scale !== 1) for (let k = 0; k < floats.length; k++) floats[k] *= scale;
+  return floats;
+}
+
+/** A zeroed array of the same type. */
+export function iqLike(iq: Iq, samples: number): Iq {
+  if (iq instanceof Float32Array) return new Float32Array(2 * samples);
+  return iq instanceof Int16Array ? new Int16Array(2 * samples) : new Int8Array(2 * samples);
+}
+
+export function sliceIq(iq: Iq, firstSample: number, endSample: number): Iq {
+  return iq.subarray(2 * firstSample, 2 * endSample);
+}
+
+/** The parts end to end; a single part is returned as it is. */
+export function joinIq(parts: readonly Iq[]): Iq {
+  if (parts.length === 1) return parts[0];
+  const alike = parts.every((part) => part.constructor === parts[0].constructor) ? parts : parts.map(toFloatIq);
+  const joined = iqLike(alike[0], alike.reduce((sum, part) => sum + part.length, 0) / 2);
+  let offset = 0;
+  for (const part of alike) {
+    joined.set(part, offset);
+    offset += part.length;
+  }
+  return joined;
+}
+
+export const bytesOf = (array: ArrayBufferView): Buffer =>
+  Buffer.from(array.buffer, array.byteOffset, array.byteLength);

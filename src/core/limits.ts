@@ -1,0 +1,32 @@
+import { InputError } from './errors.js';
+
+/** Sizes that come from a file, a device or a user are checked against these before anything is allocated. */
+export const LIMITS = {
+  gates: 65_536,
+  fewestHits: 3,
+  hits: 4096,
+  channels: 2,
+  /** Hits times gates. */
+  dwellSamples: 2 ** 24,
+  metadataBytes: 16 * 2 ** 20,
+} as const;
+
+export function checkMetadataSize(subject: string, bytes: number): void {
+  if (bytes > LIMITS.metadataBytes) {
+    throw new InputError(
+      `${subject} holds ${bytes} bytes of metadata, and the limit is ${LIMITS.metadataBytes}. Check that it is the right file.`,
+    );
+  }
+}
+
+export function checkDwellSize(hits: number, gates: number): void {
+  if (!Number.isInteger(hits) || hits < LIMITS.fewestHits || hits > LIMITS.hits) {
+    throw new InputError(`A dwell takes ${LIMITS.fewestHits} to ${LIMITS.hits} hits, not ${hits}.`);
+  }
+  if (gates > LIMITS.gates) throw new InputError(`A dwell takes at most ${LIMITS.gates} gates, not ${gates}.`);
+  if (hits * gates > LIMITS.dwellSamples) {
+    throw new InputError(
+      `${hits} hits of ${gates} gates exceed the limit of ${LIMITS.dwellSamples} samples a dwell. Lower --hits.`,
+    );
+  }
+}

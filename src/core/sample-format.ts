@@ -1,0 +1,98 @@
+import { bytesOf, type Iq, iqLike } from './iq.js';
+
+/** SigMF's complex datatypes. */
+export const SAMPLE_FORMATS = [
+  'cf32_le',
+  'cf32_be',
+  'cf64_le',
+  'cf64_be',
+  'ci32_le',
+  'ci32_be',
+  'cu32_le',
+  'cu32_be',
+  'ci16_le',
+  'ci16_be',
+  'cu16_le',
+  'cu16_be',
+  'ci8',
+  'cu8',
+] as const;
+
+export type SampleFormat = (typeof SAMPLE_FORMATS)[number];
+
+const bitsOf = (format: SampleFormat): number => Number.parseInt(format.slice(2), 10);
+export const isFloatFormat = (format: SampleFormat): boolean => format[1] === 'f';
+export const bytesPerSample = (format: SampleFormat): number => bitsOf(format) / 4;
+
+function swapBytes(bytes: Uint8Array, bits: number): void {
+  const buffer = bytesOf(bytes);
+  if (bits === 16) buffer.swap16();
+  else if (bits === 32) buffer.swap32();
+  else buffer.swap64();
+}
+
+/** Flipping the top bit turns offset binary into two's complement, and back. */
+function flipSignBits(littleEndian: Uint8Array, bits: number): void {
+  for (let k = bits / 8 - 1; k < littleEndian.length; k += bits / 8) littleEndian[k] ^= 0x80;
+}
+
+/** Reads whole samples. The result shares memory with `bytes` where they need no conversion. */
+export function decodeIq(bytes: Uint8Array, format: SampleFormat): Iq {
+  const bits = bitsOf(format);
+  const isBigEndian = format.endsWith('_be');
+  const isUnsigned = format[1] === 'u';
+  const isAligned = bytes.byteOffset % (bits / 8) === 0;
+  const native = isBigEndian || isUnsigned || !isAligned ? new Uint8Array(bytes) : bytes;
+  if (isBigEndian) swapBytes(native, bits);
+  if (isUnsigned) flipSignBits(native, bits);
+
+  const view = [native.buffer, native.byteOffset, native.length / (bits / 8)] as const;
+  if (bits === 8) return new Int8Array(...view);
+  if (bits === 16) return new Int16Array(...view);
+  if (bits === 64) return new Float32Array(new Float64Array(...view));
+  if (isFloatFormat(format)) return new Float32Array(...view);
+  return new Float32Array(new Int32Array(...view)).map((value) => value / 2 ** 31);
+}
+
+/** Writes floats whose full scale is 1. Integer formats round and clip, as a converter does. */
+export function encodeIq(iq: Float32Array, format: SampleFormat): Uint8Array {
+  const bits = bitsOf(format);
+  let values: ArrayBufferView;
+  if (isFloatFormat(format)) {
+    values = bits === 64 ? new Float64Array(iq) : iq.slice();
+  } else {
+    const integers = new (bits === 8 ? Int8Array : bits === 16 ? Int16Array : Int32Array)(iq.length);
+    const scale = 2 ** (bits - 1);
+    for (let k = 0; k < iq.length; k++) integers[k] = Math.max(-scale, Math.min(scale - 1, Math.round(iq[k] * scale)));
+    values = integers;
+  }
+  const bytes = bytesOf(values);
+  if (format[1] === 'u') flipSignBits(bytes, bits);
+  if (format.endsWith('_be')) swapBytes(bytes, bits);
+  return bytes;
+}
+
+/** Separates channels that alternate sample by sample. */
+export function splitChannels(iq: Iq, channelCount: number): Iq[] {
+  if (channelCount === 1) return [iq];
+  return Array.from({ length: channelCount }, (_, channel) => {
+    const own = iqLike(iq, iq.length / 2 / channelCount);
+    for (let to = 0, from = 2 * channel; to < own.length; to += 2, from += 2 * channelCount) {
+      own[to] = iq[from];
+      own[to + 1] = iq[from + 1];
+    }
+    return own;
+  });
+}
+
+export function interleaveChannels(channels: readonly Float32Array[]): Float32Array {
+  if (channels.length === 1) return channels[0];
+  const all = new Float32Array(channels.length * channels[0].length);
+  channels.forEach((own, channel) => {
+    for (let from = 0, to = 2 * channel; from < own.length; from += 2, to += 2 * channels.length) {
+      all[to] = own[from];
+      all[to + 1] = own[from + 1];
+    }
+  });
+  return all;
+}

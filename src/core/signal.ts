@@ -1,0 +1,76 @@
+import type { Gap } from './events.js';
+import type { Iq } from './iq.js';
+import type { TimedStamps } from './stamps.js';
+
+/** What turns samples into physical quantities. A change of settings makes a new object. */
+export interface Radar {
+  readonly frequencyHz: number;
+  readonly prtSeconds: number;
+  /** The length of dwell that the settings ask for. */
+  readonly hits: number;
+  /** The range of each gate; NaN where the spacing is unknown. */
+  readonly rangeMetres: Float64Array;
+  /** True where a receding target advances the phase of I + jQ. */
+  readonly swapIq: boolean;
+  /** Set where pulses come in separate frames, which no dwell may span. */
+  readonly pulsesPerFrame?: number;
+  /** The noise power of each channel on the scale of `powerDb`, where it is known. */
+  readonly noiseDb?: readonly number[];
+}
+
+/** Consecutive pulses. Each channel holds them one after another, with gates adjacent. */
+export interface Pulses {
+  readonly kind: 'pulses';
+  readonly radar: Radar;
+  readonly count: number;
+  readonly channels: readonly Iq[];
+  readonly stamps: TimedStamps;
+}
+
+/** N consecutive hits of every gate. Sample (hit, gate) of a channel has its I at 2·(hit·gates + gate). */
+export interface Dwell {
+  /** Counted from 0. */
+  readonly index: number;
+  /** The number of pulses that the source delivered before this dwell's first. */
+  readonly firstPulse: number;
+  readonly radar: Radar;
+  readonly hits: number;
+  readonly gates: number;
+  readonly channels: readonly Iq[];
+  readonly stamps: TimedStamps;
+  /** The breaks since the previous dwell; the first 100, if there were more. */
+  readonly gapsBefore: readonly Gap[];
+}
+
+/** A dwell whose spoiled samples have been replaced. Full scale is 1. */
+export interface CleanedDwell extends Dwell {
+  readonly channels: readonly Float32Array[];
+  /** 1 where the sample at hit·gates + gate was judged spoiled in any channel. */
+  readonly flags: Uint8Array;
+  /** How much each sample counts in the moments, from 0 to 1. Absent where all count in full. */
+  readonly weights?: Float32Array;
+}
+
+/** The moments of one dwell. Each array has a value per gate, NaN where it is missing. */
+export interface Ray {
+  readonly dwell: number;
+  /** The time of the first hit, in seconds from the start. */
+  readonly timeSeconds: number;
+  readonly radar: Radar;
+  readonly hits: number;
+  readonly nyquistMps: number;
+  /** The noise level, given or estimated; NaN where it is neither. */
+  readonly noiseDb: number;
+  /** NaN and infinite samples in the dwell. Their gates are missing. */
+  readonly invalidSamples: number;
+  readonly gapsBefore: readonly Gap[];
+  readonly rangeMetres: Float64Array;
+  /** 10·log10 of the mean I² + Q² after cleaning, with full scale 1. */
+  readonly powerDb: Float32Array;
+  readonly snrDb: Float32Array;
+  /** Positive away from the radar. */
+  readonly velocityMps: Float32Array;
+  readonly widthMps: Float32Array;
+  readonly sqi: Float32Array;
+  readonly flaggedHits: Float32Array;
+}

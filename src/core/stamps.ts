@@ -1,0 +1,32 @@
+export const STAMP_NAMES = ['timeSeconds', 'azimuthDeg', 'elevationDeg', 'sweep'] as const;
+export type StampName = (typeof STAMP_NAMES)[number];
+
+/** What a source knows about each pulse: one value per pulse, NaN where it does not know. */
+export type Stamps = { readonly [Name in StampName]?: Float64Array };
+
+/** Stamps in which every pulse has its time, in seconds from the start. */
+export type TimedStamps = Stamps & { readonly timeSeconds: Float64Array };
+
+export const stampNames = (stamps: Stamps): StampName[] => STAMP_NAMES.filter((name) => stamps[name]);
+
+export function sliceStamps<Kind extends Stamps>(stamps: Kind, first: number, end: number): Kind {
+  const slice = { ...stamps };
+  for (const name of stampNames(stamps)) Object.assign(slice, { [name]: stamps[name]?.subarray(first, end) });
+  return slice;
+}
+
+export function joinStamps(parts: readonly TimedStamps[]): TimedStamps {
+  if (parts.length === 1) return parts[0];
+  const count = parts.reduce((sum, part) => sum + part.timeSeconds.length, 0);
+  const join = (name: StampName): Float64Array => {
+    const joined = new Float64Array(count).fill(Number.NaN);
+    let offset = 0;
+    for (const part of parts) {
+      joined.set(part[name] ?? [], offset);
+      offset += part.timeSeconds.length;
+    }
+    return joined;
+  };
+  const others = stampNames(parts[0]).filter((name) => name !== 'timeSeconds');
+  return { timeSeconds: join('timeSeconds'), ...Object.fromEntries(others.map((name) => [name, join(name)])) };
+}

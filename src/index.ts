@@ -1,0 +1,14 @@
+export { FaultError, InputError, PulsepairError } from './core/errors.js';
+export type { Gap, GapCause, StreamEvent, Warning } from './core/events.js';
+export { type Iq, toFloatIq } from './core/iq.js';
+export type { CleanedDwell, Dwell, Pulses, Radar, Ray } from './core/signal.js';
+export { type ConventionalOptions, conventional } from './interference/conventional.js';
+export type { Detector, DwellBlock } from './interference/detector.js';
+export { type HattoriOptions, hattori } from './interference/hattori.js';
+export { type VaisalaOptions, vaisala } from './interference/vaisala.js';
+export type { MomentOptions } from './moments/ray.js';
+export { frameDwells } from './pipeline/frame.js';
+export { estimateMoments, rejectInterference } from './pipeline/process.js';
+export type { ProfileInput as Profile } from './profile/profile.js';
+export type { Settings } from './profile/settings.js';
+export { openSource, type Source, type SourceOptions } from './sources/open.js';

@@ -1,0 +1,47 @@
+import { InputError } from '../core/errors.js';
+import { powerRatio } from '../core/physics.js';
+import { type Address, kernels } from '../kernels/wasm.js';
+
+/**
+ * One channel of a dwell, lent to a detector for the length of one call.
+ * Sample (hit, gate) is at `hit * stride + gate` in every array. Only ratios of samples have a meaning.
+ */
+export interface DwellBlock {
+  readonly hits: number;
+  readonly gates: number;
+  readonly stride: number;
+  readonly i: Float32Array;
+  readonly q: Float32Array;
+  /** All 0 at first. Set 1 on every sample that you replace. */
+  readonly flags: Uint8Array;
+  /** All 1 at first, for a detector that is `weighted`: how much each sample is to count in the moments. */
+  readonly weights: Float32Array;
+  /** The noise level in the unit of I² + Q², given or estimated; NaN where it is neither. */
+  noisePower(): number;
+}
+
+/** Finds interference in a dwell and replaces it, in place. */
+export interface Detector {
+  readonly name: string;
+  /** True for a detector that sets `weights`. */
+  readonly weighted?: boolean;
+  clean(block: DwellBlock): void;
+}
+
+export const noDetector = (): Detector => ({ name: 'none', clean() {} });
+
+/** Where a kernel finds the block's I, Q and flags. */
+export function addressesOf({ i, q, flags }: DwellBlock): [i: Address, q: Address, flags: Address] {
+  if (i.buffer !== kernels().memory.buffer) {
+    throw new InputError('A built-in detector works only on the block it is lent. Use rejectInterference().');
+  }
+  return [i.byteOffset, q.byteOffset, flags.byteOffset];
+}
+
+export const DEFAULT_THRESHOLD_DB = 10;
+
+/** A threshold as a power ratio. An amplitude ratio and its square are the same number of decibels. */
+export function thresholdRatio(name: string, db = DEFAULT_THRESHOLD_DB): number {
+  if (!(db >= 0 && db <= 100)) throw new InputError(`${name} must be from 0 to 100 dB, not ${db}.`);
+  return powerRatio(db);
+}

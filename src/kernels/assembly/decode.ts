@@ -1,0 +1,75 @@
+// From interleaved samples, as a device sends them, to a plane of I and a plane of Q.
+import { all, mul } from './lanes';
+import { gates, planeBytes, rowBytes, usedBytes } from './shape';
+
+/** The last vector of a row was read past the row's end; its spare lanes must be zero. */
+function clearPadding(iRow: usize, qRow: usize): void {
+  for (let at: usize = gates << 2; at < usedBytes; at += 4) {
+    store<f32>(iRow + at, 0);
+    store<f32>(qRow + at, 0);
+  }
+}
+
+/** Each 32-bit lane of `pairs` holds I in its low half and Q in its high half. */
+function storePairs(pairs: v128, i: usize, q: usize): void {
+  v128.store(i, f32x4.convert_i32x4_s(i32x4.shr_s(i32x4.shl(pairs, 16), 16)));
+  v128.store(q, f32x4.convert_i32x4_s(i32x4.shr_s(pairs, 16)));
+}
+
+export function decodeInt16(source: usize, rows: i32, i: usize, q: usize): void {
+  const end = usedBytes;
+  for (let row = 0; row < rows; row++, source += gates << 2, i += rowBytes, q += rowBytes) {
+    for (let at: usize = 0; at < end; at += 16) storePairs(v128.load(source + at), i + at, q + at);
+    clearPadding(i, q);
+  }
+}
+
+export function decodeInt8(source: usize, rows: i32, i: usize, q: usize): void {
+  const end = usedBytes;
+  for (let row = 0; row < rows; row++, source += gates << 1, i += rowBytes, q += rowBytes) {
+    for (let at: usize = 0; at < end; at += 16) storePairs(v128.load8x8_s(source + (at >> 1)), i + at, q + at);
+    clearPadding(i, q);
+  }
+}
+
+export function decodeFloat32(source: usize, rows: i32, i: usize, q: usize, gain: f32): void {
+  const end = usedBytes;
+  const gains = all(gain);
+  for (let row = 0; row < rows; row++, source += gates << 3, i += rowBytes, q += rowBytes) {
+    for (let at: usize = 0; at < end; at += 16) {
+      const low = v128.load(source + (at << 1));
+      const high = v128.load(source + (at << 1), 16);
+      v128.store(i + at, mul(gains, v128.shuffle<f32>(low, high, 0, 2, 4, 6)));
+      v128.store(q + at, mul(gains, v128.shuffle<f32>(low, high, 1, 3, 5, 7)));
+    }
+    clearPadding(i, q);
+  }
+}
+
+/**
+ * Zeroes every gate that holds a sample that is NaN, or so large that its power would overflow. Such a gate
+ * then comes out missing and cannot disturb its neighbours. Returns the number of those samples.
+ */
+export function blankInvalidGates(i: usize, q: usize): i32 {
+  const largest = all(1e15);
+  const step = rowBytes;
+  const end = planeBytes;
+  let count = 0;
+  for (let column: usize = 0; column < usedBytes; column += 16) {
+    let areValid = i32x4.splat(-1);
+    for (let at = column; at < end; at += step) {
+      const isValid = v128.and(
+        f32x4.lt(f32x4.abs(v128.load(i + at)), largest),
+        f32x4.lt(f32x4.abs(v128.load(q + at)), largest),
+      );
+      count += 4 - popcnt(i32x4.bitmask(isValid));
+      areValid = v128.and(areValid, isValid);
+    }
+    if (i32x4.all_true(areValid)) continue;
+    for (let at = column; at < end; at += step) {
+      v128.store(i + at, v128.and(v128.load(i + at), areValid));
+      v128.store(q + at, v128.and(v128.load(q + at), areValid));
+    }
+  }
+  return count;
+}

@@ -1,0 +1,14 @@
+import { planeBytes, rowBytes, usedBytes } from './shape';
+
+/** Writes the number of flagged hits of each gate. */
+export function countFlags(flags: usize, counts: usize): void {
+  const step = rowBytes >> 2;
+  const end = planeBytes >> 2;
+  // Eight gates at a time; rows have room for the overhang.
+  for (let gate: usize = 0; gate < usedBytes >> 2; gate += 8) {
+    let sums = i16x8.splat(0);
+    for (let at = gate; at < end; at += step) sums = i16x8.add(sums, v128.load8x8_u(flags + at));
+    v128.store(counts + (gate << 2), f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(sums)));
+    v128.store(counts + (gate << 2), f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_u(sums)), 16);
+  }
+}

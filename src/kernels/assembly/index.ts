@@ -1,0 +1,10 @@
+export { countClippedFloat32, countClippedInt8, countClippedInt16 } from './clipping';
+export { conventional } from './conventional';
+export { blankInvalidGates, decodeFloat32, decodeInt8, decodeInt16 } from './decode';
+export { countFlags } from './flags';
+export { hattori } from './hattori';
+export { correlate, pulsePair } from './lags';
+export { moments } from './moments';
+export { removePolynomial } from './polynomial';
+export { setShape } from './shape';
+export { vaisala } from './vaisala';

@@ -1,0 +1,65 @@
+// Arithmetic on four floats at once. In every kernel the four lanes are four adjacent gates.
+
+export function all(value: f32): v128 {
+  return f32x4.splat(value);
+}
+
+export function add(a: v128, b: v128): v128 {
+  return f32x4.add(a, b);
+}
+
+export function sub(a: v128, b: v128): v128 {
+  return f32x4.sub(a, b);
+}
+
+export function mul(a: v128, b: v128): v128 {
+  return f32x4.mul(a, b);
+}
+
+export function div(a: v128, b: v128): v128 {
+  return f32x4.div(a, b);
+}
+
+/** a·b + c·d */
+export function sumOfProducts(a: v128, b: v128, c: v128, d: v128): v128 {
+  return add(mul(a, b), mul(c, d));
+}
+
+/** a·b − c·d */
+export function differenceOfProducts(a: v128, b: v128, c: v128, d: v128): v128 {
+  return sub(mul(a, b), mul(c, d));
+}
+
+/** I² + Q² */
+export function power(i: v128, q: v128): v128 {
+  return sumOfProducts(i, i, q, q);
+}
+
+/** A NaN in `a` is kept. */
+export function atLeast(a: v128, floor: v128): v128 {
+  return f32x4.pmax(a, floor);
+}
+
+/** A NaN in `a` is kept. */
+export function atMost(a: v128, ceiling: v128): v128 {
+  return f32x4.pmin(a, ceiling);
+}
+
+export function choose(mask: v128, whereSet: v128, elsewhere: v128): v128 {
+  return v128.bitselect(whereSet, elsewhere, mask);
+}
+
+/** Writes a lane mask as four bytes of 0 or 1. The product moves bit k of the mask to byte k. */
+export function storeFlags(address: usize, mask: v128): void {
+  store<u32>(address, (i32x4.bitmask(mask) * 0x00204081) & 0x01010101);
+}
+
+/** Reads four flag bytes as a lane mask. */
+export function loadFlags(address: usize): v128 {
+  const bytes = v128.load32_zero(address);
+  return i32x4.ne(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(bytes)), i32x4.splat(0));
+}
+
+export function sumOfLanes(a: v128): f32 {
+  return f32x4.extract_lane(a, 0) + f32x4.extract_lane(a, 1) + f32x4.extract_lane(a, 2) + f32x4.extract_lane(a, 3);
+}

@@ -1,0 +1,18 @@
+// The shape of the dwell in memory. A plane holds one float per sample, hit by hit. Its rows are padded with
+// zeros to whole vectors, so no kernel has a special case for the last gates. Flags take one byte per sample.
+
+export let hits: i32 = 0;
+export let gates: i32 = 0;
+/** The bytes of a row that hold gates, in whole vectors. */
+export let usedBytes: usize = 0;
+/** The distance from one hit to the next. */
+export let rowBytes: usize = 0;
+export let planeBytes: usize = 0;
+
+export function setShape(hitCount: i32, gateCount: i32, stride: i32): void {
+  hits = hitCount;
+  gates = gateCount;
+  usedBytes = ((gateCount + 3) >> 2) << 4;
+  rowBytes = stride << 2;
+  planeBytes = rowBytes * hitCount;
+}

@@ -1,0 +1,96 @@
+// Moves a dwell into the workspace, and its cleaned form out again.
+import { InputError } from '../core/errors.js';
+import { bytesOf, fullScale, type Iq, toFloatIq } from '../core/iq.js';
+import type { CleanedDwell, Dwell } from '../core/signal.js';
+import { kernels, STAGING, STAGING_PIECE_BYTES, stagingBytes } from './wasm.js';
+import { type Planes, Workspace } from './workspace.js';
+
+const PROBES = 31;
+
+/**
+ * A power of two near the size of the larger samples. Floats come in any unit, and dividing by this keeps their
+ * powers within single precision while changing no digit. A percentile, because one sample may be wild.
+ */
+function typicalSize(iq: Float32Array): number {
+  const exponents: number[] = [];
+  const spacing = Math.ceil(iq.length / PROBES);
+  for (let start = 0; start < iq.length; start += spacing) {
+    let k = start;
+    while (k < start + spacing && iq[k] === 0) k++;
+    const exponent = Math.round(Math.log2(Math.abs(iq[k])));
+    if (Number.isFinite(exponent)) exponents.push(exponent);
+  }
+  const exponent = exponents.sort((a, b) => a - b)[Math.floor(0.75 * (exponents.length - 1))] ?? 0;
+  return 2 ** Math.max(-120, Math.min(120, exponent));
+}
+
+function decodeChannel(workspace: Workspace, iq: Iq, { i, q }: Planes): void {
+  const { hits, gates, stride } = workspace;
+  const { decodeInt8, decodeInt16, decodeFloat32, blankInvalidGates } = kernels();
+  const decode = iq instanceof Int8Array ? decodeInt8 : iq instanceof Int16Array ? decodeInt16 : decodeFloat32;
+  const bytes = bytesOf(iq);
+  const staging = stagingBytes();
+  const hitBytes = 2 * gates * iq.BYTES_PER_ELEMENT;
+  const hitsPerPiece = Math.ceil(STAGING_PIECE_BYTES / hitBytes);
+  for (let hit = 0; hit < hits; hit += hitsPerPiece) {
+    const rows = Math.min(hitsPerPiece, hits - hit);
+    staging.set(bytes.subarray(hit * hitBytes, (hit + rows) * hitBytes));
+    decode(STAGING, rows, i.byteOffset + 4 * hit * stride, q.byteOffset + 4 * hit * stride, 1 / workspace.scale);
+  }
+  if (iq instanceof Float32Array) workspace.invalidSamples += blankInvalidGates(i.byteOffset, q.byteOffset);
+}
+
+/** Calls back with the start of each hit in a dwell's arrays and in the workspace's. */
+function forEachHit({ hits, gates, stride }: Workspace, visit: (packed: number, padded: number) => void): void {
+  for (let hit = 0; hit < hits; hit++) visit(hit * gates, hit * stride);
+}
+
+export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
+  const { hits, gates, channels } = dwell;
+  if (channels.some((iq) => iq.length !== 2 * hits * gates || iq.constructor !== channels[0].constructor)) {
+    throw new InputError(
+      `Each channel of ${hits} hits and ${gates} gates must hold ${2 * hits * gates} values of one type.`,
+    );
+  }
+  const workspace = Workspace.for(hits, gates, channels.length);
+  workspace.scale = channels[0] instanceof Float32Array ? typicalSize(channels[0]) : 1 / fullScale(channels[0]);
+  workspace.invalidSamples = 0;
+  workspace.isWeighted = false;
+  workspace.channels.forEach((planes, channel) => {
+    decodeChannel(workspace, channels[channel], planes);
+    planes.flags.fill(0);
+  });
+
+  if ('flags' in dwell) {
+    const [first] = workspace.channels;
+    workspace.isWeighted = dwell.weights !== undefined;
+    forEachHit(workspace, (packed, padded) => {
+      first.flags.set(dwell.flags.subarray(packed, packed + gates), padded);
+      if (dwell.weights) first.weights.set(dwell.weights.subarray(packed, packed + gates), padded);
+    });
+  }
+  return workspace;
+}
+
+/** The dwell with its flagged samples replaced from the workspace. Every other sample is exactly the input's. */
+export function readCleanedDwell(workspace: Workspace, dwell: Dwell): CleanedDwell {
+  const { hits, gates, scale } = workspace;
+  const [first] = workspace.channels;
+  const channels = dwell.channels.map(toFloatIq);
+  const flags = new Uint8Array(hits * gates);
+  const weights = workspace.isWeighted ? new Float32Array(hits * gates) : undefined;
+  forEachHit(workspace, (packed, padded) => {
+    const row = first.flags.subarray(padded, padded + gates);
+    flags.set(row, packed);
+    weights?.set(first.weights.subarray(padded, padded + gates), packed);
+    for (let gate = row.indexOf(1); gate >= 0; gate = row.indexOf(1, gate + 1)) {
+      workspace.channels.forEach(({ i, q }, channel) => {
+        const at = 2 * (packed + gate);
+        if (!Number.isFinite(channels[channel][at] + channels[channel][at + 1])) return;
+        channels[channel][at] = scale * i[padded + gate];
+        channels[channel][at + 1] = scale * q[padded + gate];
+      });
+    }
+  });
+  return { ...dwell, channels, flags, weights };
+}

@@ -1,0 +1,103 @@
+import { checkDwellSize } from '../core/limits.js';
+import { type Address, kernels, reserveMemory, STAGING_END } from './wasm.js';
+
+/** One channel of a dwell. Sample (hit, gate) is at hit·stride + gate in every array. */
+export interface Planes {
+  readonly i: Float32Array;
+  readonly q: Float32Array;
+  readonly flags: Uint8Array;
+  readonly weights: Float32Array;
+}
+
+/** Rows of one float per gate, laid out as the `moments` kernel reads and writes them. */
+export type LagRows = Record<'r0' | 'r1Real' | 'r1Imaginary' | 'r2Real' | 'r2Imaginary', Float32Array>;
+export type MomentRows = Record<'powerDb' | 'snrDb' | 'velocityMps' | 'widthMps' | 'sqi', Float32Array>;
+
+export const MOST_POLYNOMIAL_TERMS = 16;
+
+const CACHE_LINE_BYTES = 64;
+
+/**
+ * Floats from one hit to the next: the gates, and spare zeros for kernels that read past them. Kernels walk down
+ * the hits, and rows an odd number of cache lines apart do not evict one another.
+ */
+function strideFor(gates: number): number {
+  return gates <= 4 ? 8 : 16 * (Math.ceil((gates + 4) / 16) | 1);
+}
+
+/** The one dwell being worked on, in the kernels' memory. Its arrays are reused, so none may reach a subscriber. */
+export class Workspace {
+  readonly stride: number;
+  readonly channels: readonly Planes[];
+  readonly lags: readonly LagRows[];
+  readonly moments: MomentRows;
+  readonly flagCounts: Float32Array;
+  readonly basis: Float32Array;
+  /** Multiplies a value in the planes to give a fraction of full scale. */
+  scale = 1;
+  invalidSamples = 0;
+  /** Whether the first channel's `weights` are in use. They and its `flags` speak for all channels. */
+  isWeighted = false;
+
+  private static current: Workspace | undefined;
+  private end: Address = STAGING_END;
+
+  static for(hits: number, gates: number, channelCount: number): Workspace {
+    const { current } = Workspace;
+    if (current?.hits === hits && current.gates === gates && current.channels.length === channelCount) return current;
+    checkDwellSize(hits, gates);
+    Workspace.current = new Workspace(hits, gates, channelCount);
+    return Workspace.current;
+  }
+
+  private constructor(
+    readonly hits: number,
+    readonly gates: number,
+    channelCount: number,
+  ) {
+    this.stride = strideFor(gates);
+    const samples = hits * this.stride;
+    const rows = 5 * (channelCount + 2) + 1;
+    const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
+    const bytes = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
+    new Uint8Array(reserveMemory(bytes)).fill(0, STAGING_END, bytes);
+    kernels().setShape(hits, gates, this.stride);
+
+    this.channels = Array.from({ length: channelCount }, () => ({
+      i: this.floats(samples),
+      q: this.floats(samples),
+      flags: new Uint8Array(kernels().memory.buffer, this.allocate(samples), samples),
+      weights: this.floats(samples),
+    }));
+    // One set for each channel, and one for combinations of them.
+    this.lags = Array.from({ length: channelCount + 1 }, () => {
+      const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary] = this.rows(5);
+      return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary };
+    });
+    const [powerDb, snrDb, velocityMps, widthMps, sqi] = this.rows(5);
+    this.moments = { powerDb, snrDb, velocityMps, widthMps, sqi };
+    [this.flagCounts] = this.rows(1);
+    this.basis = this.floats(MOST_POLYNOMIAL_TERMS * hits);
+  }
+
+  /** The address that kernels take for the weights: 0 where every sample counts in full. */
+  get weightsAddress(): Address {
+    return this.isWeighted ? this.channels[0].weights.byteOffset : 0;
+  }
+
+  /** Leaves a cache line between arrays, so that equal offsets in them fall in different cache sets. */
+  private allocate(bytes: number): Address {
+    const address = this.end;
+    this.end += CACHE_LINE_BYTES * (Math.ceil(bytes / CACHE_LINE_BYTES) + 1);
+    return address;
+  }
+
+  private floats(count: number): Float32Array {
+    return new Float32Array(kernels().memory.buffer, this.allocate(4 * count), count);
+  }
+
+  private rows(count: number): Float32Array[] {
+    const block = this.floats(count * this.stride);
+    return Array.from({ length: count }, (_, row) => block.subarray(row * this.stride, row * this.stride + this.gates));
+  }
+}

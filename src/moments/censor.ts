@@ -1,0 +1,21 @@
+import type { Ray } from '../core/signal.js';
+
+export interface CensorOptions {
+  /** Velocity and width are missing under this SNR. It has no effect in a dwell whose noise level is unknown. */
+  readonly minSnrDb?: number;
+  /** Velocity and width are missing under this SQI. */
+  readonly minSqi?: number;
+}
+
+/** Power, SNR and SQI are kept, so that the output shows why a gate was censored. */
+export function censor(ray: Ray, { minSnrDb, minSqi }: CensorOptions): void {
+  const blankUnder = (least: number, field: Float32Array): void => {
+    for (let gate = 0; gate < field.length; gate++) {
+      if (field[gate] >= least) continue;
+      ray.velocityMps[gate] = Number.NaN;
+      ray.widthMps[gate] = Number.NaN;
+    }
+  };
+  if (minSnrDb !== undefined && !Number.isNaN(ray.noiseDb)) blankUnder(minSnrDb, ray.snrDb);
+  if (minSqi !== undefined) blankUnder(minSqi, ray.sqi);
+}

@@ -1,0 +1,64 @@
+import { extname } from 'node:path';
+import { InputError } from '../core/errors.js';
+import type { Ray } from '../core/signal.js';
+import { csvEncoder } from './csv.js';
+import { jsonLinesEncoder } from './json-lines.js';
+import type { Output, RunInfo } from './output.js';
+import { checkOutputPaths, OutputFile } from './output-file.js';
+import { StandardOutput } from './standard-output.js';
+
+async function encodedFile(path: string, encode: (ray: Ray) => Uint8Array): Promise<Output> {
+  const file = await OutputFile.create(path);
+  return {
+    write: ({ ray }) => file.writer.write(encode(ray)),
+    drained: () => file.writer.drained(),
+    finish: () => file.commit(),
+    abandon: () => file.discard(),
+  };
+}
+
+function csvOnStandardOutput(): Output {
+  const stdout = new StandardOutput();
+  const encode = csvEncoder();
+  return {
+    write: ({ ray }) => stdout.write(encode(ray)),
+    drained: () => stdout.drained(),
+    finish: () => stdout.drained(),
+  };
+}
+
+const OPENERS: Record<string, (path: string, run: RunInfo) => Promise<Output>> = {
+  '.csv': (path) => encodedFile(path, csvEncoder()),
+  '.jsonl': (path) => encodedFile(path, jsonLinesEncoder()),
+  '.png': async (path, run) => (await import('./picture.js')).openPicture(path, run),
+};
+
+export const OUTPUT_EXTENSIONS = Object.keys(OPENERS);
+
+function openerOf(path: string): (path: string, run: RunInfo) => Promise<Output> {
+  if (path === '-') return async () => csvOnStandardOutput();
+  const opener = OPENERS[extname(path).toLowerCase()];
+  if (!opener)
+    throw new InputError(
+      `Cannot tell what to write to ${path}. End its name with one of ${OUTPUT_EXTENSIONS.join(', ')}.`,
+    );
+  return opener;
+}
+
+export async function abandonAll(outputs: readonly Output[]): Promise<void> {
+  await Promise.allSettled(outputs.map((output) => output.abandon?.()));
+}
+
+/** Opens each path by its extension, and "-" as CSV on standard output. */
+export async function openOutputs(paths: readonly string[], run: RunInfo): Promise<Output[]> {
+  const openers = paths.map(openerOf);
+  checkOutputPaths(paths, run.feed.paths ?? []);
+  const outputs: Output[] = [];
+  try {
+    for (const [k, open] of openers.entries()) outputs.push(await open(paths[k], run));
+    return outputs;
+  } catch (error) {
+    await abandonAll(outputs);
+    throw error;
+  }
+}

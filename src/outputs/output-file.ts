@@ -1,0 +1,72 @@
+import { realpathSync, statSync } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { extname, resolve } from 'node:path';
+import { InputError, unwritable } from '../core/errors.js';
+import { ByteWriter } from '../recordings/byte-writer.js';
+
+function statOrNothing(path: string) {
+  try {
+    return statSync(path, { bigint: true });
+  } catch {
+    return undefined;
+  }
+}
+
+/** The same for every name of one file, links included. */
+function identityOf(path: string): string {
+  const stats = statOrNothing(path);
+  return stats?.isFile() ? `${stats.dev}:${stats.ino}` : resolve(path);
+}
+
+/** Refuses an output that is an input, or that is named twice. */
+export function checkOutputPaths(outputs: readonly string[], inputs: readonly string[]): void {
+  const taken = new Map(inputs.map((path) => [identityOf(path), 'an input']));
+  for (const path of outputs) {
+    const role = taken.get(identityOf(path));
+    if (role) throw new InputError(`${path} is already ${role} of this run. Choose another name for the output.`);
+    taken.set(identityOf(path), 'an output');
+  }
+}
+
+/** A result that takes its name only when it is whole, so that a failed run leaves any earlier one as it was. */
+export class OutputFile {
+  private constructor(
+    readonly writer: ByteWriter,
+    private readonly target: string,
+    readonly workingPath: string,
+  ) {}
+
+  static async create(path: string): Promise<OutputFile> {
+    const stats = statOrNothing(path);
+    // A pipe or a device has no earlier result to protect, and must not be replaced by a file.
+    if (stats && !stats.isFile()) return new OutputFile(await ByteWriter.open(path, 'w'), path, path);
+    const target = stats ? realpathSync(path) : path;
+    const extension = extname(target);
+    const workingPath = `${target.slice(0, target.length - extension.length)}.partial-${process.pid}${extension}`;
+    return new OutputFile(await ByteWriter.open(workingPath, 'wx', path), target, workingPath);
+  }
+
+  async commit(): Promise<void> {
+    await this.writer.close();
+    if (this.workingPath === this.target) return;
+    await rename(this.workingPath, this.target).catch((error) => {
+      throw unwritable(this.target, error);
+    });
+  }
+
+  async discard(): Promise<void> {
+    await this.writer.close().catch(() => {});
+    if (this.workingPath !== this.target) await rm(this.workingPath, { force: true });
+  }
+}
+
+export async function writeWholeFile(path: string, contents: string | Uint8Array): Promise<void> {
+  const file = await OutputFile.create(path);
+  file.writer.write(typeof contents === 'string' ? Buffer.from(contents) : contents);
+  try {
+    await file.commit();
+  } catch (error) {
+    await file.discard();
+    throw error;
+  }
+}

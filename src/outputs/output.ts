@@ -1,0 +1,21 @@
+import type { Feed } from '../pipeline/feed.js';
+import type { ProcessedDwell } from '../pipeline/process.js';
+import type { ResolvedSettings } from '../profile/settings.js';
+
+/** What an output may know of its run before the first dwell. */
+export interface RunInfo {
+  readonly feed: Pick<Feed, 'name' | 'startTime' | 'isLive' | 'paths'>;
+  readonly settings: ResolvedSettings;
+}
+
+/** Somewhere for results to go. */
+export interface Output {
+  /** True for an output that needs the cleaned samples, which cost a copy. */
+  readonly needsIq?: boolean;
+  write(result: ProcessedDwell): void;
+  /** Resolves when the output can take more. */
+  drained?(): Promise<void>;
+  finish?(): Promise<void>;
+  /** Called instead of `finish` when the run fails. */
+  abandon?(): Promise<void>;
+}

@@ -1,0 +1,50 @@
+import type { OperatorFunction } from 'rxjs';
+import { ByteQueue } from '../core/byte-queue.js';
+import { type StreamEvent, warning } from '../core/events.js';
+import type { Iq } from '../core/iq.js';
+import { counted } from '../core/quantity.js';
+import { bytesPerSample, decodeIq, splitChannels } from '../core/sample-format.js';
+import type { Stamps } from '../core/stamps.js';
+import type { ResolvedSettings } from '../profile/settings.js';
+import type { SourceItem } from './feed.js';
+import { operatorOf } from './stage.js';
+
+/** A stretch of the sample stream. `settings` is the same object until they change. */
+export interface Samples {
+  readonly kind: 'samples';
+  readonly settings: ResolvedSettings;
+  readonly count: number;
+  readonly channels: readonly Iq[];
+  readonly stamps?: Stamps;
+}
+
+/** The size of one sample of every channel. */
+export const bytesPerInstant = ({ format, channels }: ResolvedSettings): number => bytesPerSample(format) * channels;
+
+/** Bytes, cut anywhere, to whole samples. */
+export function decodeSamples(): OperatorFunction<SourceItem, Samples | StreamEvent> {
+  return operatorOf((emit) => {
+    const queue = new ByteQueue();
+    let settings: ResolvedSettings;
+    return {
+      push(item) {
+        if (item.kind === 'bytes') {
+          queue.push(item.bytes);
+          const size = bytesPerInstant(settings);
+          const count = Math.floor(queue.length / size);
+          if (count === 0) return;
+          const channels = splitChannels(decodeIq(queue.take(count * size), settings.format), settings.channels);
+          emit({ kind: 'samples', settings, count, channels, stamps: item.stamps });
+          return;
+        }
+        if (item.kind !== 'warning') queue.drop(queue.length);
+        if (item.kind === 'settings') settings = item.settings;
+        else emit(item);
+      },
+      end() {
+        if (queue.length > 0)
+          emit(warning(`The input is truncated: it ends ${counted(queue.length, 'byte')} into a sample.`));
+      },
+    };
+  });
+}

@@ -1,0 +1,38 @@
+import type { StreamEvent } from '../core/events.js';
+import type { Stamps } from '../core/stamps.js';
+import type { Hints } from '../profile/radar.js';
+import type { OwnSettings } from '../profile/resolve.js';
+import type { ResolvedSettings } from '../profile/settings.js';
+
+/** Samples in the feed's own format. They may be cut anywhere, unless they have stamps: then they are whole pulses. */
+export interface SampleBytes {
+  readonly kind: 'bytes';
+  readonly bytes: Uint8Array;
+  readonly stamps?: Stamps;
+}
+
+export type FeedItem = SampleBytes | StreamEvent | ({ readonly kind: 'retune' } & OwnSettings);
+
+/** The one contract of recordings, devices and scenes: say what you are, deliver bytes in order, and close. */
+export interface Feed extends OwnSettings {
+  /** The path or address, for messages. */
+  readonly name: string;
+  /** The kind of recording or device, in words. */
+  readonly description: string;
+  /** A live feed runs until it is closed, and cannot wait for a slow reader. */
+  readonly isLive?: boolean;
+  /** The time of the first sample, in Unix seconds. */
+  readonly startTime?: number;
+  /** The size of all the samples, where it is known in advance. */
+  readonly sampleBytes?: number;
+  /** The files being read, which no output may overwrite. */
+  readonly paths?: readonly string[];
+  readonly hints?: Hints;
+  /** May be read once. */
+  readonly items: AsyncIterable<FeedItem>;
+  /** Ends `items` and releases the file or device. Safe to call again. */
+  close(): Promise<void>;
+}
+
+/** A feed's items once the user's settings are laid over its own. The first is always the settings. */
+export type SourceItem = SampleBytes | StreamEvent | { readonly kind: 'settings'; readonly settings: ResolvedSettings };

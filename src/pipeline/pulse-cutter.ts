@@ -1,0 +1,100 @@
+import { type Gap, type StreamEvent, warning } from '../core/events.js';
+import { type Iq, joinIq, sliceIq } from '../core/iq.js';
+import { counted } from '../core/quantity.js';
+import type { Pulses, Radar } from '../core/signal.js';
+import type { Stamps } from '../core/stamps.js';
+import type { Samples } from './decode.js';
+import type { SampleClock } from './sample-clock.js';
+import type { Emit } from './stage.js';
+
+/** Turns samples into pulses for as long as the settings stay the same. It keeps the clock up to date. */
+export interface PulseFinder {
+  push(samples: Samples): void;
+  gap(gap: Gap): void;
+  end(): void;
+}
+
+/** For samples that are already pulse after pulse. */
+export class PulseCutter implements PulseFinder {
+  private readonly gates: number;
+  /** The start of a pulse, as pieces of each channel. */
+  private partial: (readonly Iq[])[] = [];
+  private partialCount = 0;
+  /** What is left of a pulse whose start was lost. */
+  private toSkip = 0;
+
+  constructor(
+    private readonly radar: Radar,
+    private readonly clock: SampleClock,
+    private readonly emit: Emit<Pulses | StreamEvent>,
+  ) {
+    this.gates = radar.rangeMetres.length;
+  }
+
+  push({ channels, count, stamps }: Samples): void {
+    let used = 0;
+    const take = (wanted: number): Iq[] => {
+      const first = used;
+      used += wanted;
+      this.clock.position += wanted;
+      return channels.map((iq) => sliceIq(iq, first, used));
+    };
+    const skipped = Math.min(this.toSkip, count);
+    take(skipped);
+    this.toSkip -= skipped;
+
+    if (this.partialCount > 0) this.addToPartial(take(Math.min(this.gates - this.partialCount, count - used)));
+    const whole = Math.floor((count - used) / this.gates);
+    if (whole > 0) this.emitPulses(take(whole * this.gates), whole, stamps);
+    if (used < count) this.addToPartial(take(count - used));
+  }
+
+  gap(gap: Gap): void {
+    const { gates, partialCount } = this;
+    this.clock.skip(gap);
+    this.partial = [];
+    this.partialCount = 0;
+    if (gap.lostSamples === undefined) {
+      if (partialCount > 0) {
+        this.emit(
+          warning('A gap of unknown length begins inside a pulse. The data after it are taken to start at gate 0.'),
+        );
+      }
+      this.toSkip = 0;
+      this.emit(gap);
+      return;
+    }
+    const spoiled = partialCount + gap.lostSamples - this.toSkip;
+    const lostPulses = Math.max(0, Math.ceil(spoiled / gates));
+    this.toSkip = lostPulses * gates - spoiled;
+    this.emit({ ...gap, lostPulses });
+  }
+
+  end(): void {
+    if (this.partialCount === 0) return;
+    const extent = `${counted(this.partialCount, 'sample')} into a pulse of ${this.gates}`;
+    this.emit(warning(`The input ends ${extent}: it is truncated, or --gates is wrong.`));
+  }
+
+  private addToPartial(piece: Iq[]): void {
+    this.partial.push(piece);
+    this.partialCount += piece[0].length / 2;
+    if (this.partialCount < this.gates) return;
+    const channels = piece.map((_, channel) => joinIq(this.partial.map((part) => part[channel])));
+    this.partial = [];
+    this.partialCount = 0;
+    this.emitPulses(channels, 1);
+  }
+
+  /** The pulses end at the clock's position. */
+  private emitPulses(channels: Iq[], count: number, stamps?: Stamps): void {
+    const { clock, gates } = this;
+    const timeSeconds = new Float64Array(count);
+    for (let pulse = 0, position = clock.position - count * gates; pulse < count; pulse++, position += gates) {
+      const stamped = stamps?.timeSeconds?.[pulse];
+      if (stamped !== undefined && !Number.isNaN(stamped)) clock.anchor(stamped, position);
+      timeSeconds[pulse] = clock.secondsAt(position);
+    }
+    this.emit({ kind: 'pulses', radar: this.radar, count, channels, stamps: { ...stamps, timeSeconds } });
+  }
+}

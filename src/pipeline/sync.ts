@@ -1,0 +1,47 @@
+import type { OperatorFunction } from 'rxjs';
+import type { Gap, StreamEvent } from '../core/events.js';
+import type { Pulses, Radar } from '../core/signal.js';
+import { radarOf } from '../profile/radar.js';
+import type { ResolvedSettings } from '../profile/settings.js';
+import type { Samples } from './decode.js';
+import { PulseCutter, type PulseFinder } from './pulse-cutter.js';
+import { SampleClock } from './sample-clock.js';
+import { operatorOf } from './stage.js';
+
+/** Samples to pulses, by the method that the `sync` setting names. `source` names the input in errors. */
+export function findPulses(source: string): OperatorFunction<Samples | StreamEvent, Pulses | StreamEvent> {
+  return operatorOf((emit) => {
+    const clock = new SampleClock();
+    let current: { settings: ResolvedSettings; radar: Radar; finder: PulseFinder } | undefined;
+
+    function finderFor(settings: ResolvedSettings): PulseFinder {
+      if (current?.settings !== settings) {
+        current?.finder.end();
+        clock.retune(settings);
+        const radar = radarOf(settings, source);
+        current = { settings, radar, finder: new PulseCutter(radar, clock, emit) };
+      }
+      return current.finder;
+    }
+
+    function passGap(gap: Gap): void {
+      if (!current) {
+        clock.anchor(gap.resumeSeconds ?? 0);
+        emit(gap);
+        return;
+      }
+      // A new segment of a recording that starts just when the last one ended is no break.
+      const lateness = Math.abs((gap.resumeSeconds ?? Number.NaN) - clock.seconds);
+      if (!(gap.cause === 'segment' && lateness < current.radar.prtSeconds / 2)) current.finder.gap(gap);
+    }
+
+    return {
+      push(input) {
+        if (input.kind === 'samples') finderFor(input.settings).push(input);
+        else if (input.kind === 'gap') passGap(input);
+        else emit(input);
+      },
+      end: () => current?.finder.end(),
+    };
+  });
+}

@@ -1,0 +1,63 @@
+import type { GapCause, StreamEvent } from '../core/events.js';
+import { isFloatFormat } from '../core/sample-format.js';
+import type { Pulses, Ray } from '../core/signal.js';
+import { countClipped } from '../kernels/clipping.js';
+import type { Samples } from './decode.js';
+
+/** The running totals of a run. */
+export class Tally {
+  bytes = 0;
+  samples = 0;
+  clippedSamples = 0;
+  pulses = 0;
+  lostPulses = 0;
+  gaps: Partial<Record<GapCause, number>> = {};
+  /** Gaps in which an unknown number of pulses was lost. */
+  unmeasuredGaps = 0;
+  dwells = 0;
+  dwellPulses = 0;
+  dwellSamples = 0;
+  flaggedSamples = 0;
+  invalidSamples = 0;
+  dwellsWithoutNoise = 0;
+  lastRay: Ray | undefined;
+
+  get leftOverPulses(): number {
+    return this.pulses - this.dwellPulses;
+  }
+
+  get gapCount(): number {
+    return Object.values(this.gaps).reduce((sum, count) => sum + count, 0);
+  }
+
+  get flaggedShare(): number {
+    return this.flaggedSamples / this.dwellSamples;
+  }
+
+  countSamples({ channels, count, settings }: Samples): void {
+    this.samples += count * channels.length;
+    // Floats have no full scale to clip at.
+    if (!isFloatFormat(settings.format)) for (const iq of channels) this.clippedSamples += countClipped(iq);
+  }
+
+  countPulses(input: Pulses | StreamEvent): void {
+    if (input.kind === 'pulses') this.pulses += input.count;
+    if (input.kind !== 'gap') return;
+    this.gaps[input.cause] = (this.gaps[input.cause] ?? 0) + 1;
+    if (input.lostPulses === undefined) this.unmeasuredGaps++;
+    else this.lostPulses += input.lostPulses;
+  }
+
+  countRay(ray: Ray): void {
+    const { hits, flaggedHits } = ray;
+    let flagged = 0;
+    for (let gate = 0; gate < flaggedHits.length; gate++) flagged += flaggedHits[gate];
+    this.dwells++;
+    this.dwellPulses += hits;
+    this.dwellSamples += hits * flaggedHits.length;
+    this.flaggedSamples += flagged;
+    this.invalidSamples += ray.invalidSamples;
+    if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;
+    this.lastRay = ray;
+  }
+}

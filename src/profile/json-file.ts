@@ -1,0 +1,68 @@
+import { readFileSync, statSync } from 'node:fs';
+import { type ParseErrorCode, parse, printParseErrorCode, visit } from 'jsonc-parser';
+import { InputError, unreadable } from '../core/errors.js';
+import { checkMetadataSize } from '../core/limits.js';
+
+const DEEPEST_NESTING = 64;
+
+/** JSON begins with an ASCII character, so a zero in the first two bytes gives UTF-16 away even with no mark. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
+}
+
+function decodeText(bytes: Uint8Array, name: string): string {
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    throw new InputError(`${name} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
+  }
+}
+
+const inWords = (code: ParseErrorCode): string =>
+  printParseErrorCode(code)
+    .replace(/(?<=.)[A-Z]/g, ' $&')
+    .toLowerCase();
+
+/** Reads JSON as editors save it: UTF-8 or UTF-16, any line ending, comments and trailing commas. */
+export function parseJson(bytes: Uint8Array, name: string): unknown {
+  const text = decodeText(bytes, name);
+  if (text.trim() === '') throw new InputError(`${name} is empty.`);
+  const refuse = (line: number, column: number, problem: string): never => {
+    throw new InputError(`${name}, line ${line + 1}, column ${column + 1}: ${problem}.`);
+  };
+  const open: Set<string>[] = [];
+  const enter = (_offset: number, _length: number, line: number, column: number): void => {
+    if (open.push(new Set()) > DEEPEST_NESTING) refuse(line, column, `nested more than ${DEEPEST_NESTING} deep`);
+  };
+  const options = { allowTrailingComma: true };
+  visit(
+    text,
+    {
+      onObjectBegin: enter,
+      onArrayBegin: enter,
+      onObjectEnd: () => open.pop(),
+      onArrayEnd: () => open.pop(),
+      onObjectProperty(key, _offset, _length, line, column) {
+        const keys = open[open.length - 1];
+        if (key === '__proto__') refuse(line, column, 'this key is not allowed');
+        if (keys.has(key)) refuse(line, column, `"${key}" is given twice. Keep one`);
+        keys.add(key);
+      },
+      onError: (code, _offset, _length, line, column) => refuse(line, column, `not valid JSON (${inWords(code)})`),
+    },
+    options,
+  );
+  return parse(text, [], options);
+}
+
+export function readJsonFile(path: string): unknown {
+  try {
+    const stats = statSync(path);
+    if (stats.isCharacterDevice()) throw new InputError(`${path} is a device. Name a JSON file.`);
+    checkMetadataSize(path, stats.size);
+    return parseJson(readFileSync(path), path);
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}

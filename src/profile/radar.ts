@@ -1,0 +1,55 @@
+import { InputError } from '../core/errors.js';
+import { checkDwellSize } from '../core/limits.js';
+import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
+import type { Radar } from '../core/signal.js';
+import { missingSetting } from './resolve.js';
+import type { ResolvedSettings, SettingName } from './settings.js';
+
+/** What a source can add to the error for a setting that it lacks. */
+export type Hints = Partial<Record<SettingName, string>>;
+
+function rangesOf(settings: ResolvedSettings, gates: number, source: string): Float64Array {
+  const { gateRangesMetres, gateSpacingMetres, firstGateMetres, sampleRateHz } = settings;
+  if (gateRangesMetres) {
+    if (gateRangesMetres.length !== gates) {
+      throw new InputError(
+        `${source} has ${gates} gates, but gateRangesMetres lists ${gateRangesMetres.length}. Correct it, or pass --gate-spacing.`,
+      );
+    }
+    const shift = firstGateMetres === undefined ? 0 : firstGateMetres - gateRangesMetres[0];
+    return Float64Array.from(gateRangesMetres, (range) => range + shift);
+  }
+  // The pulse goes out and back, so one sample is c / 2fs of range.
+  const spacing = gateSpacingMetres ?? SPEED_OF_LIGHT_MPS / (2 * (sampleRateHz ?? Number.NaN));
+  return Float64Array.from({ length: gates }, (_, gate) => (firstGateMetres ?? 0) + (gate && gate * spacing));
+}
+
+/** With one gate every sample is a hit, as from a continuous-wave radar. */
+export function prtOf({ prtSeconds, gates, sampleRateHz, sync }: ResolvedSettings): number | undefined {
+  return prtSeconds ?? (sync === 'none' && gates === 1 && sampleRateHz ? 1 / sampleRateHz : undefined);
+}
+
+/** Checks that the settings describe a radar whose samples can be processed. */
+export function radarOf(settings: ResolvedSettings, source: string, hints: Hints = {}): Radar {
+  const { frequencyHz, gates, hits, pulsesPerFrame, swapIq, noiseDb, channels } = settings;
+  const prtSeconds = prtOf(settings);
+  if (frequencyHz === undefined)
+    throw missingSetting(source, 'frequencyHz', 'the carrier frequency', hints.frequencyHz);
+  if (prtSeconds === undefined) throw missingSetting(source, 'prtSeconds', 'the time between pulses', hints.prtSeconds);
+  if (gates === undefined) throw missingSetting(source, 'gates', 'the number of gates in a pulse', hints.gates);
+  checkDwellSize(hits, gates);
+  if (pulsesPerFrame !== undefined && hits > pulsesPerFrame) {
+    throw new InputError(
+      `${source} comes in separate frames of ${pulsesPerFrame} pulses, too few for a dwell of ${hits}. Lower --hits.`,
+    );
+  }
+  return {
+    frequencyHz,
+    prtSeconds,
+    hits,
+    rangeMetres: rangesOf(settings, gates, source),
+    swapIq,
+    pulsesPerFrame,
+    noiseDb: noiseDb === undefined ? undefined : Array(channels).fill(noiseDb),
+  };
+}

@@ -1,0 +1,123 @@
+// The one definition of each setting: its type, limits, default, flag and help. Profiles, SigMF metadata, cases,
+// the command line and the JSON Schema all take it from here.
+import * as z from 'zod';
+import { LIMITS } from '../core/limits.js';
+import type { Unit } from '../core/quantity.js';
+import { SAMPLE_FORMATS } from '../core/sample-format.js';
+import { DETECTOR_NAMES } from '../interference/catalogue.js';
+import { DEFAULT_THRESHOLD_DB } from '../interference/detector.js';
+import { CLUTTER_FILTERS } from '../moments/clutter.js';
+
+export interface Flag {
+  /** As commander takes it, such as `--prt <seconds>`. */
+  readonly syntax: string;
+  /** Absent for a word or a switch. */
+  readonly unit?: Unit;
+}
+
+const flags = new Map<z.ZodType, Flag>();
+
+function setting<Schema extends z.ZodType>(schema: Schema, description: string, syntax?: string, unit?: Unit) {
+  const optional = schema.optional().describe(description);
+  if (syntax) flags.set(optional, { syntax, unit });
+  return optional;
+}
+
+const threshold = (name: string, meaning: string) =>
+  setting(z.number().min(0).max(100), `${meaning} (default ${DEFAULT_THRESHOLD_DB} dB)`, `--${name} <dB>`, 'decibels');
+
+const level = z.number().min(-400).max(400);
+
+const radarSettings = {
+  format: setting(z.enum(SAMPLE_FORMATS), 'SigMF datatype of samples with no header', '--format <datatype>'),
+  channels: setting(
+    z.int().min(1).max(LIMITS.channels),
+    'channels that alternate sample by sample: H, then V',
+    '--channels <n>',
+    'plain',
+  ),
+  frequencyHz: setting(z.number().min(1).max(1e12), 'carrier frequency', '--frequency <Hz>', 'hertz'),
+  prtSeconds: setting(z.number().min(1e-9).max(3600), 'time from one pulse to the next', '--prt <seconds>', 'seconds'),
+  sampleRateHz: setting(z.number().min(1).max(1e12), 'sample rate along range', '--sample-rate <Hz>', 'hertz'),
+  gates: setting(z.int().min(1).max(LIMITS.gates), 'range gates in a pulse', '--gates <n>', 'plain'),
+  gateSpacingMetres: setting(
+    z.number().positive().max(1e9),
+    'range from one gate to the next (default: from the sample rate)',
+    '--gate-spacing <metres>',
+    'metres',
+  ),
+  firstGateMetres: setting(
+    z.number().min(-1e9).max(1e9),
+    'range of gate 0 (default 0)',
+    '--first-gate <metres>',
+    'metres',
+  ),
+  gateRangesMetres: setting(
+    z.array(z.number()).min(1).max(LIMITS.gates),
+    'range of every gate, where they are not evenly spaced',
+  ),
+  pulsesPerFrame: setting(
+    z
+      .int()
+      .min(1)
+      .max(2 ** 24),
+    'pulses in each separate frame; no dwell spans two frames',
+    '--pulses-per-frame <n>',
+    'plain',
+  ),
+  sync: setting(z.enum(['none']), 'none: the samples are pulse after pulse', '--sync <mode>'),
+  swapIq: setting(z.boolean(), 'a receding target advances the phase of I + jQ', '--swap-iq'),
+  noiseDb: setting(level, 'noise power on the scale of power_db (default: estimated)', '--noise <dB>', 'decibels'),
+};
+
+const processingSettings = {
+  hits: setting(z.int().min(LIMITS.fewestHits).max(LIMITS.hits), 'pulses in a dwell', '--hits <n>', 'plain'),
+  detector: setting(z.enum(DETECTOR_NAMES), 'interference detector', '--detector <name>'),
+  thr1Db: threshold('thr1', 'conventional and hattori: threshold 1'),
+  thr2Db: threshold('thr2', 'conventional and hattori: threshold 2'),
+  thr3Db: threshold('thr3', 'hattori: threshold 3'),
+  thr4Db: threshold('thr4', 'hattori: threshold 4'),
+  alpha: setting(
+    z.number().min(0).max(1),
+    'hattori: forgetting factor of the amplitude (default: running mean)',
+    '--alpha <factor>',
+    'plain',
+  ),
+  beta: setting(
+    z.number().min(0).max(1),
+    'hattori: forgetting factor of the phase step (default 0)',
+    '--beta <factor>',
+    'plain',
+  ),
+  c1Db: threshold('c1', 'vaisala: largest step between the two previous hits'),
+  c2Db: threshold('c2', 'vaisala: smallest step that counts as a spike'),
+  clutter: setting(z.enum(CLUTTER_FILTERS), 'clutter filter', '--clutter <filter>'),
+  minSnrDb: setting(level, 'censor velocity and width under this SNR', '--min-snr <dB>', 'decibels'),
+  minSqi: setting(z.number().min(0).max(1), 'censor velocity and width under this SQI', '--min-sqi <ratio>', 'plain'),
+};
+
+export const settingsSchema = z.strictObject({ ...radarSettings, ...processingSettings });
+
+/** Everything that describes a radar and its processing. Each key is optional. */
+export type Settings = z.output<typeof settingsSchema>;
+export type SettingName = keyof Settings;
+
+export const SETTING_GROUPS = {
+  Radar: Object.keys(radarSettings) as SettingName[],
+  Processing: Object.keys(processingSettings) as SettingName[],
+};
+
+export const DEFAULT_SETTINGS = {
+  channels: 1,
+  sync: 'none',
+  swapIq: false,
+  hits: 32,
+  detector: 'hattori',
+  clutter: 'none',
+} as const satisfies Settings;
+
+/** Settings with the defaults filled in. The samples can be decoded, but the radar may still be unknown. */
+export type ResolvedSettings = Settings & Required<Pick<Settings, keyof typeof DEFAULT_SETTINGS | 'format'>>;
+
+export const flagOf = (name: SettingName): Flag | undefined => flags.get(settingsSchema.shape[name]);
+export const flagName = (name: SettingName): string => flagOf(name)?.syntax.split(' ')[0] ?? name;

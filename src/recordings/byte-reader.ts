@@ -1,0 +1,116 @@
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
+import { ByteQueue } from '../core/byte-queue.js';
+import { InputError, unreadable } from '../core/errors.js';
+
+const CHUNK_BYTES = 2 ** 20;
+
+interface Supply {
+  /** The next bytes, in memory that is never reused; undefined at the end. */
+  next(): Promise<Uint8Array | undefined>;
+  close(): void;
+}
+
+function fileSupply(path: string, start: number, end: number): Supply {
+  let descriptor: number | undefined = openSync(path, 'r');
+  let position = start;
+  return {
+    async next() {
+      await setImmediate(); // Lets signals, timers and writes in between the reads.
+      if (descriptor === undefined || position >= end) return undefined;
+      const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, end - position));
+      const length = readSync(descriptor, chunk, 0, chunk.length, position);
+      position += length;
+      return length > 0 ? chunk.subarray(0, length) : undefined;
+    },
+    close() {
+      if (descriptor !== undefined) closeSync(descriptor);
+      descriptor = undefined;
+    },
+  };
+}
+
+function streamSupply(stream: Readable): Supply {
+  const chunks = stream[Symbol.asyncIterator]();
+  return { next: async () => (await chunks.next()).value, close: () => stream.destroy() };
+}
+
+/** Reads a file, a part of one, or a pipe, from front to back. */
+export class ByteReader {
+  private readonly queue = new ByteQueue();
+  private isClosed = false;
+  /** The bytes consumed so far. */
+  position = 0;
+
+  private constructor(
+    readonly name: string,
+    private readonly supply: Supply,
+    readonly size?: number,
+  ) {}
+
+  static ofStream(name: string, stream: Readable): ByteReader {
+    return new ByteReader(name, streamSupply(stream));
+  }
+
+  static ofFile(path: string, start = 0, length = Number.POSITIVE_INFINITY): ByteReader {
+    try {
+      const stats = statSync(path);
+      if (stats.isDirectory()) throw new InputError(`${path} is a folder. Name a recording.`);
+      if (!stats.isFile()) return ByteReader.ofStream(path, createReadStream(path));
+      const size = Math.max(0, Math.min(length, stats.size - start));
+      return new ByteReader(path, fileSupply(path, start, start + size), size);
+    } catch (error) {
+      throw unreadable(path, error);
+    }
+  }
+
+  /** The next `count` bytes without consuming them; fewer only at the end. */
+  async peek(count: number): Promise<Buffer> {
+    await this.fill(count);
+    return this.queue.peek(count);
+  }
+
+  async read(count: number): Promise<Buffer> {
+    await this.fill(count);
+    return this.take(count);
+  }
+
+  /** The next `limit` bytes, or all that are left, in convenient pieces. */
+  async *pieces(limit = Number.POSITIVE_INFINITY): AsyncGenerator<Buffer> {
+    for (let left = limit; left > 0; ) {
+      await this.fill(1);
+      if (this.queue.length === 0) return;
+      const piece = this.take(left);
+      left -= piece.length;
+      yield piece;
+    }
+  }
+
+  async skip(count: number): Promise<void> {
+    for await (const _piece of this.pieces(count));
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.supply.close();
+  }
+
+  private take(count: number): Buffer {
+    const bytes = this.queue.take(count);
+    this.position += bytes.length;
+    return bytes;
+  }
+
+  private async fill(count: number): Promise<void> {
+    try {
+      while (this.queue.length < count && !this.isClosed) {
+        const chunk = await this.supply.next();
+        if (!chunk) return;
+        this.queue.push(chunk);
+      }
+    } catch (error) {
+      if (!this.isClosed) throw unreadable(this.name, error);
+    }
+  }
+}

@@ -1,0 +1,110 @@
+import { resolve } from 'node:path';
+import h5wasm, { Dataset, File, Group } from 'h5wasm/node';
+import { InputError } from '../core/errors.js';
+import { checkMetadataSize } from '../core/limits.js';
+import { parseJson } from '../profile/json-file.js';
+
+/** The few things that are needed of an HDF5 file, with errors that name it. */
+export class Hdf5File {
+  private isOpen = true;
+
+  private constructor(
+    readonly path: string,
+    private readonly file: File,
+    private readonly module: Awaited<typeof h5wasm.ready>,
+  ) {}
+
+  static async open(path: string): Promise<Hdf5File> {
+    const module = await h5wasm.ready;
+    module.activate_throwing_error_handler(); // Otherwise the library prints its errors and carries on.
+    return Hdf5File.guarded(path, () => new Hdf5File(path, new File(resolve(path), 'r'), module));
+  }
+
+  private static guarded<Result>(path: string, read: () => Result): Result {
+    try {
+      return read();
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      throw new InputError(`${path} is a damaged or truncated HDF5 file, and cannot be read.`, { cause: error });
+    }
+  }
+
+  /** The names in a group; none if there is no such group. */
+  children(groupPath: string): string[] {
+    const group = this.find(groupPath);
+    return group instanceof Group ? Hdf5File.guarded(this.path, () => group.keys()) : [];
+  }
+
+  has(datasetPath: string): boolean {
+    return this.find(datasetPath) instanceof Dataset;
+  }
+
+  layout(datasetPath: string): Dataset['metadata'] {
+    return Hdf5File.guarded(this.path, () => this.dataset(datasetPath).metadata);
+  }
+
+  text(datasetPath: string): string {
+    const { total_size, size } = this.layout(datasetPath);
+    checkMetadataSize(`${this.path}: ${datasetPath}`, total_size * size);
+    const text = Hdf5File.guarded(this.path, () => String(this.dataset(datasetPath).value));
+    checkMetadataSize(`${this.path}: ${datasetPath}`, text.length);
+    return text;
+  }
+
+  json(datasetPath: string): unknown {
+    return parseJson(Buffer.from(this.text(datasetPath)), `${this.path}: ${datasetPath}`);
+  }
+
+  /** Entries `first` to `end` of a list of numbers or booleans. */
+  numbers(datasetPath: string, first: number, end: number): number[] {
+    return Hdf5File.guarded(this.path, () =>
+      Array.from(this.dataset(datasetPath).slice([[first, end]]) as ArrayLike<unknown>, Number),
+    );
+  }
+
+  /** The stored bytes of a block. The library's own `slice` would make an array of every compound element. */
+  block(datasetPath: string, offset: number[], count: number[]): Uint8Array {
+    const { module } = this;
+    const length = count.reduce((product, size) => product * size, this.layout(datasetPath).size);
+    const address = module._malloc(length);
+    try {
+      return Hdf5File.guarded(this.path, () => {
+        const strides = count.map(() => 1n);
+        module.get_dataset_data(
+          this.file.file_id,
+          datasetPath,
+          count.map(BigInt),
+          offset.map(BigInt),
+          strides,
+          BigInt(address),
+        );
+        return module.HEAPU8.slice(address, address + length);
+      });
+    } finally {
+      module._free(address);
+    }
+  }
+
+  close(): void {
+    if (this.isOpen) this.file.close();
+    this.isOpen = false;
+  }
+
+  private find(path: string): unknown {
+    return Hdf5File.guarded(this.path, () =>
+      path
+        .split('/')
+        .reduce<unknown>(
+          (at, name) => (at instanceof Group && at.keys().includes(name) ? at.get(name) : undefined),
+          this.file,
+        ),
+    );
+  }
+
+  private dataset(path: string): Dataset {
+    const dataset = this.find(path);
+    if (!(dataset instanceof Dataset))
+      throw new InputError(`${this.path} has no ${path}, which an A121 recording must have.`);
+    return dataset;
+  }
+}

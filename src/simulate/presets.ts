@@ -1,0 +1,36 @@
+import { existsSync } from 'node:fs';
+import { InputError } from '../core/errors.js';
+import { parseScene, readScene, type Scene, type SceneInput } from './scene.js';
+
+const base = { version: 1, dwells: 16, radar: { gates: 64 } } satisfies SceneInput;
+const rain: SceneInput['rain'] = [{ gates: [8, 47], powerDb: [-42, -30, -40], velocityMps: [-6, 8], widthMps: 2 }];
+
+/** The scenes that go by name. The shipped fixtures are made from them. */
+export const PRESETS = {
+  rain: { ...base, description: 'Rain whose velocity changes with range', rain },
+  paper: {
+    ...base,
+    description: 'Rain with interference on hits 8-11 and 20-23 of 32, as in Hattori et al.',
+    rain: [{ gates: [8, 47], powerDb: -50, velocityMps: 4, widthMps: 4 }],
+    interferers: [{ powerDb: -25, hits: [7, 8, 9, 10, 19, 20, 21, 22] }],
+  },
+  neighbour: {
+    version: 1,
+    description: 'Rain under the pulses of a neighbouring radar',
+    dwells: 48,
+    radar: { gates: 128, gateSpacingMetres: 1000 },
+    rain: [{ gates: [12, 100], powerDb: [-50, -34, -44, -30, -48], velocityMps: [-10, -6, 3, 9, 5], widthMps: 2 }],
+    targets: [{ gate: 114, powerDb: -35, velocityMps: -7 }],
+    interferers: [{ powerDb: -22, prtSeconds: 1.0313e-3, pulseWidthSeconds: 100e-6 }],
+  },
+} satisfies Record<string, SceneInput>;
+
+export const isPreset = (name: string): name is keyof typeof PRESETS => Object.hasOwn(PRESETS, name);
+
+/** A scene by its name, from a JSON file, or from an object. */
+export function loadScene(scene: string | SceneInput): Scene {
+  if (typeof scene !== 'string') return parseScene(scene);
+  if (isPreset(scene)) return parseScene(PRESETS[scene]);
+  if (existsSync(scene)) return readScene(scene);
+  throw new InputError(`There is no scene "${scene}". Give a JSON file, or one of ${Object.keys(PRESETS).join(', ')}.`);
+}

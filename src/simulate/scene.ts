@@ -1,0 +1,99 @@
+import * as z from 'zod';
+import { InputError } from '../core/errors.js';
+import { checkDwellSize } from '../core/limits.js';
+import { readJsonFile } from '../profile/json-file.js';
+import { settingsSchema } from '../profile/settings.js';
+import { documentKeys, validateDocument } from '../profile/validate.js';
+
+const SCENE_VERSION = 1;
+const MOST_PARTS = 64;
+
+const { shape: setting } = settingsSchema;
+const index = z.int().min(0);
+const level = z.number().min(-200).max(200).describe('Power, with full scale 0 dB.');
+const velocity = z.number().min(-1e5).max(1e5).describe('Positive away from the radar.');
+const width = z.number().min(0).max(1e4);
+const span = z.tuple([index, index]).optional().describe('The first and the last gate; by default all.');
+const parts = <Part extends z.ZodType>(part: Part) => z.array(part).max(MOST_PARTS).default([]);
+
+/** One value, or several spread evenly from the first gate to the last and joined by straight lines. */
+const alongRange = (value: z.ZodNumber) => z.union([value, z.array(value).min(1).max(1024)]);
+
+const interfererSchema = z
+  .strictObject({
+    powerDb: level,
+    phase: z
+      .enum(['random', 'steady'])
+      .default('random')
+      .describe('random: new for each pulse. steady: one oscillator.'),
+    frequencyOffsetHz: z.number().default(0),
+    gates: span,
+    hits: z.array(index).max(4096).optional().describe('The hits of every dwell that it spoils, counted from 0.'),
+    share: z.number().min(0).max(1).optional().describe('The chance that any one sample is spoiled.'),
+    prtSeconds: z.number().min(1e-6).optional().describe('Its own time between pulses.'),
+    pulseWidthSeconds: z.number().positive().optional(),
+  })
+  .refine(
+    ({ hits, share, prtSeconds, pulseWidthSeconds }) =>
+      [hits, share, prtSeconds].filter((way) => way !== undefined).length === 1 && !prtSeconds === !pulseWidthSeconds,
+    'needs exactly one of "hits", "share", or "prtSeconds" with "pulseWidthSeconds"',
+  );
+
+export const sceneSchema = z.strictObject({
+  ...documentKeys(SCENE_VERSION),
+  seed: z.int32().default(1),
+  dwells: z.int().min(1).default(32),
+  radar: z
+    .strictObject({
+      frequencyHz: setting.frequencyHz.unwrap().default(5.3e9),
+      prtSeconds: setting.prtSeconds.unwrap().default(1e-3),
+      gates: setting.gates.unwrap().default(128),
+      gateSpacingMetres: setting.gateSpacingMetres.unwrap().default(150),
+      hits: setting.hits.unwrap().default(32),
+      format: setting.format.unwrap().default('ci16_le'),
+    })
+    .prefault({}),
+  noiseDb: level.default(-60),
+  rain: parts(
+    z.strictObject({
+      gates: span,
+      powerDb: alongRange(level),
+      velocityMps: alongRange(velocity),
+      widthMps: alongRange(width).default(2),
+    }),
+  ),
+  targets: parts(z.strictObject({ gate: index, powerDb: level, velocityMps: velocity })),
+  clutter: parts(z.strictObject({ gates: span, powerDb: alongRange(level), widthMps: width.default(0.1) })),
+  interferers: parts(interfererSchema),
+  losses: parts(z.strictObject({ firstPulse: index, pulses: z.int().min(1) })).describe(
+    'Pulses that go missing, as a marked gap.',
+  ),
+});
+
+export type Scene = z.output<typeof sceneSchema>;
+export type SceneInput = z.input<typeof sceneSchema>;
+export type Interferer = Scene['interferers'][number];
+
+function checkPlaces(scene: Scene, name: string): void {
+  const { gates, hits } = scene.radar;
+  checkDwellSize(hits, gates);
+  const spans = [
+    ...[...scene.rain, ...scene.clutter, ...scene.interferers].map((part) => part.gates ?? [0, 0]),
+    ...scene.targets.map(({ gate }) => [gate, gate]),
+  ];
+  for (const [first, last] of spans) {
+    if (first > last || last >= gates)
+      throw new InputError(`${name}: gates ${first} to ${last} are not a span within 0 to ${gates - 1}.`);
+  }
+  const stray = scene.interferers.flatMap((interferer) => interferer.hits ?? []).find((hit) => hit >= hits);
+  if (stray !== undefined)
+    throw new InputError(`${name}: an interferer names hit ${stray}, but hits run from 0 to ${hits - 1}.`);
+}
+
+export function parseScene(json: unknown, name = 'The scene'): Scene {
+  const scene = validateDocument(sceneSchema, SCENE_VERSION, json, name);
+  checkPlaces(scene, name);
+  return scene;
+}
+
+export const readScene = (path: string): Scene => parseScene(readJsonFile(path), path);

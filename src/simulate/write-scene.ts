@@ -1,0 +1,28 @@
+import { SigmfFile } from '../outputs/sigmf-file.js';
+import { stemOf } from '../recordings/sigmf/metadata.js';
+import { openBytes } from '../sources/open.js';
+import type { Scene } from './scene.js';
+import { sceneFeed } from './scene-feed.js';
+
+export const truthPath = (name: string): string => `${stemOf(name)}.truth.csv`;
+
+/** Writes a scene as a SigMF recording, with the scene itself in the metadata. */
+export async function writeScene(scene: Scene, name: string, signal?: AbortSignal): Promise<void> {
+  const source = await openBytes(sceneFeed(scene));
+  const { $schema: _editorHint, ...stored } = scene;
+  const file = await SigmfFile.create(name, source.settings, {
+    description: scene.description,
+    global: { 'pulsepair:scene': stored },
+  });
+  try {
+    for await (const item of source.items()) {
+      signal?.throwIfAborted();
+      if (item.kind !== 'settings') file.write(item);
+      await file.drained();
+    }
+    await file.commit();
+  } catch (error) {
+    await file.discard();
+    throw error;
+  }
+}

@@ -1,0 +1,68 @@
+import { Observable } from 'rxjs';
+import type { Feed, SourceItem } from '../pipeline/feed.js';
+import { type OwnSettings, resolveSettings, type UserSettings } from '../profile/resolve.js';
+import type { ResolvedSettings } from '../profile/settings.js';
+import { atRecordedPace } from './pace.js';
+
+/** A feed with the user's settings laid over its own. The radar may still be unknown, as when only capturing. */
+export class ByteSource {
+  readonly settings: ResolvedSettings;
+  private readonly stopping = new AbortController();
+
+  constructor(
+    readonly feed: Feed,
+    private readonly user: UserSettings,
+    private readonly isPaced = false,
+  ) {
+    this.settings = this.resolve(feed);
+  }
+
+  /** May be read once. The feed is closed when the reading ends, for whatever reason. */
+  async *items(): AsyncGenerator<SourceItem> {
+    const { signal } = this.stopping;
+    try {
+      yield* this.isPaced && !this.feed.isLive
+        ? atRecordedPace(this.resolvedItems(), this.settings, signal)
+        : this.resolvedItems();
+    } finally {
+      await this.close();
+    }
+  }
+
+  /** RxJS cannot push back, so the source waits for `ready` before it reads on. Unsubscribing closes it. */
+  observe(ready?: () => Promise<unknown> | undefined): Observable<SourceItem> {
+    return new Observable((subscriber) => {
+      const pump = async (): Promise<void> => {
+        for await (const item of this.items()) {
+          subscriber.next(item);
+          if (subscriber.closed) return;
+          await ready?.();
+        }
+      };
+      pump().then(
+        () => subscriber.complete(),
+        (error) => subscriber.error(error),
+      );
+      return () => void this.close();
+    });
+  }
+
+  /** Ends the items early and releases the file or device. */
+  close(): Promise<void> {
+    this.stopping.abort();
+    return this.feed.close();
+  }
+
+  private resolve(own: OwnSettings): ResolvedSettings {
+    return resolveSettings(this.feed.name, own, this.user);
+  }
+
+  private async *resolvedItems(): AsyncGenerator<SourceItem> {
+    yield { kind: 'settings', settings: this.settings };
+    for await (const item of this.feed.items) {
+      yield item.kind === 'retune' ? { kind: 'settings', settings: this.resolve(item) } : item;
+      // A live feed that has been closed still hands over what it had queued.
+      if (this.stopping.signal.aborted && !this.feed.isLive) return;
+    }
+  }
+}

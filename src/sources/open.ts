@@ -1,0 +1,91 @@
+import { defer, type Observable, switchMap } from 'rxjs';
+import type { StreamEvent } from '../core/events.js';
+import type { Pulses, Radar } from '../core/signal.js';
+import { decodeSamples } from '../pipeline/decode.js';
+import type { Feed } from '../pipeline/feed.js';
+import { findPulses } from '../pipeline/sync.js';
+import { loadProfile, type ProfileInput } from '../profile/profile.js';
+import { radarOf } from '../profile/radar.js';
+import { type Settings, settingsSchema } from '../profile/settings.js';
+import { validate } from '../profile/validate.js';
+import { openRecording, type RecordingChoice } from '../recordings/open.js';
+import { ByteSource } from './byte-source.js';
+
+export interface SourceOptions extends RecordingChoice {
+  /** A shipped profile's name, the path of a file, or the profile itself. */
+  readonly profile?: string | ProfileInput;
+  /** These override the profile, which overrides the recording's own metadata. */
+  readonly settings?: Settings;
+  /** Replay at the recorded pace instead of flat out. */
+  readonly realtime?: boolean;
+  /** Back-pressure for a slow subscriber: the source waits for this promise before it reads on. */
+  readonly ready?: () => Promise<unknown> | undefined;
+}
+
+/** An open recording or device. */
+export interface Source {
+  /** The settings in force at the start. */
+  readonly settings: Settings;
+  readonly radar: Radar;
+  /** Pulses, with gaps and warnings in order among them. Each subscription reads the input afresh. */
+  readonly pulses$: Observable<Pulses | StreamEvent>;
+  /** Ends the stream and releases the input. Unsubscribing does the same. */
+  close(): Promise<void>;
+}
+
+/** Runs a check on something just opened, and closes it if the check fails. */
+async function closingOnError<Result>(opened: { close(): Promise<void> }, check: () => Result): Promise<Result> {
+  try {
+    return check();
+  } catch (error) {
+    await opened.close();
+    throw error;
+  }
+}
+
+/** Opens an input for its bytes alone. It need not describe a radar. */
+export async function openBytes(input: string | Feed, options: SourceOptions = {}): Promise<ByteSource> {
+  const profile = options.profile === undefined ? undefined : loadProfile(options.profile);
+  const user = {
+    profile: profile?.settings ?? {},
+    flags: validate(settingsSchema, options.settings ?? {}, 'settings'),
+  };
+  const feed = typeof input === 'string' ? await openRecording(input, options) : input;
+  return closingOnError(feed, () => new ByteSource(feed, user, options.realtime));
+}
+
+/** Opens an input for processing: a setting that is missing or impossible is an error now, not in mid-run. */
+export async function openRadar(
+  input: string | Feed,
+  options: SourceOptions = {},
+): Promise<{ source: ByteSource; radar: Radar }> {
+  const source = await openBytes(input, options);
+  const { name, hints } = source.feed;
+  return { source, radar: await closingOnError(source, () => radarOf(source.settings, name, hints)) };
+}
+
+/** Opens a recording by path, or standard input for "-". */
+export async function openSource(input: string, options: SourceOptions = {}): Promise<Source> {
+  const { source: first, radar } = await openRadar(input, options);
+  const opened = new Set([first]);
+  let isFirstUsed = false;
+  const nextSource = async (): Promise<ByteSource> => {
+    const isAgain = isFirstUsed;
+    isFirstUsed = true;
+    const source = isAgain ? await openBytes(input, options) : first;
+    opened.add(source);
+    return source;
+  };
+  return {
+    settings: first.settings,
+    radar,
+    pulses$: defer(nextSource).pipe(
+      switchMap((source) => source.observe(options.ready)),
+      decodeSamples(),
+      findPulses(first.feed.name),
+    ),
+    async close() {
+      await Promise.all([...opened].map((source) => source.close()));
+    },
+  };
+}

@@ -1,0 +1,79 @@
+// The scalar form of each kernel, in double precision, for one gate: a list of [I, Q].
+
+export const abs = ([i, q]) => Math.hypot(i, q);
+export const arg = ([i, q]) => Math.atan2(q, i);
+export const timesConjugate = ([a, b], [c, d]) => [a * c + b * d, b * c - a * d];
+const wrap = (angle) => angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
+const amplitudeRatio = (db = 10) => 10 ** (db / 20);
+
+export function conventional(x, { thr1Db, thr2Db }) {
+  const y = [...x];
+  const flags = x.map(() => 0);
+  const exceeds = (n, db) =>
+    Math.max(abs(x[n]), abs(y[n - 1])) > amplitudeRatio(db) * Math.min(abs(x[n]), abs(y[n - 1]));
+  for (let n = 2; n < x.length; n++) {
+    if (exceeds(n - 1, thr1Db) || !exceeds(n, thr2Db)) continue;
+    flags[n] = 1;
+    y[n] = y[n - 1];
+  }
+  return { y, flags };
+}
+
+export function hattori(x, { thr1Db, thr2Db, thr3Db, thr4Db, alpha, beta = 0 }) {
+  const y = [...x];
+  const flags = x.map(() => 0);
+  let amplitude = abs(y[0]);
+  let psi = wrap(arg(y[1]) - arg(y[0]));
+  for (let n = 2; n < x.length; n++) {
+    const above = (other, db) => abs(x[n]) > amplitudeRatio(db) * abs(other);
+    const a = alpha ?? 1 - 1 / n;
+    amplitude = a * amplitude + (1 - a) * abs(y[n - 1]);
+    if (
+      (above(x[n - 1], thr2Db) && above(x[n - 2], thr1Db)) ||
+      (flags[n - 1] && above(y[n - 1], thr4Db) && above(y[n - 2], thr3Db))
+    ) {
+      const theta = arg(y[n - 1]) + psi;
+      flags[n] = 1;
+      y[n] = [amplitude * Math.cos(theta), amplitude * Math.sin(theta)];
+    }
+    psi = beta * psi + (1 - beta) * (psi + wrap(arg(y[n]) - arg(y[n - 1]) - psi));
+  }
+  return { y, flags };
+}
+
+export function vaisala(x, algorithm, { c1Db, c2Db }) {
+  const db = x.map((sample) => 20 * Math.log10(abs(sample)));
+  const flags = x.map((_, n) => {
+    if (n < 2 || !(Math.abs(db[n - 1] - db[n - 2]) < c1Db)) return 0;
+    const meanDb = 10 * Math.log10((abs(x[n - 1]) ** 2 + abs(x[n - 2]) ** 2) / 2);
+    return Number([Math.abs(db[n] - db[n - 1]), db[n] - db[n - 1], db[n] - meanDb][algorithm - 1] > c2Db);
+  });
+  return { y: x.map((sample, n) => (flags[n] ? x[n - 1] : sample)), flags };
+}
+
+export function lag(x, k, weights = x.map(() => 1)) {
+  const sum = [0, 0];
+  let total = 0;
+  for (let n = 0; n + k < x.length; n++) {
+    const weight = k === 0 ? weights[n] : weights[n] * weights[n + k];
+    const [real, imaginary] = timesConjugate(x[n + k], x[n]);
+    sum[0] += weight * real;
+    sum[1] += weight * imaginary;
+    total += weight;
+  }
+  return sum.map((value) => value / total);
+}
+
+export function moments(x, nyquist, noise, weights?) {
+  const [r0, r1, r2] = [lag(x, 0, weights)[0], lag(x, 1, weights), lag(x, 2, weights)];
+  const signal = r0 - noise;
+  const hasSnr = signal >= 0.01 * noise;
+  const spread = hasSnr ? 2 * Math.log(signal / abs(r1)) : (2 / 3) * Math.log(abs(r1) / abs(r2));
+  return {
+    powerDb: 10 * Math.log10(r0),
+    snrDb: hasSnr ? 10 * Math.log10(signal / noise) : Number.NaN,
+    velocityMps: (-nyquist / Math.PI) * arg(r1),
+    widthMps: Math.max(0.01, Math.min(nyquist, (nyquist / Math.PI) * Math.sqrt(Math.max(0, spread)))),
+    sqi: Math.min(1, abs(r1) / r0),
+  };
+}

@@ -1,0 +1,26 @@
+// Rewrites the generated files that are committed: the JSON Schemas, the table of settings and the fixtures' recordings.
+import { readFileSync, writeFileSync } from 'node:fs';
+import * as z from 'zod';
+import { profileSchema } from '../dist/profile/profile.js';
+import { DEFAULT_SETTINGS, flagName, flagOf, settingsSchema } from '../dist/profile/settings.js';
+import { loadScene, PRESETS } from '../dist/simulate/presets.js';
+import { sceneSchema } from '../dist/simulate/scene.js';
+import { writeScene } from '../dist/simulate/write-scene.js';
+
+const SCHEMAS = { profile: profileSchema, scene: sceneSchema };
+
+for (const [name, schema] of Object.entries(SCHEMAS)) {
+  const text = JSON.stringify(z.toJSONSchema(schema, { io: 'input' }), null, 2);
+  writeFileSync(`firmware-profiles/${name}.schema.json`, `${text}\n`);
+}
+const rows = Object.entries(settingsSchema.shape).map(([name, schema]) => {
+  const inner = schema.unwrap();
+  const choices = inner instanceof z.ZodEnum ? `: ${inner.options.map((choice) => `\`${choice}\``).join(', ')}` : '';
+  const fallback = DEFAULT_SETTINGS[name] ? ` (default ${DEFAULT_SETTINGS[name]})` : '';
+  return `| \`${name}\` | ${flagOf(name) ? `\`${flagName(name)}\`` : ''} | ${schema.description}${choices}${fallback} |\n`;
+});
+const table = `| Key | Flag | Meaning |\n|---|---|---|\n${rows.join('')}`;
+const page = readFileSync('docs/profiles.md', 'utf8');
+writeFileSync('docs/profiles.md', page.replace(/(?<=<!-- settings -->\n).*(?=<!-- \/settings -->)/s, table));
+
+for (const name of Object.keys(PRESETS)) await writeScene(loadScene(name), `fixtures/${name}`);
