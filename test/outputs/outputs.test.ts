@@ -32,7 +32,7 @@ test('a long history stays bounded, covers the whole run, and hides no flag', ()
   const history = new RayHistory();
   for (let k = 0; k < 10_000; k++)
     history.add({ ...ray, timeSeconds: k, flaggedHits: Float32Array.of(0, k === 777 ? 5 : 0) });
-  expect(history.columns.length).toBeLessThanOrEqual(2048);
+  expect(history.columns.length).toBeLessThanOrEqual(860);
   expect(history.columns.at(-1).endSeconds).toBeCloseTo(9999.008);
   expect(history.columns.filter((column) => column.flaggedHits[1] === 5)).toHaveLength(1);
 });

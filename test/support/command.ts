@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { expect } from 'vitest';
 import { parseCsv } from './files.js';
 
-export const MAIN = resolve('dist/cli/main.js');
+export const MAIN = resolve('dist/bin/main.js');
 
 /** Starts a program. `done` resolves with its status and output; `seen` is the output so far. */
 export function launch(program, args, options = {}) {

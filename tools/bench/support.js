@@ -37,7 +37,7 @@ const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("p
 
 /** Runs the command line, under `wrapper` if given. `read` consumes its standard output. */
 export async function measure(args, { read = (stdout) => stdout.resume(), wrapper = [] } = {}) {
-  const [program, ...rest] = [...wrapper, process.execPath, '--import', REPORT_PEAK, 'dist/cli/main.js', ...args];
+  const [program, ...rest] = [...wrapper, process.execPath, '--import', REPORT_PEAK, 'dist/bin/main.js', ...args];
   const started = performance.now();
   const child = spawn(program, rest.map(String));
   let stderr = '';

@@ -1,7 +1,8 @@
 import type { Ray } from '../../core/signal.js';
 
-const MOST_COLUMNS = 2048;
-const MOST_ROWS = 1024;
+// No more than a plot has pixels, so that drawing drops nothing.
+const MOST_COLUMNS = 860;
+const MOST_ROWS = 200;
 
 /** A ray, thinned to what a picture can show. */
 export interface Column {
@@ -16,25 +17,31 @@ export interface Column {
   readonly flaggedHits: Float32Array;
 }
 
+/** Each row shows the strongest of the gates that it stands for, so that thinning hides no target. */
 export function columnOf(ray: Ray): Column {
   const gates = ray.rangeMetres.length;
   const every = Math.ceil(gates / MOST_ROWS);
-  const isKept = (_: number, gate: number): boolean => gate % every === 0;
-  const flaggedHits = new Float32Array(Math.ceil(gates / every));
-  ray.flaggedHits.forEach((count, gate) => {
-    const row = Math.floor(gate / every);
-    flaggedHits[row] = Math.max(flaggedHits[row], count);
-  });
-  return {
+  const rows = Math.ceil(gates / every);
+  const column = {
     startSeconds: ray.timeSeconds,
     endSeconds: ray.timeSeconds + ray.hits * ray.radar.prtSeconds,
     nyquistMps: ray.nyquistMps,
-    rangeMetres: every === 1 ? ray.rangeMetres : ray.rangeMetres.filter(isKept),
+    rangeMetres: new Float64Array(rows),
     gates,
-    powerDb: ray.powerDb.filter(isKept),
-    velocityMps: ray.velocityMps.filter(isKept),
-    flaggedHits,
+    powerDb: new Float32Array(rows).fill(Number.NaN),
+    velocityMps: new Float32Array(rows),
+    flaggedHits: new Float32Array(rows),
   };
+  for (let gate = 0; gate < gates; gate++) {
+    const row = Math.floor(gate / every);
+    column.rangeMetres[row] += ray.rangeMetres[gate] / Math.min(every, gates - row * every);
+    column.flaggedHits[row] = Math.max(column.flaggedHits[row], ray.flaggedHits[gate]);
+    if (ray.powerDb[gate] > column.powerDb[row] || Number.isNaN(column.powerDb[row])) {
+      column.powerDb[row] = ray.powerDb[gate];
+      column.velocityMps[row] = ray.velocityMps[gate];
+    }
+  }
+  return column;
 }
 
 /** Velocities cannot be averaged across a fold, so the earlier column stands for both. */

@@ -1,0 +1,40 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+/** These load native code or WebAssembly from beside themselves, and only when they are used. */
+const EXTERNAL = ['serialport', 'usb', 'h5wasm', '@resvg/resvg-wasm', '@jtarrio/webrtlsdr', 'tar-stream', 'ws'];
+
+function writeLicences(metafile, path) {
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [],
+  );
+  const texts = [...new Set(folders)].sort().map((folder) => {
+    const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
+  });
+  writeFileSync(path, texts.join(`\n${'-'.repeat(80)}\n`));
+}
+
+/** Loading hundreds of small modules takes several times as long as starting Node, so the command is bundled. */
+export async function bundleCommandLine() {
+  const { metafile } = await build({
+    entryPoints: ['dist/cli/main.js'],
+    entryNames: '[name]',
+    outdir: 'dist/bin',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    mainFields: ['module', 'main'],
+    alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
+    external: EXTERNAL,
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
+    metafile: true,
+  });
+  writeLicences(metafile, 'dist/bin/LICENCES.txt');
+}
