@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
 const project = (name, include, more) => ({
+  // One dependency's source maps name files that it does not ship, and Vite would warn of each.
+  logLevel: 'error',
   test: { name, include, setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, ...more },
 });
 

@@ -11,4 +11,6 @@ export { frameDwells } from './pipeline/frame.js';
 export { estimateMoments, rejectInterference } from './pipeline/process.js';
 export type { ProfileInput as Profile } from './profile/profile.js';
 export type { Settings } from './profile/settings.js';
+export { type FakeDevice, type FakeDeviceOptions, fakeDevice } from './simulate/emulators/fake-device.js';
+export type { SceneInput as Scene } from './simulate/scene.js';
 export { openSource, type Source, type SourceOptions } from './sources/open.js';

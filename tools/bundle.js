@@ -20,7 +20,7 @@ function writeLicences(metafile, path) {
 /** Loading hundreds of small modules takes several times as long as starting Node, so the command is bundled. */
 export async function bundleCommandLine() {
   const { metafile } = await build({
-    entryPoints: ['dist/cli/main.js'],
+    entryPoints: ['dist/cli/main.js', 'dist/capture/processing-worker.js'],
     entryNames: '[name]',
     outdir: 'dist/bin',
     bundle: true,

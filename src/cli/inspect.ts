@@ -2,19 +2,26 @@ import type { Command } from 'commander';
 import { InputError } from '../core/errors.js';
 import { nyquistVelocity } from '../core/physics.js';
 import { counted, formatQuantity } from '../core/quantity.js';
-import { describeGaps, formatRows, type Row } from '../outputs/summary.js';
+import { isDeviceAddress } from '../devices/address.js';
+import { describeCounts, formatRows, type Row } from '../outputs/summary.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
 import { prtOf, radarOf } from '../profile/radar.js';
 import type { ByteSource } from '../sources/byte-source.js';
 import { openBytes } from '../sources/open.js';
 import { type Survey, survey } from '../sources/survey.js';
+import { catchInterrupts, interruption } from './interrupt.js';
 import { addSourceOptions, sourceOptionsFrom } from './options.js';
 import { clearStatus, showStatus, warn } from './terminal.js';
 
 const quantity = (value: number | undefined, symbol: string): string | undefined =>
   value ? formatQuantity(value, symbol) : undefined;
 const level = (db: number): string => (Number.isFinite(db) ? `${db.toFixed(1)} dB` : 'none');
+
+function describePeriod(samples: number, rate: number): string {
+  const count = `${Number(samples.toFixed(2))} samples`;
+  return rate ? `${formatQuantity(samples / rate, 's', 5)} (${count})` : count;
+}
 
 function processingRows({ settings, feed }: ByteSource, samples: number): Row[] {
   try {
@@ -36,7 +43,7 @@ function processingRows({ settings, feed }: ByteSource, samples: number): Row[] 
 
 function describe(source: ByteSource, found: Survey): Row[] {
   const { settings, feed } = source;
-  const gaps = describeGaps(found.gaps);
+  const gaps = describeCounts(found.gaps);
   return [
     ['Recording', feed.description],
     ['Start', feed.startTime === undefined ? undefined : new Date(1000 * feed.startTime).toISOString()],
@@ -46,6 +53,11 @@ function describe(source: ByteSource, found: Survey): Row[] {
     ['Frequency', quantity(settings.frequencyHz, 'Hz')],
     ['PRT', quantity(prtOf(settings), 's')],
     ['Gates', settings.gates?.toString()],
+    [
+      'Repeats every',
+      found.periodsSamples.map((period) => describePeriod(period, samplesPerSecond(settings))).join('; also ') ||
+        'no pulse train found',
+    ],
     [
       'Power',
       `mean ${level(found.meanPowerDb)}, peak ${level(found.peakPowerDb)}, DC offset ${level(found.dcOffsetDb)}`,
@@ -61,17 +73,26 @@ export function define(program: Command): void {
   const command = program
     .command('inspect')
     .description('describe a recording')
-    .argument('<input>', 'a recording, or - for standard input')
+    .argument('<input>', 'a recording, - for standard input, or a device, of which it reads a second')
     .option('--json', 'print JSON');
 
   addSourceOptions(command).action(async (input: string, options) => {
-    const source = await openBytes(input, sourceOptionsFrom(options));
+    const durationSeconds = options.duration ?? (isDeviceAddress(input) ? 1 : undefined);
+    const source = await openBytes(input, { ...sourceOptionsFrom(options), durationSeconds });
+    catchInterrupts().addEventListener('abort', () => source.close());
     const { feed, settings } = source;
     const total = (feed.sampleBytes ?? Number.POSITIVE_INFINITY) / bytesPerInstant(settings);
     const found = await survey(source, warn, (samples) => showStatus(samples / total));
     clearStatus();
+    interruption.throwIfAborted();
     if (found.samples === 0) throw new InputError(`${feed.name} is empty: it holds no samples.`);
-    const facts = { description: feed.description, startTime: feed.startTime, settings, ...found };
+    const facts = {
+      description: feed.description,
+      startTime: feed.startTime,
+      settings,
+      ...found,
+      periodsSeconds: found.periodsSamples.map((period) => period / samplesPerSecond(settings)),
+    };
     process.stdout.write(options.json ? `${JSON.stringify(facts, null, 2)}\n` : formatRows(describe(source, found)));
   });
 }

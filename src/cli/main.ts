@@ -9,7 +9,10 @@ import { clearStatus } from './terminal.js';
 /** Each is loaded only when it is named, so that one command does not pay for the others' start-up. */
 const COMMANDS: Record<string, () => Promise<{ define(program: Command): void }>> = {
   process: () => import('./process.js'),
+  capture: () => import('./capture.js'),
   inspect: () => import('./inspect.js'),
+  devices: () => import('./devices.js'),
+  emulate: () => import('./emulate.js'),
   simulate: () => import('./simulate.js'),
   evaluate: () => import('./evaluate.js'),
   demo: () => import('./demo.js'),

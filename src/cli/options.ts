@@ -51,9 +51,41 @@ export function settingsFrom(values: OptionValues): Settings {
   return withoutUndefined(Object.fromEntries(entries));
 }
 
+const positive = z.number().positive();
+
+/** Each sets the key of the profile's "device" that stands beside it, and is checked with the rest of them. */
+const deviceOptions = (): [key: string, option: Option][] => [
+  ['baudRate', numberOption('--baud <rate>', 'serial: baud rate', 'plain')],
+  ['lnaGainDb', numberOption('--lna-gain <dB>', 'HackRF: IF gain, 0 to 40 in steps of 8', 'decibels')],
+  ['vgaGainDb', numberOption('--vga-gain <dB>', 'HackRF: baseband gain, 0 to 62 in steps of 2', 'decibels')],
+  ['amplifier', new Option('--amplifier', 'HackRF: turn the RF amplifier on')],
+  ['filterHz', numberOption('--filter <Hz>', 'HackRF: baseband filter', 'hertz')],
+  ['trigger', new Option('--trigger', 'HackRF: wait for the trigger input')],
+  ['gainDb', numberOption('--gain <dB>', 'RTL-SDR: tuner gain', 'decibels')],
+  ['correctionPpm', numberOption('--ppm <n>', 'RTL-SDR: crystal correction', 'plain')],
+  ['tuneHz', numberOption('--tune <Hz>', 'SDR behind a converter: where to tune, if not to --frequency', 'hertz')],
+  ['biasTee', new Option('--bias-tee', 'SDR: power the antenna port')],
+];
+
+export function addDeviceOptions(command: Command): Command {
+  const options = [
+    ...deviceOptions().map(([, option]) => option),
+    numberOption('--timeout <seconds>', 'silence after which a device counts as lost (default 3)', 'seconds', positive),
+    numberOption(
+      '--reconnect <seconds>',
+      'how long to wait for a lost device (default 10; for capture and scope, for ever)',
+      'seconds',
+      z.number().min(0),
+    ),
+  ];
+  for (const option of options) command.addOption(option.helpGroup('Device:'));
+  return command;
+}
+
 export function addSourceOptions(command: Command): Command {
   command
-    .option('--profile <name|file>', 'a profile of the radar and its processing')
+    .option('--profile <name|file>', 'a profile of the radar, its link and its processing')
+    .addOption(numberOption('--duration <seconds>', 'stop after this much, such as 30 or 5min', 'seconds', positive))
     .option('--entry <name>', 'which series to read from a file that holds several')
     .addOption(
       numberOption(
@@ -63,12 +95,24 @@ export function addSourceOptions(command: Command): Command {
         z.int().min(0),
       ),
     );
-  return addSettingOptions(command);
+  return addDeviceOptions(addSettingOptions(command));
 }
 
 export function sourceOptionsFrom(values: OptionValues): SourceOptions {
-  const { profile, entry, subsweep, realtime } = values;
-  return { profile, entry, subsweep, realtime, settings: settingsFrom(values) };
+  const { profile, entry, subsweep, realtime, duration, timeout, reconnect } = values;
+  return withoutUndefined({
+    profile,
+    entry,
+    subsweep,
+    realtime,
+    durationSeconds: duration,
+    timeoutSeconds: timeout,
+    reconnectSeconds: reconnect,
+    settings: settingsFrom(values),
+    device: withoutUndefined(
+      Object.fromEntries(deviceOptions().map(([key, option]) => [key, values[option.attributeName()]])),
+    ),
+  });
 }
 
 export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];

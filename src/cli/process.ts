@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { counted } from '../core/quantity.js';
 import { OUTPUT_EXTENSIONS, openOutputs } from '../outputs/open.js';
 import { runToOutputs } from '../outputs/run.js';
-import { formatRows, summaryRows } from '../outputs/summary.js';
+import { describeCounts, formatRows, summaryRows } from '../outputs/summary.js';
 import type { Tally } from '../pipeline/tally.js';
 import { openRadar } from '../sources/open.js';
 import { catchInterrupts } from './interrupt.js';
@@ -13,7 +13,7 @@ export function define(program: Command): void {
   const command = program
     .command('process')
     .description('turn I/Q into velocities')
-    .argument('<input>', 'a recording, or - for standard input')
+    .argument('<input>', 'a recording, - for standard input, or a device address')
     .option(
       '--out <file>',
       `where to write: ${OUTPUT_EXTENSIONS.join(', ')}, or - for CSV on standard output; repeatable`,
@@ -23,18 +23,19 @@ export function define(program: Command): void {
     .option('--quiet', 'print no summary');
 
   addSourceOptions(command).action(async (input: string, options) => {
+    const signal = catchInterrupts();
     const { source } = await openRadar(input, sourceOptionsFrom(options));
     const paths: string[] = options.out ?? (process.stdout.isTTY ? [] : ['-']);
     const { sampleBytes = Number.NaN } = source.feed;
     const onProgress = ({ bytes, dwells }: Tally): void =>
       showStatus(bytes / sampleBytes, () => counted(dwells, 'dwell'));
     try {
-      const signal = catchInterrupts();
       const outputs = await openOutputs(paths, source);
       const tally = await runToOutputs(source, outputs, { signal, onWarning: warn, onProgress });
       const written = paths.filter((path) => path !== '-').join(', ') || undefined;
       const rows = [
         ...summaryRows(tally, source.settings),
+        ['Harmless', describeCounts(source.feed.health?.incidents ?? {})] as const,
         ['Written', paths.length > 0 ? written : 'nothing; add --out FILE.csv or --out FILE.png'] as const,
       ];
       report(options.quiet ? '' : formatRows(rows));

@@ -9,6 +9,11 @@ export const LIMITS = {
   /** Hits times gates. */
   dwellSamples: 2 ** 24,
   metadataBytes: 16 * 2 ** 20,
+  /** Samples from one burst to the next, in a stream that is cut at its bursts. */
+  fewestPeriodSamples: 8,
+  periodSamples: 2 ** 20,
+  /** One frame or packet from a device. */
+  frameBytes: 2 ** 22,
 } as const;
 
 export function checkMetadataSize(subject: string, bytes: number): void {

@@ -1,4 +1,5 @@
-export const STAMP_NAMES = ['timeSeconds', 'azimuthDeg', 'elevationDeg', 'sweep'] as const;
+/** `unusable` is 1 for a pulse that only keeps a place, and counts in no moment. */
+export const STAMP_NAMES = ['timeSeconds', 'azimuthDeg', 'elevationDeg', 'sweep', 'unusable'] as const;
 export type StampName = (typeof STAMP_NAMES)[number];
 
 /** What a source knows about each pulse: one value per pulse, NaN where it does not know. */

@@ -45,6 +45,23 @@ function forEachHit({ hits, gates, stride }: Workspace, visit: (packed: number, 
   for (let hit = 0; hit < hits; hit++) visit(hit * gates, hit * stride);
 }
 
+/** Flags the hits that the source marked as unusable, and gives them no weight. */
+export function excludeUnusableHits(workspace: Workspace, { stamps }: Dwell): void {
+  if (!stamps.unusable?.includes(1)) return;
+  const {
+    gates,
+    stride,
+    channels: [{ flags, weights }],
+  } = workspace;
+  if (!workspace.isWeighted) weights.fill(1);
+  workspace.isWeighted = true;
+  stamps.unusable.forEach((isUnusable, hit) => {
+    if (isUnusable !== 1) return;
+    flags.fill(1, hit * stride, hit * stride + gates);
+    weights.fill(0, hit * stride, hit * stride + gates);
+  });
+}
+
 export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
   const { hits, gates, channels } = dwell;
   if (channels.some((iq) => iq.length !== 2 * hits * gates || iq.constructor !== channels[0].constructor)) {

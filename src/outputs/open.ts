@@ -12,7 +12,7 @@ async function encodedFile(path: string, encode: (ray: Ray) => Uint8Array): Prom
   return {
     write: ({ ray }) => file.writer.write(encode(ray)),
     drained: () => file.writer.drained(),
-    finish: () => file.commit(),
+    finish: (isComplete) => file.commit(isComplete),
     abandon: () => file.discard(),
   };
 }
@@ -23,7 +23,7 @@ function csvOnStandardOutput(): Output {
   return {
     write: ({ ray }) => stdout.write(encode(ray)),
     drained: () => stdout.drained(),
-    finish: () => stdout.drained(),
+    finish: () => stdout.drained().then(() => undefined),
   };
 }
 

@@ -46,12 +46,15 @@ export class OutputFile {
     return new OutputFile(await ByteWriter.open(workingPath, 'wx', path), target, workingPath);
   }
 
-  async commit(): Promise<void> {
+  /** An incomplete result replaces no earlier one. It keeps its working name, which is returned. */
+  async commit(isComplete = true): Promise<string | undefined> {
     await this.writer.close();
-    if (this.workingPath === this.target) return;
+    if (this.workingPath === this.target) return undefined;
+    if (!isComplete && statOrNothing(this.target)) return this.workingPath;
     await rename(this.workingPath, this.target).catch((error) => {
       throw unwritable(this.target, error);
     });
+    return undefined;
   }
 
   async discard(): Promise<void> {

@@ -15,7 +15,8 @@ export interface Output {
   write(result: ProcessedDwell): void;
   /** Resolves when the output can take more. */
   drained?(): Promise<void>;
-  finish?(): Promise<void>;
+  /** After a fault the result is kept, but replaces no earlier one; then this returns the name that it has. */
+  finish?(isComplete: boolean): Promise<string | undefined>;
   /** Called instead of `finish` when the run fails. */
   abandon?(): Promise<void>;
 }

@@ -11,10 +11,10 @@ export async function openPicture(path: string, { feed, settings }: RunInfo): Pr
   const history = new RayHistory();
   return {
     write: ({ ray }) => history.add(ray),
-    async finish() {
+    async finish(isComplete) {
       const title = `${basename(feed.name)}: detector ${settings.detector}, clutter ${settings.clutter}`;
       file.writer.write(await renderPng(rangeTimeFigure(title, [{ history }])));
-      await file.commit();
+      return file.commit(isComplete);
     },
     abandon: () => file.discard(),
   };

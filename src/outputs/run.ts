@@ -18,10 +18,22 @@ export interface RunHooks {
 
 function noDwellError({ feed, settings }: ByteSource, tally: Tally): InputError {
   if (tally.samples === 0) return new InputError(`${feed.name} is empty: it holds no samples.`);
+  if (settings.sync === 'burst' && tally.pulses === 0) {
+    return new InputError(
+      `${feed.name} has no pulse train within 500 ppm of --prt. \`pulsepair inspect\` estimates the period, if there is one.`,
+    );
+  }
   const pulses = counted(tally.pulses, 'whole pulse');
   return new InputError(
     `${feed.name} gave ${pulses}, and no unbroken run of ${settings.hits} for a dwell. Check --gates and --hits.`,
   );
+}
+
+async function salvage(outputs: readonly Output[], onWarning: (message: string) => void): Promise<void> {
+  for (const output of outputs) {
+    const keptAs = await output.finish?.(false).catch(() => abandonAll([output]));
+    if (keptAs) onWarning(`The results so far are in ${keptAs}.`);
+  }
 }
 
 /** Processes a source to its end, as its settings say, reading only as fast as the outputs drain. */
@@ -54,10 +66,12 @@ export async function runToOutputs(
       });
     if (!feed.isLive) signal?.throwIfAborted();
     if (tally.dwells === 0) throw noDwellError(source, tally);
-    for (const output of outputs) await output.finish?.();
+    for (const output of outputs) await output.finish?.(true);
     return tally;
   } catch (error) {
-    await abandonAll(outputs);
+    // What a device gave before it failed cannot be had again.
+    if (feed.isLive && tally.dwells > 0) await salvage(outputs, onWarning);
+    else await abandonAll(outputs);
     throw error;
   } finally {
     signal?.removeEventListener('abort', stop);

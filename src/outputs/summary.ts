@@ -13,8 +13,8 @@ export function formatRows(rows: readonly Row[]): string {
 
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(3))}%`;
 
-export const describeGaps = (gaps: Tally['gaps']): string | undefined =>
-  Object.entries(gaps)
+export const describeCounts = (counts: Partial<Record<string, number>>): string | undefined =>
+  Object.entries(counts)
     .map(([cause, count]) => `${count} ${cause}`)
     .join(', ') || undefined;
 
@@ -39,6 +39,6 @@ export function summaryRows(tally: Tally, settings: ResolvedSettings): Row[] {
       invalidSamples > 0 ? `${counted(invalidSamples, 'sample')} NaN or infinite; those gates are missing` : undefined,
     ],
     ['Pulses', `${tally.pulses} read, ${tally.lostPulses} lost${unmeasured}, ${tally.leftOverPulses} left over`],
-    ['Gaps', describeGaps(tally.gaps)],
+    ['Gaps', describeCounts(tally.gaps)],
   ];
 }

@@ -1,6 +1,8 @@
 // What the Acconeer A121's frames mean, whether they come from a file or from the sensor.
+
+import type { Gap, GapCause } from '../core/events.js';
 import type { Settings } from '../profile/settings.js';
-import type { FeedItem } from './feed.js';
+import type { SampleBytes } from './feed.js';
 
 /** The vendor reads a positive frequency of I + jQ as moving away. */
 export const A121_SETTINGS = { frequencyHz: 60.5e9, swapIq: true } as const satisfies Settings;
@@ -30,30 +32,29 @@ export class A121FrameClock {
   private lastTick: number | undefined;
   private ticks = 0;
 
-  constructor(
-    private readonly timing: A121Timing,
-    private readonly startSeconds = 0,
-  ) {}
+  constructor(private readonly timing: A121Timing) {}
 
-  *frame(bytes: Uint8Array, tick: number, isDelayed: boolean): Generator<FeedItem> {
+  /** `damage` is the cause of a break that is already known to come before this frame. */
+  *frame(bytes: Uint8Array, tick: number, isDelayed: boolean, damage?: GapCause): Generator<SampleBytes | Gap> {
     const { sweeps, isContinuous, prtSeconds, ticksPerSecond } = this.timing;
     const isFirst = this.lastTick === undefined;
     const step = (((tick - (this.lastTick ?? tick)) % TICK_WRAP) + TICK_WRAP) % TICK_WRAP;
     this.lastTick = tick;
     this.ticks += step;
-    const seconds = this.startSeconds + this.ticks / ticksPerSecond;
+    const seconds = this.ticks / ticksPerSecond;
 
     if (!isContinuous) {
       const timeSeconds = new Float64Array(sweeps).fill(Number.NaN);
       timeSeconds[0] = seconds;
+      if (damage) yield { kind: 'gap', cause: damage, resumeSeconds: seconds };
       yield { kind: 'bytes', bytes, stamps: { timeSeconds } };
       return;
     }
     // Ticks are coarser than the sweep clock, so they serve only to show that a frame is missing.
     const frameTicks = sweeps * (prtSeconds ?? Number.NaN) * ticksPerSecond;
     const isLate = step > 1.5 * frameTicks + 1;
-    if (!isFirst && (isLate || isDelayed))
-      yield { kind: 'gap', cause: isLate ? 'counter' : 'overrun', resumeSeconds: seconds };
+    const cause = damage ?? (isLate ? 'counter' : isDelayed ? 'overrun' : undefined);
+    if (cause && !isFirst) yield { kind: 'gap', cause, resumeSeconds: seconds };
     yield { kind: 'bytes', bytes };
   }
 }

@@ -13,6 +13,12 @@ export interface SampleBytes {
 
 export type FeedItem = SampleBytes | StreamEvent | ({ readonly kind: 'retune' } & OwnSettings);
 
+export interface LinkHealth {
+  isConnected: boolean;
+  /** Oddities that lost nothing, and so break no dwell. */
+  readonly incidents: Partial<Record<'short read' | 'empty read' | 'counter wrap' | 'saturated frame', number>>;
+}
+
 /** The one contract of recordings, devices and scenes: say what you are, deliver bytes in order, and close. */
 export interface Feed extends OwnSettings {
   /** The path or address, for messages. */
@@ -28,6 +34,8 @@ export interface Feed extends OwnSettings {
   /** The files being read, which no output may overwrite. */
   readonly paths?: readonly string[];
   readonly hints?: Hints;
+  /** The present state of a device's link. */
+  readonly health?: LinkHealth;
   /** May be read once. */
   readonly items: AsyncIterable<FeedItem>;
   /** Ends `items` and releases the file or device. Safe to call again. */

@@ -2,20 +2,25 @@ import { map, type OperatorFunction } from 'rxjs';
 import type { CleanedDwell, Dwell, Ray } from '../core/signal.js';
 import { applyDetector } from '../interference/apply.js';
 import type { Detector } from '../interference/detector.js';
-import { loadDwell, readCleanedDwell } from '../kernels/transfer.js';
+import { excludeUnusableHits, loadDwell, readCleanedDwell } from '../kernels/transfer.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { type MomentOptions, measureNoise, measureRay } from '../moments/ray.js';
 
 function detect(dwell: Dwell, detector: Detector): Workspace {
   const workspace = loadDwell(dwell);
   applyDetector(workspace, detector, (channel) => measureNoise(workspace, dwell.radar, channel));
+  excludeUnusableHits(workspace, dwell);
   return workspace;
 }
 
 export const cleanDwell = (dwell: Dwell, detector: Detector): CleanedDwell =>
   readCleanedDwell(detect(dwell, detector), dwell);
 
-export const rayOf = (dwell: Dwell, options: MomentOptions = {}): Ray => measureRay(loadDwell(dwell), dwell, options);
+export function rayOf(dwell: Dwell, options: MomentOptions = {}): Ray {
+  const workspace = loadDwell(dwell);
+  excludeUnusableHits(workspace, dwell);
+  return measureRay(workspace, dwell, options);
+}
 
 /** Replaces the samples that the detector judges spoiled, and flags them. */
 export function rejectInterference(detector: Detector): OperatorFunction<Dwell, CleanedDwell> {

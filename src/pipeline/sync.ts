@@ -3,9 +3,10 @@ import type { Gap, StreamEvent } from '../core/events.js';
 import type { Pulses, Radar } from '../core/signal.js';
 import { radarOf } from '../profile/radar.js';
 import type { ResolvedSettings } from '../profile/settings.js';
+import { BurstSync } from './burst/burst-sync.js';
 import type { Samples } from './decode.js';
 import { PulseCutter, type PulseFinder } from './pulse-cutter.js';
-import { SampleClock } from './sample-clock.js';
+import { SampleClock, samplesPerSecond } from './sample-clock.js';
 import { operatorOf } from './stage.js';
 
 /** Samples to pulses, by the method that the `sync` setting names. `source` names the input in errors. */
@@ -19,7 +20,11 @@ export function findPulses(source: string): OperatorFunction<Samples | StreamEve
         current?.finder.end();
         clock.retune(settings);
         const radar = radarOf(settings, source);
-        current = { settings, radar, finder: new PulseCutter(radar, clock, emit) };
+        const finder =
+          settings.sync === 'burst'
+            ? new BurstSync(radar, samplesPerSecond(settings), clock, emit)
+            : new PulseCutter(radar, clock, emit);
+        current = { settings, radar, finder };
       }
       return current.finder;
     }

@@ -21,6 +21,8 @@ export class Tally {
   invalidSamples = 0;
   dwellsWithoutNoise = 0;
   lastRay: Ray | undefined;
+  /** Whether pulses have come since the start or the last gap. */
+  isLocked = false;
 
   get leftOverPulses(): number {
     return this.pulses - this.dwellPulses;
@@ -41,6 +43,7 @@ export class Tally {
   }
 
   countPulses(input: Pulses | StreamEvent): void {
+    if (input.kind !== 'warning') this.isLocked = input.kind === 'pulses';
     if (input.kind === 'pulses') this.pulses += input.count;
     if (input.kind !== 'gap') return;
     this.gaps[input.cause] = (this.gaps[input.cause] ?? 0) + 1;

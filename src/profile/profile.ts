@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import { packageFile } from '../core/package-files.js';
+import { deviceSchema } from './device.js';
 import { readJsonFile } from './json-file.js';
 import { settingsSchema } from './settings.js';
 import { documentKeys, nearestName, validateDocument } from './validate.js';
@@ -13,9 +14,10 @@ const FOLDER = packageFile('firmware-profiles');
 export const profileSchema = z.strictObject({
   ...documentKeys(PROFILE_VERSION),
   settings: settingsSchema.prefault({}),
+  device: deviceSchema.optional(),
 });
 
-/** A radar, and how to process its samples. */
+/** A radar, how to reach it, and how to process its samples. */
 export type Profile = z.output<typeof profileSchema>;
 export type ProfileInput = z.input<typeof profileSchema>;
 

@@ -1,5 +1,5 @@
 import { InputError } from '../core/errors.js';
-import { checkDwellSize } from '../core/limits.js';
+import { checkDwellSize, LIMITS } from '../core/limits.js';
 import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
 import { missingSetting } from './resolve.js';
@@ -29,13 +29,33 @@ export function prtOf({ prtSeconds, gates, sampleRateHz, sync }: ResolvedSetting
   return prtSeconds ?? (sync === 'none' && gates === 1 && sampleRateHz ? 1 / sampleRateHz : undefined);
 }
 
+/** How far the true PRT may be from the stated one, as a share of it, for `sync: burst`. */
+export const MOST_PRT_ERROR = 500e-6;
+
+/** The gates of a stream that is cut at its bursts: by default, all the samples that fit before the next burst. */
+function burstGates({ sampleRateHz, gates }: ResolvedSettings, prtSeconds: number, source: string): number {
+  if (sampleRateHz === undefined)
+    throw missingSetting(source, 'sampleRateHz', 'the sample rate, which --sync burst needs');
+  const period = prtSeconds * sampleRateHz;
+  if (period < LIMITS.fewestPeriodSamples || period > LIMITS.periodSamples) {
+    throw new InputError(
+      `--sync burst takes ${LIMITS.fewestPeriodSamples} to ${LIMITS.periodSamples} samples a pulse, not ${period}. Check --prt and --sample-rate.`,
+    );
+  }
+  if (gates !== undefined && gates > Math.ceil(period)) {
+    throw new InputError(`${gates} gates do not fit in a PRT of ${Number(period.toFixed(2))} samples. Lower --gates.`);
+  }
+  return gates ?? Math.min(LIMITS.gates, Math.floor(period * (1 - MOST_PRT_ERROR)) - 1);
+}
+
 /** Checks that the settings describe a radar whose samples can be processed. */
 export function radarOf(settings: ResolvedSettings, source: string, hints: Hints = {}): Radar {
-  const { frequencyHz, gates, hits, pulsesPerFrame, swapIq, noiseDb, channels } = settings;
+  const { frequencyHz, hits, pulsesPerFrame, swapIq, noiseDb, channels } = settings;
   const prtSeconds = prtOf(settings);
   if (frequencyHz === undefined)
     throw missingSetting(source, 'frequencyHz', 'the carrier frequency', hints.frequencyHz);
   if (prtSeconds === undefined) throw missingSetting(source, 'prtSeconds', 'the time between pulses', hints.prtSeconds);
+  const gates = settings.sync === 'burst' ? burstGates(settings, prtSeconds, source) : settings.gates;
   if (gates === undefined) throw missingSetting(source, 'gates', 'the number of gates in a pulse', hints.gates);
   checkDwellSize(hits, gates);
   if (pulsesPerFrame !== undefined && hits > pulsesPerFrame) {

@@ -7,6 +7,8 @@ export interface OwnSettings {
   readonly fixed: Settings;
   /** Metadata, which a profile or a flag may correct. */
   readonly stated: Settings;
+  /** What a device really does when asked for the user's settings, such as its true sample rate. */
+  readonly actual?: Settings;
 }
 
 export interface UserSettings {
@@ -43,7 +45,10 @@ export function resolveSettings(source: string, own: OwnSettings, user: UserSett
       );
     }
   }
-  const settings = { ...DEFAULT_SETTINGS, ...overlay(own.stated, user.profile, user.flags, own.fixed) };
+  const settings = {
+    ...DEFAULT_SETTINGS,
+    ...overlay(own.stated, user.profile, user.flags, own.actual ?? {}, own.fixed),
+  };
   const { format } = settings;
   if (!format) {
     throw new InputError(

@@ -65,7 +65,11 @@ const radarSettings = {
     '--pulses-per-frame <n>',
     'plain',
   ),
-  sync: setting(z.enum(['none']), 'none: the samples are pulse after pulse', '--sync <mode>'),
+  sync: setting(
+    z.enum(['none', 'burst']),
+    "whether the samples are pulse after pulse, or a stream to be cut at the transmitter's burst",
+    '--sync <mode>',
+  ),
   swapIq: setting(z.boolean(), 'a receding target advances the phase of I + jQ', '--swap-iq'),
   noiseDb: setting(level, 'noise power on the scale of power_db (default: estimated)', '--noise <dB>', 'decibels'),
 };

@@ -67,7 +67,7 @@ interface Header {
 
 /** Reads up to the first data chunk. */
 async function readHeader(reader: ByteReader): Promise<Header> {
-  const start = await reader.read(12);
+  const start = Buffer.concat([await reader.read(12)], 12);
   const header: Omit<Header, 'layout'> = { declaredEnd: 8 + start.readUInt32LE(4) };
   let layout: Layout | undefined;
   for (let chunk = await peekChunk(reader); chunk; chunk = await peekChunk(reader)) {

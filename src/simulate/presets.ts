@@ -23,6 +23,25 @@ export const PRESETS = {
     targets: [{ gate: 114, powerDb: -35, velocityMps: -7 }],
     interferers: [{ powerDb: -22, prtSeconds: 1.0313e-3, pulseWidthSeconds: 100e-6 }],
   },
+  sdr: {
+    version: 1,
+    description: 'An untriggered 8-bit SDR stream of a magnetron radar, with a neighbour and lost samples',
+    dwells: 16,
+    radar: { frequencyHz: 1.3e9, prtSeconds: 0.5e-3, gates: 200, format: 'ci8' },
+    noiseDb: -40,
+    rain: [{ gates: [30, 90], powerDb: -24, velocityMps: [-50, 50], widthMps: 6 }],
+    targets: [{ gate: 150, powerDb: -18, velocityMps: 35 }],
+    interferers: [{ powerDb: -2, prtSeconds: 0.7371e-3, pulseWidthSeconds: 4e-6 }],
+    stream: {
+      burstDb: -8,
+      prtErrorPpm: 310,
+      magnetron: true,
+      frequencyOffsetHz: 21e3,
+      dcOffsetDb: -26,
+      missingBursts: [70, 201],
+      vanishings: [{ pulse: 260, samples: 377 }],
+    },
+  },
 } satisfies Record<string, SceneInput>;
 
 export const isPreset = (name: string): name is keyof typeof PRESETS => Object.hasOwn(PRESETS, name);

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import { checkDwellSize } from '../core/limits.js';
+import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
 import { readJsonFile } from '../profile/json-file.js';
 import { settingsSchema } from '../profile/settings.js';
 import { documentKeys, validateDocument } from '../profile/validate.js';
@@ -39,6 +40,22 @@ const interfererSchema = z
     'needs exactly one of "hits", "share", or "prtSeconds" with "pulseWidthSeconds"',
   );
 
+const streamSchema = z
+  .strictObject({
+    sampleRateHz: setting.sampleRateHz.unwrap().default(2e6),
+    burstDb: level.default(-6),
+    burstSamples: z.int().min(1).default(4),
+    prtErrorPpm: z.number().min(-1e4).max(1e4).default(0),
+    magnetron: z.boolean().default(false).describe('Each pulse is sent with a random phase.'),
+    frequencyOffsetHz: z.number().default(0),
+    dcOffsetDb: level.optional(),
+    missingBursts: z.array(index).max(4096).default([]),
+    vanishings: parts(z.strictObject({ pulse: index, samples: z.int().min(1) })).describe(
+      'Samples that go missing with no mark.',
+    ),
+  })
+  .describe('Makes the scene one unbroken stream, as an SDR hears it. A gate is then one sample.');
+
 export const sceneSchema = z.strictObject({
   ...documentKeys(SCENE_VERSION),
   seed: z.int32().default(1),
@@ -65,6 +82,7 @@ export const sceneSchema = z.strictObject({
   targets: parts(z.strictObject({ gate: index, powerDb: level, velocityMps: velocity })),
   clutter: parts(z.strictObject({ gates: span, powerDb: alongRange(level), widthMps: width.default(0.1) })),
   interferers: parts(interfererSchema),
+  stream: streamSchema.optional(),
   losses: parts(z.strictObject({ firstPulse: index, pulses: z.int().min(1) })).describe(
     'Pulses that go missing, as a marked gap.',
   ),
@@ -77,6 +95,12 @@ export type Interferer = Scene['interferers'][number];
 function checkPlaces(scene: Scene, name: string): void {
   const { gates, hits } = scene.radar;
   checkDwellSize(hits, gates);
+  if (scene.stream) {
+    const period = scene.stream.sampleRateHz * scene.radar.prtSeconds;
+    if (gates >= 0.99 * period)
+      throw new InputError(`${name}: ${gates} gates do not fit in a PRT of ${period} samples.`);
+    checkDwellSize(hits, Math.ceil(1.01 * period));
+  }
   const spans = [
     ...[...scene.rain, ...scene.clutter, ...scene.interferers].map((part) => part.gates ?? [0, 0]),
     ...scene.targets.map(({ gate }) => [gate, gate]),
@@ -93,6 +117,7 @@ function checkPlaces(scene: Scene, name: string): void {
 export function parseScene(json: unknown, name = 'The scene'): Scene {
   const scene = validateDocument(sceneSchema, SCENE_VERSION, json, name);
   checkPlaces(scene, name);
+  if (scene.stream) scene.radar.gateSpacingMetres = SPEED_OF_LIGHT_MPS / (2 * scene.stream.sampleRateHz);
   return scene;
 }
 

@@ -2,6 +2,7 @@ import { Observable } from 'rxjs';
 import type { Feed, SourceItem } from '../pipeline/feed.js';
 import { type OwnSettings, resolveSettings, type UserSettings } from '../profile/resolve.js';
 import type { ResolvedSettings } from '../profile/settings.js';
+import { type Extent, limitedTo } from './extent.js';
 import { atRecordedPace } from './pace.js';
 
 /** A feed with the user's settings laid over its own. The radar may still be unknown, as when only capturing. */
@@ -12,18 +13,17 @@ export class ByteSource {
   constructor(
     readonly feed: Feed,
     private readonly user: UserSettings,
-    private readonly isPaced = false,
+    private readonly reading: Extent & { readonly realtime?: boolean } = {},
   ) {
     this.settings = this.resolve(feed);
   }
 
   /** May be read once. The feed is closed when the reading ends, for whatever reason. */
   async *items(): AsyncGenerator<SourceItem> {
-    const { signal } = this.stopping;
+    const { settings, reading } = this;
+    const items = limitedTo(this.resolvedItems(), settings, reading);
     try {
-      yield* this.isPaced && !this.feed.isLive
-        ? atRecordedPace(this.resolvedItems(), this.settings, signal)
-        : this.resolvedItems();
+      yield* reading.realtime && !this.feed.isLive ? atRecordedPace(items, settings, this.stopping.signal) : items;
     } finally {
       await this.close();
     }

@@ -1,6 +1,8 @@
 import type { GapCause } from '../core/events.js';
-import { fullScale, type Iq } from '../core/iq.js';
+import { fullScale, type Iq, joinIq, sliceIq } from '../core/iq.js';
+import { Levels } from '../core/levels.js';
 import { decibels } from '../core/physics.js';
+import { MOST_PERIOD_SAMPLES_USED, repetitionPeriods } from '../pipeline/burst/period.js';
 import { decodeSamples } from '../pipeline/decode.js';
 import { Tally } from '../pipeline/tally.js';
 import type { ByteSource } from './byte-source.js';
@@ -16,29 +18,21 @@ export interface Survey {
   readonly invalidSamples: number;
   readonly gaps: Partial<Record<GapCause, number>>;
   readonly lostSamples: number;
+  /** The period of each pulse train in the first unbroken samples, strongest first. */
+  readonly periodsSamples: readonly number[];
 }
 
-class Levels {
-  valid = 0;
-  sumI = 0;
-  sumQ = 0;
-  sumPower = 0;
-  peakPower = 0;
-
-  add(iq: Iq): void {
-    const scale = 1 / fullScale(iq);
-    for (let k = 0; k < iq.length; k += 2) {
-      const i = iq[k] * scale;
-      const q = iq[k + 1] * scale;
-      const power = i * i + q * q;
-      if (!Number.isFinite(power)) continue;
-      this.valid++;
-      this.sumI += i;
-      this.sumQ += q;
-      this.sumPower += power;
-      if (power > this.peakPower) this.peakPower = power;
-    }
-  }
+function periodsOf(pieces: readonly Iq[]): number[] {
+  if (pieces.length === 0) return [];
+  const iq = sliceIq(joinIq(pieces), 0, MOST_PERIOD_SAMPLES_USED);
+  const levels = new Levels();
+  levels.add(iq);
+  const [dcI, dcQ] = [levels.sumI, levels.sumQ].map((sum) => (sum / levels.valid) * fullScale(iq));
+  const unit = Math.sqrt(levels.peakPower) * fullScale(iq);
+  const amplitudes = new Float32Array(iq.length / 2).map(
+    (_, k) => Math.hypot(iq[2 * k] - dcI, iq[2 * k + 1] - dcQ) / unit,
+  );
+  return repetitionPeriods(amplitudes.map((amplitude) => (Number.isFinite(amplitude) ? amplitude : 0)));
 }
 
 export async function survey(
@@ -50,6 +44,7 @@ export async function survey(
   const levels = new Levels();
   let samples = 0;
   let lostSamples = 0;
+  const opening: Iq[] = [];
   await source
     .observe()
     .pipe(decodeSamples())
@@ -61,6 +56,7 @@ export async function survey(
       } else {
         tally.countSamples(item);
         for (const iq of item.channels) levels.add(iq);
+        if (samples < MOST_PERIOD_SAMPLES_USED && tally.gapCount === 0) opening.push(item.channels[0]);
         samples += item.count;
         onProgress(samples);
       }
@@ -74,6 +70,7 @@ export async function survey(
     clippedSamples: tally.clippedSamples,
     invalidSamples: tally.samples - valid,
     gaps: tally.gaps,
+    periodsSamples: periodsOf(opening),
     lostSamples,
   };
 }

@@ -28,6 +28,15 @@ describeRecordings("other people's recordings", () => {
     expect(stderr).toBe('');
   });
 
+  test('inspect finds the group period of eLoran, and no period in transponder replies', async () => {
+    expect((await pulsepair('inspect', recording('eloran/20251207T170403Z_100000_G4FUI_iq.wav'))).stdout).toMatch(
+      /Repeats every +67.31 ms/,
+    );
+    expect((await pulsepair('inspect', recording('adsb/modes1.bin'), '--format', 'cu8')).stdout).toMatch(
+      /no pulse train/,
+    );
+  });
+
   test("the SigMF standard's sample is refused as real-valued", async () => {
     expect(await pulsepair('process', recording('sigmf/sigmf_logo'))).toMatchObject({
       status: 2,

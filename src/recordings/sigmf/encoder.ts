@@ -41,8 +41,7 @@ export class SigmfEncoder {
     private readonly info: RecordingInfo,
   ) {
     this.firstSettings = settings;
-    const datetime = info.startTime === undefined ? undefined : formatDatetime(info.startTime);
-    this.captures = [{ 'core:sample_start': 0, 'core:frequency': settings.frequencyHz, 'core:datetime': datetime }];
+    this.captures = [{ 'core:sample_start': 0, 'core:frequency': settings.frequencyHz }];
   }
 
   get captureCount(): number {
@@ -86,6 +85,8 @@ export class SigmfEncoder {
   /** The metadata so far. Only a finished recording states its length. */
   metadata(isFinished: boolean): string {
     const { firstSettings: settings, info } = this;
+    // A device's start time is known only once its samples come.
+    if (info.startTime !== undefined) this.captures[0]['core:datetime'] = formatDatetime(info.startTime);
     const global = {
       'core:datatype': settings.format,
       'core:version': '1.2.5',

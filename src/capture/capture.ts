@@ -1,0 +1,94 @@
+import { FaultError } from '../core/errors.js';
+import type { Row } from '../outputs/summary.js';
+import { stemOf } from '../recordings/sigmf/metadata.js';
+import type { ByteSource } from '../sources/byte-source.js';
+import { Meter } from './meter.js';
+import { Recorder, type RecorderOptions } from './recorder.js';
+import { SideProcessing } from './side-processing.js';
+
+export interface Position {
+  readonly latitudeDeg: number;
+  readonly longitudeDeg: number;
+  readonly altitudeMetres?: number;
+}
+
+export interface CaptureOptions extends Pick<RecorderOptions, 'rotateBytes' | 'rotateSeconds' | 'description'> {
+  readonly out: string;
+  readonly position?: Position;
+  /** How the device was set up, for the record. */
+  readonly device?: object;
+  /** Process while recording, into these outputs. An empty list only watches the lock. */
+  readonly process?: readonly string[];
+  readonly signal?: AbortSignal;
+  onWarning?(message: string): void;
+}
+
+/** A capture in progress, and then its result. */
+export class Capture {
+  readonly meter: Meter;
+  /** The name of each part. */
+  stems: readonly string[] = [];
+  processingSummary: Row[] = [];
+  private side: SideProcessing | undefined;
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly options: CaptureOptions,
+  ) {
+    this.meter = new Meter(source.settings);
+  }
+
+  /** Undefined where nothing is being processed. */
+  get isLocked(): boolean | undefined {
+    return this.side?.isLocked;
+  }
+
+  /** Records until the source ends or the signal aborts. The source is closed afterwards. */
+  async run(): Promise<void> {
+    const { source, options } = this;
+    const { process: outputs, onWarning = () => {} } = options;
+    try {
+      if (outputs) this.side = new SideProcessing(source, outputs, outputs.length > 0 ? onWarning : () => {});
+      await this.side?.ready;
+      await this.record(onWarning);
+    } catch (error) {
+      await source.close();
+      await this.side?.finish().catch(() => {});
+      throw error;
+    }
+    const summary = await this.side?.finish().catch((error) => {
+      if (outputs?.length)
+        throw new FaultError(`The recording is whole, but its processing failed: ${error.message}`, { cause: error });
+    });
+    this.processingSummary = summary ?? [];
+  }
+
+  private async record(onWarning: (message: string) => void): Promise<void> {
+    const { source, options } = this;
+    const { position, signal } = options;
+    // GeoJSON puts longitude first.
+    const coordinates =
+      position &&
+      [position.longitudeDeg, position.latitudeDeg, position.altitudeMetres].filter((value) => value !== undefined);
+    const global = {
+      'core:geolocation': coordinates && { type: 'Point', coordinates },
+      'pulsepair:device': options.device,
+    };
+    const recorder = await Recorder.open(source, { ...options, stem: stemOf(options.out), global });
+    this.stems = recorder.stems;
+    const stop = (): void => void source.close();
+    signal?.addEventListener('abort', stop);
+    if (signal?.aborted) stop();
+    try {
+      for await (const item of source.items()) {
+        await recorder.write(item);
+        this.meter.add(item);
+        this.side?.add(item);
+        if (item.kind === 'warning') onWarning(item.message);
+      }
+    } finally {
+      signal?.removeEventListener('abort', stop);
+      await recorder.close();
+    }
+  }
+}

@@ -1,0 +1,52 @@
+// The other thread of side-processing.ts. It runs the same path as a replay, on items that it asks for one by one.
+import { once } from 'node:events';
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { causeOf, InputError } from '../core/errors.js';
+import { openOutputs } from '../outputs/open.js';
+import { runToOutputs } from '../outputs/run.js';
+import { summaryRows } from '../outputs/summary.js';
+import type { Feed, FeedItem } from '../pipeline/feed.js';
+import type { Tally } from '../pipeline/tally.js';
+import { openBytes } from '../sources/open.js';
+import type { FromWorker, ToWorker, WorkerSetup } from './side-processing.js';
+
+const setup: WorkerSetup = workerData;
+const port = parentPort as MessagePort;
+const tell = (message: FromWorker): void => port.postMessage(message);
+let startTime: number | undefined;
+let isLocked = false;
+
+async function* items(): AsyncGenerator<FeedItem> {
+  for (;;) {
+    tell({ kind: 'next', isLocked });
+    const [reply]: ToWorker[] = await once(port, 'message');
+    if (!reply.item) return;
+    startTime = reply.startTime;
+    yield reply.item.kind === 'settings' ? { kind: 'retune', fixed: {}, stated: reply.item.settings } : reply.item;
+  }
+}
+
+const feed: Feed = {
+  ...setup.feed,
+  isLive: true,
+  get startTime() {
+    return startTime;
+  },
+  fixed: {},
+  stated: setup.settings,
+  items: items(),
+  close: async () => {},
+};
+
+try {
+  const source = await openBytes(feed);
+  const tally = await runToOutputs(source, await openOutputs(setup.outputs, source), {
+    onWarning: (message) => tell({ kind: 'warning', message }),
+    onProgress(sofar: Tally) {
+      isLocked = sofar.isLocked;
+    },
+  });
+  tell({ kind: 'done', summary: summaryRows(tally, source.settings) });
+} catch (error) {
+  tell({ kind: 'failed', message: `${causeOf(error)}.`, isInputError: error instanceof InputError });
+}

@@ -1,0 +1,88 @@
+import { Worker } from 'node:worker_threads';
+import { FaultError, InputError } from '../core/errors.js';
+import { packageFile } from '../core/package-files.js';
+import type { Row } from '../outputs/summary.js';
+import { BoundedQueue } from '../pipeline/bounded-queue.js';
+import type { Feed, SourceItem } from '../pipeline/feed.js';
+import { ItemClock } from '../pipeline/item-clock.js';
+import type { ResolvedSettings } from '../profile/settings.js';
+import type { ByteSource } from '../sources/byte-source.js';
+
+export interface WorkerSetup {
+  readonly feed: Pick<Feed, 'name' | 'description' | 'paths'>;
+  readonly settings: ResolvedSettings;
+  readonly outputs: readonly string[];
+}
+
+/** The worker gets one of these for each "next" that it sends. No item means the end. */
+export interface ToWorker {
+  readonly item?: SourceItem;
+  readonly startTime?: number;
+}
+
+export type FromWorker =
+  | { readonly kind: 'next'; readonly isLocked: boolean }
+  | { readonly kind: 'warning'; readonly message: string }
+  | { readonly kind: 'done'; readonly summary: Row[] }
+  | { readonly kind: 'failed'; readonly message: string; readonly isInputError: boolean };
+
+const QUEUE_BYTES = 2 ** 25;
+
+/** Processes a capture in another thread. When that falls behind it gets a gap, and the recording gets everything. */
+export class SideProcessing {
+  isLocked = false;
+  /** Settles when the worker has opened its outputs. */
+  readonly ready: Promise<unknown>;
+  private readonly outcome: Promise<Row[]>;
+  private readonly queue = new BoundedQueue<Extract<SourceItem, { kind: 'settings' }>>(QUEUE_BYTES);
+  private readonly clock: ItemClock;
+
+  constructor({ feed, settings }: ByteSource, outputs: readonly string[], onWarning: (message: string) => void) {
+    this.clock = new ItemClock(settings);
+    const { name, description, paths } = feed;
+    const workerData: WorkerSetup = { feed: { name, description, paths }, settings, outputs };
+    const worker = new Worker(packageFile('dist/bin/processing-worker.js'), { workerData });
+    const items = this.queue.read();
+
+    async function sendNext(): Promise<void> {
+      const { value } = await items.next();
+      // A copy of its own, since posting a view would send the whole buffer behind it.
+      const bytes = value?.kind === 'bytes' ? new Uint8Array(value.bytes) : undefined;
+      worker.postMessage(
+        { item: bytes ? { ...value, bytes } : value, startTime: feed.startTime } satisfies ToWorker,
+        bytes ? [bytes.buffer] : [],
+      );
+    }
+
+    this.outcome = new Promise((resolve, reject) => {
+      worker.on('error', reject).on('message', (message: FromWorker) => {
+        if (message.kind === 'next') {
+          this.isLocked = message.isLocked;
+          void sendNext();
+        } else if (message.kind === 'warning') onWarning(message.message);
+        else if (message.kind === 'done') resolve(message.summary);
+        else reject(new (message.isInputError ? InputError : FaultError)(message.message));
+      });
+    });
+    this.ready = Promise.race([
+      new Promise((resolve) => worker.once('message', (message) => message.kind === 'next' && resolve(message))),
+      this.outcome,
+    ]);
+    this.ready.then(
+      () => this.outcome.catch((error) => onWarning(`Processing has stopped: ${error.message}`)),
+      () => {},
+    );
+  }
+
+  add(item: SourceItem): void {
+    if (item.kind === 'warning' || (item.kind === 'settings' && item.settings === this.clock.settings)) return;
+    this.queue.push(item, item.kind === 'bytes' ? this.clock.samplesIn(item) : 0, this.clock.seconds);
+    this.clock.follow(item);
+  }
+
+  /** Waits for the worker to catch up, and gives its summary. */
+  finish(): Promise<Row[]> {
+    this.queue.end();
+    return this.outcome;
+  }
+}

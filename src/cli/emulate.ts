@@ -1,0 +1,48 @@
+import { once } from 'node:events';
+import type { Command } from 'commander';
+import { parseAddress } from '../devices/address.js';
+import { deviceConfigFor } from '../devices/open.js';
+import { loadProfile } from '../profile/profile.js';
+import { Emulation } from '../simulate/emulators/catalogue.js';
+import { FAULT_KINDS, parseFault } from '../simulate/emulators/faults.js';
+import { serve } from '../simulate/emulators/serve.js';
+import { catchInterrupts } from './interrupt.js';
+import { addSettingOptions, repeatable, settingsFrom } from './options.js';
+import { report } from './terminal.js';
+
+export function define(program: Command): void {
+  const command = program
+    .command('emulate')
+    .description('play a scene or a recording as a device, until Ctrl-C')
+    .argument('<address>', 'where to be that device: serial:PORT or rtl-tcp://127.0.0.1:PORT')
+    .argument('[input]', 'a scene or a recording (default: one receding target)')
+    .option('--profile <name|file>', 'which serial device to be')
+    .option('--fault <kind@time>', `such as garbage@1.5s; repeatable. Kinds: ${FAULT_KINDS.join(', ')}`, repeatable)
+    .option('--loop', 'start again at the end, instead of falling silent')
+    .option('--fast', "send as fast as the reader takes it, not at the samples' pace");
+
+  addSettingOptions(command, ['format', 'frequencyHz', 'prtSeconds', 'sampleRateHz', 'gates', 'swapIq']).action(
+    async (text: string, play: string | undefined, options) => {
+      const signal = catchInterrupts();
+      const address = parseAddress(text);
+      const profile = loadProfile(options.profile ?? { version: 1 });
+      const emulation = await Emulation.open(
+        { ...profile, device: deviceConfigFor(address, profile.device) },
+        {
+          play,
+          settings: settingsFrom(options),
+          faults: options.fault?.map(parseFault),
+          loop: options.loop,
+          realtime: !options.fast,
+        },
+      );
+      try {
+        const served = await serve(address, emulation);
+        report(`Emulating ${emulation.config.driver} at ${served.address}\n`);
+        await Promise.race([signal.aborted || once(signal, 'abort'), served.failure]).finally(() => served.close());
+      } finally {
+        await emulation.playback.close();
+      }
+    },
+  );
+}

@@ -1,0 +1,178 @@
+// Acconeer A121, through the exploration server.
+import { setTimeout } from 'node:timers/promises';
+import * as z from 'zod';
+import { InputError } from '../../core/errors.js';
+import { warning } from '../../core/events.js';
+import { A121_SETTINGS, A121FrameClock, subsweepRanges } from '../../pipeline/a121-frames.js';
+import type { ConfigOf } from '../../profile/device.js';
+import { missingSetting } from '../../profile/resolve.js';
+import { DEFAULT_SETTINGS } from '../../profile/settings.js';
+import { validate } from '../../profile/validate.js';
+import { type Driver, listenerFor, type Session, serialPathOf } from '../driver.js';
+import { Replies } from '../replies.js';
+import { type Message, MessageParser } from './message-parser.js';
+import { checkPlan, setupCommand } from './setup.js';
+
+const FIRST_BAUD_RATE = 115_200;
+const REPLY_SECONDS = 3;
+
+const ofOneSensor = <Schema extends z.ZodType>(schema: Schema) => z.tuple([z.tuple([schema])]);
+const systemSchema = z.looseObject({
+  system_info: z.looseObject({
+    rss_version: z.string(),
+    sensor: z.literal('a121'),
+    ticks_per_second: z.number().positive(),
+    max_baudrate: z.int().positive().nullish(),
+  }),
+});
+const frameLength = z.int().min(1).max(4095);
+const setupSchema = z.looseObject({
+  metadata: ofOneSensor(
+    z.looseObject({
+      frame_data_length: frameLength,
+      sweep_data_length: frameLength,
+      base_step_length_m: z.number().positive(),
+      max_sweep_rate: z.number().optional(),
+    }),
+  ),
+});
+const resultSchema = ofOneSensor(
+  z.looseObject({
+    tick: z.int(),
+    data_saturated: z.boolean().optional(),
+    frame_delayed: z.boolean().optional(),
+    calibration_needed: z.boolean().optional(),
+  }),
+);
+
+/** Turns result messages into samples and gaps. */
+export function resultReader(
+  session: Pick<Session, 'emit' | 'count'>,
+  clock: A121FrameClock,
+  frameBytes: number,
+): (message: Message) => void {
+  let isDamaged = false;
+  let hasAskedForCalibration = false;
+  return ({ header, payload, followsGarbage }) => {
+    isDamaged ||= followsGarbage;
+    if (!('result_info' in header) || payload.length === 0) return;
+    const info = resultSchema.safeParse(header.result_info).data?.[0][0];
+    if (!info || payload.length !== frameBytes) {
+      isDamaged = true;
+      return;
+    }
+    if (info.data_saturated) session.count('saturated frame');
+    if (info.calibration_needed && !hasAskedForCalibration) {
+      hasAskedForCalibration = true;
+      session.emit(warning('The A121 has changed temperature and asks to be calibrated. Restart the run to do so.'));
+    }
+    for (const item of clock.frame(payload, info.tick, info.frame_delayed ?? false, isDamaged ? 'garbage' : undefined))
+      session.emit(item);
+    isDamaged = false;
+  };
+}
+
+export const a121: Driver<ConfigOf<'a121'>> = async (config, session) => {
+  const { text: name } = session.address;
+  const { gates, prtSeconds, hits = DEFAULT_SETTINGS.hits } = session.settings;
+  if (!gates) throw missingSetting(name, 'gates', 'the number of range points');
+  if (!prtSeconds) throw missingSetting(name, 'prtSeconds', 'the time between sweeps');
+  const plan = {
+    sweeps: config.sweepsPerFrame ?? hits,
+    points: gates,
+    sweepRateHz: Number((1 / prtSeconds).toPrecision(9)),
+  };
+  checkPlan(config, plan);
+
+  let parser = new MessageParser();
+  let readResult: ((message: Message) => void) | undefined;
+  const replies = new Replies<Message['header']>();
+  const listener = listenerFor(session, (bytes) => {
+    for (const message of parser.push(bytes)) {
+      const isAwaited = replies.offer(message.header);
+      if (!isAwaited && message.header.status === 'error')
+        session.lose('disconnect', `it reports "${message.header.message}"`);
+      readResult?.(message);
+    }
+  });
+  const link = await session.transports.openSerial(
+    serialPathOf(session),
+    { baudRate: FIRST_BAUD_RATE, rtscts: true },
+    listener,
+  );
+  session.onClose(() => link.close());
+
+  async function ask(
+    command: object,
+    isAnswer: (header: Message['header']) => unknown,
+    remedy: string,
+  ): Promise<Message['header']> {
+    const send = (): Promise<void> => link.write(Buffer.from(`${JSON.stringify(command)}\n`));
+    const reply = await replies.to(
+      send,
+      REPLY_SECONDS,
+      `${name} does not answer. ${remedy}`,
+      (header) => header.status === 'error' || Boolean(isAnswer(header)),
+    );
+    if (reply.status === 'error')
+      throw new InputError(`${name} refused: ${String(reply.message).slice(0, 200)}. Check the profile and flags.`);
+    return reply;
+  }
+  async function changeBaudRate(baudrate: number): Promise<void> {
+    await ask(
+      { cmd: 'set_uart_baudrate', baudrate },
+      (header) => header.status === 'ok' && !header.result_info,
+      'Check the cable.',
+    );
+    await link.setBaudRate(baudrate);
+  }
+
+  // A break restarts the server, whatever state or baud rate it was left in.
+  await setTimeout((await link.sendBreak()) ? 1000 : 50);
+  parser = new MessageParser();
+  const firstRemedy =
+    'Check that it runs the exploration server, at a baud rate of 115200; on an XE125 use the "Enhanced" port.';
+  const { system_info: system } = validate(
+    systemSchema,
+    await ask({ cmd: 'get_system_info' }, (header) => header.system_info, firstRemedy),
+    name,
+  );
+  const baudRate = Math.min(config.baudRate, system.max_baudrate ?? FIRST_BAUD_RATE);
+  if (baudRate !== FIRST_BAUD_RATE) {
+    await changeBaudRate(baudRate);
+    session.onClose(() => changeBaudRate(FIRST_BAUD_RATE));
+  }
+  const lowerBaud = `The adapter may not manage a baud rate of ${baudRate}: try a lower --baud.`;
+  const reply = await ask(setupCommand(config, plan, system.rss_version), (header) => header.metadata, lowerBaud);
+  const [[metadata]] = validate(setupSchema, reply, name).metadata;
+  if (metadata.max_sweep_rate && plan.sweepRateHz > metadata.max_sweep_rate) {
+    throw new InputError(
+      `${name} manages ${Math.floor(metadata.max_sweep_rate)} sweeps a second with these settings. Raise --prt, or lower --gates or hwaas.`,
+    );
+  }
+
+  const points = metadata.sweep_data_length;
+  const sweeps = Math.ceil(metadata.frame_data_length / points);
+  const clock = new A121FrameClock({
+    sweeps,
+    prtSeconds,
+    isContinuous: config.continuousSweeps,
+    ticksPerSecond: system.ticks_per_second,
+  });
+  const ranges = subsweepRanges(
+    { start_point: config.startPoint, num_points: points, step_length: config.stepLength },
+    metadata.base_step_length_m,
+  );
+  return {
+    description: `Acconeer A121, ${system.rss_version.slice(0, 60)}`,
+    fixed: { format: 'ci16_le', channels: 1, sync: 'none' },
+    stated: A121_SETTINGS,
+    actual: { gates: points, gateRangesMetres: ranges, pulsesPerFrame: config.continuousSweeps ? undefined : sweeps },
+    quietSeconds: Math.max(sweeps * prtSeconds, config.frameRateHz && 1 / config.frameRateHz),
+    async start() {
+      readResult = resultReader(session, clock, 4 * sweeps * points);
+      session.onClose(() => ask({ cmd: 'stop_streaming' }, (header) => header.status === 'stop', ''));
+      await ask({ cmd: 'start_streaming' }, (header) => header.status === 'start', lowerBaud);
+    },
+  };
+};

@@ -1,0 +1,20 @@
+import { missingSetting } from '../profile/resolve.js';
+import type { Session } from './driver.js';
+
+/** What every SDR needs to be told. Behind a frequency converter it is tuned to `tuneHz`, not to the carrier. */
+export function tuningOf(
+  { address, settings }: Session,
+  tuneHz: number | undefined,
+): { frequencyHz: number; sampleRateHz: number } {
+  const { frequencyHz, sampleRateHz } = settings;
+  if (frequencyHz === undefined) throw missingSetting(address.text, 'frequencyHz', 'the frequency to tune to');
+  if (sampleRateHz === undefined) throw missingSetting(address.text, 'sampleRateHz', 'the sample rate');
+  return { frequencyHz: tuneHz ?? frequencyHz, sampleRateHz };
+}
+
+export const usbQueryOf = ({ address }: Session, ids: readonly string[]) => ({
+  name: address.text,
+  ids: address.scheme === 'usb' ? [address.id] : ids,
+  serial: 'serial' in address ? address.serial : undefined,
+  interfaceNumber: 0,
+});

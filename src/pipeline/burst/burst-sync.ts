@@ -1,0 +1,159 @@
+//   burst                      burst                      (missing)                  burst
+//    ┃▌    echoes               ┃▌                          ╎                          ┃▌
+//  ──┸┸──▁▂▃▂▁──────────────────┸┸──▁▂▃▂▁───────────────────╎───▁▂▃▂▁──────────────────┸┸──
+//    ├ gates ┤                  ├ gates ┤                   ├ gates ┤
+//    └ goes out at next burst   └────────── both go out at the burst after ────────────┘
+//
+// A pulse is held until a later burst turns up on time, which shows that no samples vanished inside it.
+import { type Gap, type StreamEvent, warning } from '../../core/events.js';
+import { formatQuantity } from '../../core/quantity.js';
+import type { Pulses, Radar } from '../../core/signal.js';
+import type { Samples } from '../decode.js';
+import type { PulseFinder } from '../pulse-cutter.js';
+import type { SampleClock } from '../sample-clock.js';
+import type { Emit } from '../stage.js';
+import { findPulseTrain } from './acquire.js';
+import { DcOffset } from './dc-offset.js';
+import { Envelope } from './envelope.js';
+import { SampleWindow } from './sample-window.js';
+import { type Burst, BurstTracker } from './tracker.js';
+
+const SEARCH_PERIODS = 16;
+const FEWEST_SEARCH_PERIODS = 8;
+const MOST_MISSED_BURSTS = 8;
+const SEARCHES_BEFORE_WARNING = 8;
+
+interface Lock {
+  readonly tracker: BurstTracker;
+  readonly offsets: readonly DcOffset[];
+  /** The last burst that was seen, then the start of each pulse since whose burst was not. */
+  held?: { burst: Burst; missed: number[] };
+  misses: number;
+}
+
+/** Cuts an unbroken stream at the transmitter's bursts, and takes each pulse's phase from its burst. */
+export class BurstSync implements PulseFinder {
+  private readonly window = new SampleWindow();
+  private readonly nominalPeriod: number;
+  private readonly gates: number;
+  private lock: Lock | undefined;
+  private failedSearches = 0;
+  /** Keeps an echo from passing for the burst just after the lock is lost. It sinks with each failed search. */
+  private leastAmplitude = 0;
+
+  constructor(
+    private readonly radar: Radar,
+    sampleRateHz: number,
+    private readonly clock: SampleClock,
+    private readonly emit: Emit<Pulses | StreamEvent>,
+  ) {
+    this.nominalPeriod = radar.prtSeconds * sampleRateHz;
+    this.gates = radar.rangeMetres.length;
+    this.window.restartAt(clock.position);
+  }
+
+  push({ channels, count }: Samples): void {
+    this.window.append(channels);
+    this.clock.position += count;
+    while (this.lock ? this.track(this.lock) : this.search(SEARCH_PERIODS));
+  }
+
+  gap(gap: Gap): void {
+    this.end();
+    this.clock.skip(gap);
+    this.window.restartAt(this.clock.position);
+    const lostPulses = gap.lostSamples === undefined ? undefined : Math.ceil(gap.lostSamples / this.nominalPeriod);
+    this.emit({ ...gap, lostPulses });
+  }
+
+  /** Makes what it can of the samples that are left. */
+  end(): void {
+    const periods = Math.floor((this.window.end - this.window.start) / this.nominalPeriod) - 1;
+    if (!this.lock && periods >= FEWEST_SEARCH_PERIODS) this.search(periods);
+    while (this.lock && this.track(this.lock));
+    const { lock } = this;
+    if (lock?.held?.missed.length === 0 && lock.held.burst.start + this.gates <= this.window.end)
+      this.release(lock, lock.held);
+    this.lock = undefined;
+  }
+
+  /** Returns whether it got anywhere. */
+  private search(periods: number): boolean {
+    const { window, nominalPeriod } = this;
+    const end = window.start + Math.round(periods * nominalPeriod);
+    if (end + Math.ceil(nominalPeriod) > window.end) return false;
+
+    const offsets = window.channels.map((_, channel) => new DcOffset(window, channel, window.start, end));
+    const envelope = new Envelope(window, offsets[0]);
+    const train = findPulseTrain(envelope, window.start, periods, nominalPeriod, offsets[0].medianPower);
+    if (train && train.amplitude >= this.leastAmplitude) {
+      this.lock = { tracker: new BurstTracker(envelope, train), offsets, misses: 0 };
+      this.failedSearches = 0;
+      return true;
+    }
+    this.leastAmplitude *= 0.95;
+    window.forgetBefore(window.start + (periods * nominalPeriod) / 2);
+    if (++this.failedSearches === SEARCHES_BEFORE_WARNING) {
+      this.emit(
+        warning(
+          `No pulse train at a PRT of ${formatQuantity(this.radar.prtSeconds, 's')} is in sight. Still searching.`,
+        ),
+      );
+    }
+    return true;
+  }
+
+  /** Returns whether it got anywhere. */
+  private track(lock: Lock): boolean {
+    const { tracker, held } = lock;
+    const expected = Math.round(tracker.expectedEdge);
+    const needed = Math.max(expected + tracker.reach + 2, (held?.missed.at(-1) ?? held?.burst.start ?? 0) + this.gates);
+    if (needed > this.window.end) return false;
+
+    const burst = tracker.next();
+    if (burst && burst.start >= this.window.start) {
+      if (held) this.release(lock, held);
+      lock.held = { burst, missed: [] };
+      lock.misses = 0;
+      this.window.forgetBefore(burst.start - 1);
+      return true;
+    }
+    held?.missed.push(expected);
+    if (++lock.misses > MOST_MISSED_BURSTS) {
+      this.lock = undefined;
+      this.leastAmplitude = tracker.amplitude / 2;
+      this.window.forgetBefore((held?.burst.start ?? this.window.start) + this.nominalPeriod / 2);
+      if (held) this.emit({ kind: 'gap', cause: 'lock' });
+    }
+    return true;
+  }
+
+  /** A pulse with no burst has no known phase. The one before it keeps its place, marked as unusable. */
+  private release({ offsets }: Lock, { burst, missed }: NonNullable<Lock['held']>): void {
+    const { window, gates } = this;
+    const { start, cos, sin } = burst;
+    const count = 1 + missed.length;
+    const channels = window.channels.map((stream, channel) => {
+      const offset = offsets[channel];
+      const { i: dcI, q: dcQ } = offset;
+      const iq = new Float32Array(2 * gates * count);
+      for (let to = 0, from = window.indexOf(start); to < 2 * gates; to += 2, from += 2) {
+        const i = stream[from] - dcI;
+        const q = stream[from + 1] - dcQ;
+        iq[to] = i * cos + q * sin;
+        iq[to + 1] = q * cos - i * sin;
+      }
+      for (let copy = 1; copy < count; copy++) iq.copyWithin(2 * gates * copy, 0, 2 * gates);
+      offset.follow(start, Math.min(window.end, start + Math.floor(0.99 * this.nominalPeriod) - 2));
+      return iq;
+    });
+    const timeSeconds = Float64Array.from([start, ...missed], (place) => this.clock.secondsAt(place));
+    this.emit({
+      kind: 'pulses',
+      radar: this.radar,
+      count,
+      channels,
+      stamps: { timeSeconds, unusable: new Float64Array(count).fill(1, 1) },
+    });
+  }
+}

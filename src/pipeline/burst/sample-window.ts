@@ -1,0 +1,45 @@
+import { fullScale, type Iq } from '../../core/iq.js';
+
+/** The recent part of a stream, as floats, addressed by each sample's place in the whole stream. */
+export class SampleWindow {
+  /** Sample `place` has its I at `indexOf(place)`. */
+  channels: Float32Array[] = [];
+  start = 0;
+  end = 0;
+  private origin = 0;
+
+  indexOf(place: number): number {
+    return 2 * (place - this.origin);
+  }
+
+  restartAt(place: number): void {
+    this.origin = this.start = this.end = place;
+  }
+
+  forgetBefore(place: number): void {
+    this.start = Math.max(this.start, Math.min(this.end, Math.floor(place)));
+  }
+
+  append(channels: readonly Iq[]): void {
+    const count = channels[0].length / 2;
+    if (this.indexOf(this.end + count) > (this.channels[0]?.length ?? 0)) this.makeRoom(channels.length, count);
+    const at = this.indexOf(this.end);
+    channels.forEach((iq, channel) => {
+      const floats = this.channels[channel];
+      const scale = 1 / fullScale(iq);
+      for (let k = 0; k < iq.length; k++) floats[at + k] = scale * iq[k];
+    });
+    this.end += count;
+  }
+
+  private makeRoom(channelCount: number, count: number): void {
+    const needed = 2 * (this.end - this.start + count);
+    this.channels = Array.from({ length: channelCount }, (_, channel) => {
+      const old: Float32Array | undefined = this.channels[channel];
+      const roomy = old && old.length >= 1.5 * needed ? old : new Float32Array(2 * needed);
+      if (old) roomy.set(old.subarray(this.indexOf(this.start), this.indexOf(this.end)));
+      return roomy;
+    });
+    this.origin = this.start;
+  }
+}

@@ -1,0 +1,100 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import { causeOf, FaultError, InputError } from '../../core/errors.js';
+import type { Address } from '../../devices/address.js';
+import { SYSTEM_TRANSPORTS } from '../../devices/transports/system.js';
+import type { Emulation } from './catalogue.js';
+import type { LineDevice } from './emulator.js';
+
+/** A running emulator. */
+export interface Served {
+  readonly address: string;
+  /** Rejects if its own port fails. */
+  readonly failure: Promise<never>;
+  close(): Promise<void>;
+}
+
+async function inPieces(
+  bytes: Uint8Array,
+  shortReads: boolean | undefined,
+  write: (piece: Uint8Array) => Promise<void>,
+): Promise<void> {
+  if (!shortReads) return write(bytes);
+  await write(bytes.subarray(0, 3));
+  await setTimeout(20);
+  await write(bytes.subarray(3));
+}
+
+/** A program cannot pull its own cable, so here an unplug is a power cut: the device forgets its set-up. */
+async function serveSerial(path: string, emulation: Emulation): Promise<Served> {
+  let device: LineDevice | undefined;
+  let fail: (error: Error) => void;
+  const failure = new Promise<never>((_, reject) => {
+    fail = reject;
+  });
+  const link = await SYSTEM_TRANSPORTS.openSerial(path, emulation.firstLine, {
+    data: (bytes) => device?.receive(bytes),
+    lost: (reason) => fail(new FaultError(`serial:${path} was lost: ${reason}.`)),
+  });
+  function powerUp(): void {
+    device?.stop();
+    device = emulation.onLine({
+      send: (bytes, shortReads) => inPieces(bytes, shortReads, (piece) => link.write(piece)),
+      setBaudRate: (rate) => link.setBaudRate(rate),
+      unplug() {
+        powerUp();
+        link.setBaudRate(emulation.firstLine.baudRate).catch(fail);
+      },
+    });
+  }
+  powerUp();
+  return {
+    address: `serial:${path}`,
+    failure,
+    async close() {
+      device?.stop();
+      await link.close();
+    },
+  };
+}
+
+async function serveRtlTcp(host: string, port: number, emulation: Emulation): Promise<Served> {
+  if (!['127.0.0.1', 'localhost', '::1'].includes(host))
+    throw new InputError('The emulator listens only on loopback. Use rtl-tcp://127.0.0.1:PORT');
+  let hangUp = (): void => {};
+  const server = createServer((socket) => {
+    hangUp();
+    hangUp = () => socket.destroy();
+    const write = (piece: Uint8Array): Promise<void> => new Promise((resolve) => socket.write(piece, () => resolve()));
+    const device = emulation.onLine({
+      send: (bytes, shortReads) => inPieces(bytes, shortReads, write),
+      setBaudRate: async () => {},
+      unplug() {
+        device.stop();
+        socket.end();
+      },
+    });
+    socket
+      .on('error', () => {})
+      .on('close', () => device.stop())
+      .resume();
+  });
+  await once(server.listen(port, host), 'listening').catch((error) => {
+    throw new InputError(`Cannot listen on port ${port}: ${causeOf(error)}. Choose another.`);
+  });
+  return {
+    address: `rtl-tcp://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    failure: new Promise((_, reject) => server.on('error', reject)),
+    async close() {
+      hangUp();
+      await once(server.close(), 'close');
+    },
+  };
+}
+
+export function serve(address: Address, emulation: Emulation): Promise<Served> {
+  if (address.scheme === 'serial') return serveSerial(address.path, emulation);
+  if (address.scheme === 'rtl-tcp') return serveRtlTcp(address.host, address.port, emulation);
+  throw new InputError(`${address.text} cannot be emulated. Give serial:PORT or rtl-tcp://127.0.0.1:PORT`);
+}

@@ -1,0 +1,56 @@
+import { amplitudeRatio } from '../core/physics.js';
+import { Random } from './random.js';
+import { renderScene } from './render.js';
+import type { Scene } from './scene.js';
+
+/** Clear of the streams that the interferers use. */
+const RANDOM_STREAM = 100;
+
+/** The scene's echoes stay in its gates, while noise and interference fill the whole time between pulses. */
+function overWholePeriod(scene: Scene, prtSeconds: number, samples: number): Scene {
+  const inGates = <Part extends { gates?: [number, number] }>(part: Part): Part => ({
+    ...part,
+    gates: part.gates ?? [0, scene.radar.gates - 1],
+  });
+  return {
+    ...scene,
+    radar: { ...scene.radar, prtSeconds, gates: samples },
+    rain: scene.rain.map(inGates),
+    clutter: scene.clutter.map(inGates),
+  };
+}
+
+/** What an untriggered receiver hears, from each pulse's first sample to the next's. */
+export function* renderStream(scene: Scene, stream: NonNullable<Scene['stream']>): Generator<Float32Array> {
+  const prtSeconds = scene.radar.prtSeconds * (1 + 1e-6 * stream.prtErrorPpm);
+  const period = prtSeconds * stream.sampleRateHz;
+  const rowSamples = Math.ceil(period);
+  const random = new Random(scene.seed, RANDOM_STREAM);
+  const turn = (2 * Math.PI * stream.frequencyOffsetHz) / stream.sampleRateHz;
+  const [turnCos, turnSin] = [Math.cos(turn), Math.sin(turn)];
+  const dc = stream.dcOffsetDb === undefined ? 0 : amplitudeRatio(stream.dcOffsetDb) * Math.SQRT1_2;
+  let pulse = 0;
+  let toVanish = 0;
+
+  for (const { iq } of renderScene(overWholePeriod(scene, prtSeconds, rowSamples))) {
+    for (let row = 0; row < iq.length; row += 2 * rowSamples, pulse++) {
+      const start = Math.ceil(pulse * period);
+      const heard = iq.subarray(row, row + 2 * (Math.ceil((pulse + 1) * period) - start));
+      if (!stream.missingBursts.includes(pulse)) {
+        for (let k = 0; k < stream.burstSamples; k++) heard[2 * k] += amplitudeRatio(stream.burstDb);
+      }
+      const phase = (stream.magnetron ? random.phase() : 0) + turn * start;
+      let [cos, sin] = [Math.cos(phase), Math.sin(phase)];
+      for (let k = 0; k < heard.length; k += 2) {
+        const i = heard[k];
+        heard[k] = i * cos - heard[k + 1] * sin + dc;
+        heard[k + 1] = i * sin + heard[k + 1] * cos - dc;
+        [cos, sin] = [cos * turnCos - sin * turnSin, cos * turnSin + sin * turnCos];
+      }
+      for (const vanishing of stream.vanishings) if (vanishing.pulse === pulse) toVanish += vanishing.samples;
+      const vanished = Math.min(toVanish, heard.length / 2);
+      toVanish -= vanished;
+      yield heard.subarray(2 * vanished);
+    }
+  }
+}

@@ -1,0 +1,69 @@
+// Captures an emulated HackRF at 20 MS/s. The emulator overruns, as the real unit would, whenever it has no read to fill.
+import { createHash } from 'node:crypto';
+import { createReadStream, readFileSync } from 'node:fs';
+import { Capture } from '../../dist/capture/capture.js';
+import { FakeUsbHandle } from '../../dist/simulate/emulators/fake-usb.js';
+import { EmulatedHackrf } from '../../dist/simulate/emulators/hackrf.js';
+import { Playback } from '../../dist/simulate/emulators/playback.js';
+import { loadScene } from '../../dist/simulate/presets.js';
+import { writeScene } from '../../dist/simulate/write-scene.js';
+import { openBytes } from '../../dist/sources/open.js';
+import { judge, machine, scratch } from './support.js';
+
+const durationSeconds = Number(process.argv[2] ?? 300);
+const settings = { frequencyHz: 5.3e9, sampleRateHz: 20e6, prtSeconds: 1e-3, gates: 2048 };
+
+const rain = [{ powerDb: -25, velocityMps: [-10, 10] }];
+await writeScene(
+  loadScene({
+    version: 1,
+    dwells: 8,
+    noiseDb: -40,
+    radar: { gates: 2048, format: 'ci8' },
+    stream: { sampleRateHz: 20e6 },
+    rain,
+  }),
+  scratch('played'),
+);
+const playback = await Playback.open(() => openBytes(scratch('played')), { loop: true, realtime: true });
+const hackrf = new EmulatedHackrf(playback, () => {}, undefined, true);
+const device = { address: 'hackrf:', transports: { openUsb: async () => new FakeUsbHandle(hackrf) } };
+
+const capture = new Capture(await openBytes(device, { settings, durationSeconds }), {
+  out: scratch('capture'),
+  rotateBytes: 2e9,
+  process: [scratch('live.png')],
+});
+const memoryMb = [];
+const sampler = setInterval(
+  () => memoryMb.push(capture.meter.seconds < durationSeconds - 1 ? process.memoryUsage.rss() / 1e6 : 0),
+  1000,
+);
+await capture.run();
+clearInterval(sampler);
+await playback.close();
+
+const [recorded, sent] = [createHash('sha1'), createHash('sha1')];
+for (const stem of capture.stems)
+  for await (const piece of createReadStream(`${stem}.sigmf-data`, { highWaterMark: 2 ** 22 })) recorded.update(piece);
+const loop = readFileSync(scratch('played.sigmf-data'));
+for (let left = 2 * settings.sampleRateHz * durationSeconds; left > 0; left -= loop.length)
+  sent.update(loop.subarray(0, left));
+
+const peakIn = (fifth) =>
+  Math.max(...memoryMb.slice((fifth * durationSeconds) / 5, ((fifth + 1) * durationSeconds) / 5));
+console.log(machine);
+judge(
+  `${durationSeconds} s at 20 MS/s`,
+  `${capture.meter.bytes / 1e9} GB, ${capture.meter.gapCount} gaps`,
+  'every byte as sent',
+  recorded.digest().equals(sent.digest()),
+);
+judge(
+  'Peak memory in the second and the last fifth',
+  `${peakIn(1).toFixed(0)} MB and ${peakIn(4).toFixed(0)} MB`,
+  'within 20%',
+  peakIn(4) < 1.2 * peakIn(1),
+);
+for (const [label, value] of capture.processingSummary)
+  if (['Dwells', 'Gaps'].includes(label)) judge(`Processed alongside: ${label}`, value ?? 'none');
