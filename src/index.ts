@@ -1,3 +1,4 @@
+export type { ClutterOptions } from './core/clutter-options.js';
 export { FaultError, InputError, PulsepairError } from './core/errors.js';
 export type { Gap, GapCause, StreamEvent, Warning } from './core/events.js';
 export { type Iq, toFloatIq } from './core/iq.js';
@@ -5,6 +6,7 @@ export type { CleanedDwell, Dwell, Pulses, Radar, Ray } from './core/signal.js';
 export { type ConventionalOptions, conventional } from './interference/conventional.js';
 export type { Detector, DwellBlock } from './interference/detector.js';
 export { type HattoriOptions, hattori } from './interference/hattori.js';
+export { robust } from './interference/robust.js';
 export { type VaisalaOptions, vaisala } from './interference/vaisala.js';
 export type { MomentOptions } from './moments/ray.js';
 export { frameDwells } from './pipeline/frame.js';

@@ -1,9 +1,12 @@
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
 
+import { rotateLoops } from './rotate-loops.js';
+
 /** Compiles src/kernels/assembly to one WebAssembly module. */
 export async function compileKernels() {
   let compiled;
+  // The two warnings are about vectors in functions that JavaScript never calls, and about 64-bit addresses.
   const { error, stderr } = await asc.main(
     [
       'src/kernels/assembly/index.ts',
@@ -18,8 +21,13 @@ export async function compileKernels() {
       '--use',
       'abort=',
       '--debug',
+      '--disableWarning',
+      '112',
+      '--disableWarning',
+      '201',
     ],
     {
+      transforms: [rotateLoops],
       writeFile(_name, contents) {
         compiled = contents;
       },

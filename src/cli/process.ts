@@ -30,7 +30,7 @@ export function define(program: Command): void {
     const onProgress = ({ bytes, dwells }: Tally): void =>
       showStatus(bytes / sampleBytes, () => counted(dwells, 'dwell'));
     try {
-      const outputs = await openOutputs(paths, source);
+      const outputs = await openOutputs(paths, { ...source, onWarning: warn });
       const tally = await runToOutputs(source, outputs, { signal, onWarning: warn, onProgress });
       const written = paths.filter((path) => path !== '-').join(', ') || undefined;
       const rows = [

@@ -23,6 +23,11 @@ export class ByteQueue {
     return this.pieces[0].subarray(0, wanted);
   }
 
+  /** Copies what is held, so that the memory that it came in may be reused. */
+  keep(): void {
+    if (this.length > 0) this.pieces = [Buffer.concat(this.pieces)];
+  }
+
   take(count: number): Buffer {
     const bytes = this.peek(count);
     this.drop(bytes.length);

@@ -14,6 +14,7 @@ export function applyDetector(workspace: Workspace, detector: Detector, noisePow
   const { hits, gates, stride, channels } = workspace;
   const isWeighted = detector.weighted ?? false;
   workspace.isWeighted = false;
+  workspace.hasFlags = true;
   channels.forEach((planes, channel) => {
     if (isWeighted) planes.weights.fill(1);
     detector.clean({ hits, gates, stride, ...planes, noisePower: () => noisePower(channel) });

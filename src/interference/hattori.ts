@@ -21,10 +21,10 @@ const RUNNING_MEAN = -1;
 
 /** The method of Hattori et al. (ISAP 2012): a rise in amplitude is replaced by an extrapolation of the echo. */
 export function hattori(options: HattoriOptions = {}): Detector {
-  const thr1 = thresholdRatio('thr1Db', options.thr1Db);
-  const thr2 = thresholdRatio('thr2Db', options.thr2Db);
-  const thr3 = thresholdRatio('thr3Db', options.thr3Db);
-  const thr4 = thresholdRatio('thr4Db', options.thr4Db);
+  const thr1 = Math.sqrt(thresholdRatio('thr1Db', options.thr1Db));
+  const thr2 = Math.sqrt(thresholdRatio('thr2Db', options.thr2Db));
+  const thr3 = Math.sqrt(thresholdRatio('thr3Db', options.thr3Db));
+  const thr4 = Math.sqrt(thresholdRatio('thr4Db', options.thr4Db));
   for (const name of ['alpha', 'beta'] as const) {
     const factor = options[name] ?? 0;
     if (!(factor >= 0 && factor <= 1)) throw new InputError(`${name} must be from 0 to 1, not ${factor}.`);

@@ -6,6 +6,8 @@ import { kernels, STAGING, STAGING_PIECE_BYTES, stagingBytes } from './wasm.js';
 import { type Planes, Workspace } from './workspace.js';
 
 const PROBES = 31;
+/** What the decode kernels multiply integers by. */
+const INTEGER_GAIN = 2 ** 16;
 
 /**
  * A power of two near the size of the larger samples. Floats come in any unit, and dividing by this keeps their
@@ -53,6 +55,7 @@ export function excludeUnusableHits(workspace: Workspace, { stamps }: Dwell): vo
     stride,
     channels: [{ flags, weights }],
   } = workspace;
+  workspace.hasFlags = true;
   if (!workspace.isWeighted) weights.fill(1);
   workspace.isWeighted = true;
   stamps.unusable.forEach((isUnusable, hit) => {
@@ -70,14 +73,16 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
     );
   }
   const workspace = Workspace.for(hits, gates, channels.length);
-  workspace.scale = channels[0] instanceof Float32Array ? typicalSize(channels[0]) : 1 / fullScale(channels[0]);
+  workspace.scale =
+    channels[0] instanceof Float32Array ? typicalSize(channels[0]) : 1 / (INTEGER_GAIN * fullScale(channels[0]));
   workspace.invalidSamples = 0;
   workspace.isWeighted = false;
   workspace.channels.forEach((planes, channel) => {
     decodeChannel(workspace, channels[channel], planes);
-    planes.flags.fill(0);
+    if (workspace.hasFlags) planes.flags.fill(0);
   });
 
+  workspace.hasFlags = 'flags' in dwell;
   if ('flags' in dwell) {
     const [first] = workspace.channels;
     workspace.isWeighted = dwell.weights !== undefined;

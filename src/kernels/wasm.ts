@@ -7,7 +7,19 @@ export type Address = number;
 /** The functions of assembly/index.ts, each documented where it is defined. */
 export interface Kernels {
   readonly memory: WebAssembly.Memory;
-  setShape(hits: number, gates: number, stride: number): void;
+  setShape(hits: number, gates: number, stride: number, isStaggered: boolean): void;
+  undoNotch(lags: Address, losses: Address): void;
+  robustScratchBytes(): number;
+  robust(
+    i: Address,
+    q: Address,
+    flags: Address,
+    weights: Address,
+    scratch: Address,
+    basis: Address,
+    filterTerms: number,
+    stillTerms: number,
+  ): void;
   countClippedInt8(source: Address, bytes: number): number;
   countClippedInt16(source: Address, bytes: number): number;
   countClippedFloat32(source: Address, bytes: number): number;
@@ -31,6 +43,17 @@ export interface Kernels {
   ): void;
   removePolynomial(plane: Address, basis: Address, terms: number): void;
   pulsePair(i: Address, q: Address, r0: Address, r1Real: Address, r1Imaginary: Address): void;
+  weightedPulsePair(i: Address, q: Address, weights: Address, r0: Address, r1Real: Address, r1Imaginary: Address): void;
+  secondLag(
+    i: Address,
+    q: Address,
+    weights: Address,
+    r0: Address,
+    enoughPower: number,
+    real: Address,
+    imaginary: Address,
+  ): void;
+  toBigEndian(floats: Address, bytes: number, missing: number): void;
   correlate(
     aI: Address,
     aQ: Address,
@@ -56,10 +79,10 @@ export interface Kernels {
 
 const PAGE_BYTES = 65_536;
 
-/** Samples enter the kernels' memory here, a piece at a time. The first page is the module's own. */
-export const STAGING: Address = PAGE_BYTES;
+/** Samples enter the kernels' memory here, a piece at a time. What lies below is the module's own. */
+export const STAGING: Address = 4 * PAGE_BYTES;
 /** A piece this small is still in the processor's cache when the kernel reads it. */
-export const STAGING_PIECE_BYTES = 16_384;
+export const STAGING_PIECE_BYTES = 32_768;
 /** Room for the longest row of floats and the vector that overhangs it. */
 export const STAGING_END: Address = STAGING + 9 * PAGE_BYTES;
 
@@ -69,6 +92,8 @@ export function kernels(): Kernels {
   if (!loaded) {
     const module = new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
     loaded = new WebAssembly.Instance(module).exports as unknown as Kernels;
+    if (loaded.memory.buffer.byteLength > STAGING)
+      throw new Error("The kernels' own data reach into the staging area.");
     reserveMemory(STAGING_END);
   }
   return loaded;
@@ -82,4 +107,9 @@ export function reserveMemory(bytes: number): ArrayBuffer {
   return memory.buffer;
 }
 
-export const stagingBytes = (): Uint8Array => new Uint8Array(kernels().memory.buffer, STAGING, STAGING_END - STAGING);
+let staging = new Uint8Array();
+
+export function stagingBytes(): Uint8Array {
+  if (staging.length === 0) staging = new Uint8Array(kernels().memory.buffer, STAGING, STAGING_END - STAGING);
+  return staging;
+}

@@ -1,4 +1,6 @@
+import { MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { checkDwellSize } from '../core/limits.js';
+import { orthonormalPolynomials } from './polynomials.js';
 import { type Address, kernels, reserveMemory, STAGING_END } from './wasm.js';
 
 /** One channel of a dwell. Sample (hit, gate) is at hit·stride + gate in every array. */
@@ -13,7 +15,7 @@ export interface Planes {
 export type LagRows = Record<'r0' | 'r1Real' | 'r1Imaginary' | 'r2Real' | 'r2Imaginary', Float32Array>;
 export type MomentRows = Record<'powerDb' | 'snrDb' | 'velocityMps' | 'widthMps' | 'sqi', Float32Array>;
 
-export const MOST_POLYNOMIAL_TERMS = 16;
+const MOST_POLYNOMIAL_TERMS = MOST_CLUTTER_ORDER + 1;
 
 const CACHE_LINE_BYTES = 64;
 
@@ -32,15 +34,25 @@ export class Workspace {
   readonly lags: readonly LagRows[];
   readonly moments: MomentRows;
   readonly flagCounts: Float32Array;
+  /** Orthonormal polynomials along the hits, lowest order first. */
   readonly basis: Float32Array;
+  /** Working memory for `robust`. */
+  readonly scratch: Address;
   /** Multiplies a value in the planes to give a fraction of full scale. */
   scale = 1;
   invalidSamples = 0;
+  /** Whether any flag may be set. */
+  hasFlags = false;
   /** Whether the first channel's `weights` are in use. They and its `flags` speak for all channels. */
   isWeighted = false;
 
   private static current: Workspace | undefined;
   private end: Address = STAGING_END;
+
+  /** The workspace that a detector's block belongs to. */
+  static inUse(): Workspace {
+    return Workspace.current as Workspace;
+  }
 
   static for(hits: number, gates: number, channelCount: number): Workspace {
     const { current } = Workspace;
@@ -60,8 +72,9 @@ export class Workspace {
     const rows = 5 * (channelCount + 2) + 1;
     const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
     const bytes = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
-    new Uint8Array(reserveMemory(bytes)).fill(0, STAGING_END, bytes);
-    kernels().setShape(hits, gates, this.stride);
+    kernels().setShape(hits, gates, this.stride, false);
+    this.scratch = CACHE_LINE_BYTES * Math.ceil(bytes / CACHE_LINE_BYTES);
+    new Uint8Array(reserveMemory(this.scratch + kernels().robustScratchBytes())).fill(0, STAGING_END, bytes);
 
     this.channels = Array.from({ length: channelCount }, () => ({
       i: this.floats(samples),
@@ -78,6 +91,8 @@ export class Workspace {
     this.moments = { powerDb, snrDb, velocityMps, widthMps, sqi };
     [this.flagCounts] = this.rows(1);
     this.basis = this.floats(MOST_POLYNOMIAL_TERMS * hits);
+    const times = Array.from({ length: hits }, (_, hit) => hit);
+    this.basis.set(orthonormalPolynomials(times, Math.min(hits, MOST_POLYNOMIAL_TERMS)).flat());
   }
 
   /** The address that kernels take for the weights: 0 where every sample counts in full. */

@@ -1,13 +1,6 @@
-import { InputError } from '../core/errors.js';
+import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
-
-export const CLUTTER_FILTERS = ['none', 'mean'] as const;
-
-export interface ClutterOptions {
-  /** `mean` removes each gate's mean over the dwell. */
-  readonly clutter?: (typeof CLUTTER_FILTERS)[number];
-}
 
 /** What a filter does to white noise: the share of its power that is left, and the R1/R0 that it gains. */
 export interface NoiseResponse {
@@ -17,14 +10,20 @@ export interface NoiseResponse {
 
 export const UNFILTERED: NoiseResponse = { power: 1, correlation: 0 };
 
-export function filterClutter(workspace: Workspace, { clutter = 'none' }: ClutterOptions): NoiseResponse {
-  if (!CLUTTER_FILTERS.includes(clutter)) throw new InputError(`clutter must be one of ${CLUTTER_FILTERS.join(', ')}.`);
-  if (clutter === 'none') return UNFILTERED;
-  const { hits, basis } = workspace;
-  basis.fill(1 / Math.sqrt(hits), 0, hits);
+function noiseResponse({ hits, basis }: Workspace, terms: number): NoiseResponse {
+  // Each term takes one hit's worth of the noise, and with it that term's own lag-1 correlation.
+  let removedLag = 0;
+  for (let at = 1; at < terms * hits; at++) if (at % hits > 0) removedLag += basis[at] * basis[at - 1];
+  const power = 1 - terms / hits;
+  return { power, correlation: -removedLag / (hits - 1) / power };
+}
+
+export function filterClutter(workspace: Workspace, options: ClutterOptions): NoiseResponse {
+  const terms = clutterTerms(options, workspace.hits);
+  if (terms === 0) return UNFILTERED;
   for (const { i, q } of workspace.channels) {
-    kernels().removePolynomial(i.byteOffset, basis.byteOffset, 1);
-    kernels().removePolynomial(q.byteOffset, basis.byteOffset, 1);
+    kernels().removePolynomial(i.byteOffset, workspace.basis.byteOffset, terms);
+    kernels().removePolynomial(q.byteOffset, workspace.basis.byteOffset, terms);
   }
-  return { power: 1 - 1 / hits, correlation: -1 / (hits - 1) };
+  return noiseResponse(workspace, terms);
 }

@@ -35,25 +35,24 @@ export function correlate(
 export function measureLags(workspace: Workspace, channel: number): LagRows {
   const planes = workspace.channels[channel];
   const lags = workspace.lags[channel];
-  const { r0, r1Real, r1Imaginary } = lags;
-  if (workspace.isWeighted) {
-    correlate(workspace, planes, planes, { lag: 0 }, r0, r1Imaginary);
-    correlate(workspace, planes, planes, { lag: 1 }, r1Real, r1Imaginary);
-  } else {
-    kernels().pulsePair(
-      planes.i.byteOffset,
-      planes.q.byteOffset,
-      r0.byteOffset,
-      r1Real.byteOffset,
-      r1Imaginary.byteOffset,
-    );
-  }
+  const [i, q] = [planes.i.byteOffset, planes.q.byteOffset];
+  const rows = [lags.r0.byteOffset, lags.r1Real.byteOffset, lags.r1Imaginary.byteOffset] as const;
+  if (workspace.isWeighted) kernels().weightedPulsePair(i, q, workspace.weightsAddress, ...rows);
+  else kernels().pulsePair(i, q, ...rows);
   return lags;
 }
 
 /** Fills in R2, which only the width needs, and only where there is no SNR. */
-export function measureSecondLag(workspace: Workspace, channel: number): void {
-  const planes = workspace.channels[channel];
-  const { r2Real, r2Imaginary } = workspace.lags[channel];
-  correlate(workspace, planes, planes, { lag: 2 }, r2Real, r2Imaginary);
+export function measureSecondLag(workspace: Workspace, channel: number, noisePower: number): void {
+  const { i, q } = workspace.channels[channel];
+  const { r0, r2Real, r2Imaginary } = workspace.lags[channel];
+  kernels().secondLag(
+    i.byteOffset,
+    q.byteOffset,
+    workspace.weightsAddress,
+    r0.byteOffset,
+    1.02 * noisePower,
+    r2Real.byteOffset,
+    r2Imaginary.byteOffset,
+  );
 }

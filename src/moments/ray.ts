@@ -1,11 +1,13 @@
+import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
 import { decibels, nyquistVelocity, powerRatio } from '../core/physics.js';
 import type { Dwell, Radar, Ray } from '../core/signal.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { type CensorOptions, censor } from './censor.js';
-import { type ClutterOptions, filterClutter, type NoiseResponse, UNFILTERED } from './clutter.js';
+import { filterClutter, type NoiseResponse, UNFILTERED } from './clutter.js';
 import { measureLags, measureSecondLag } from './lags.js';
 import { estimateNoise } from './noise.js';
+import { undoNotch } from './notch.js';
 
 export type MomentOptions = ClutterOptions & CensorOptions;
 
@@ -22,13 +24,25 @@ export function measureNoise(workspace: Workspace, radar: Radar, channel: number
   return noiseOf(workspace, radar, channel, UNFILTERED);
 }
 
+/** Copies that share one allocation, which is several times cheaper than one each. */
+function copyRows(rows: readonly Float32Array[]): Float32Array[] {
+  const gates = rows[0].length;
+  const all = new Float32Array(rows.length * gates);
+  return rows.map((row, k) => {
+    all.set(row, k * gates);
+    return all.subarray(k * gates, (k + 1) * gates);
+  });
+}
+
 /** Filters clutter from the dwell in the workspace and takes its moments. */
 export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOptions): Ray {
   const { radar } = dwell;
   const filter = filterClutter(workspace, options);
   const lags = measureLags(workspace, 0);
-  measureSecondLag(workspace, 0);
   const noise = noiseOf(workspace, radar, 0, filter);
+  const hasNotch = options.clutter === 'regression';
+  measureSecondLag(workspace, 0, hasNotch ? Number.NaN : noise);
+  if (hasNotch) undoNotch(workspace, lags, clutterTerms(options, dwell.hits));
   const nyquistMps = nyquistVelocity(radar.frequencyHz, radar.prtSeconds);
   const scaleDb = decibels(workspace.scale ** 2);
   const { moments, flagCounts } = workspace;
@@ -43,6 +57,7 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
   );
   kernels().countFlags(workspace.channels[0].flags.byteOffset, flagCounts.byteOffset);
 
+  const [powerDb, snrDb, velocityMps, widthMps, sqi, flaggedHits] = copyRows([...Object.values(moments), flagCounts]);
   const ray: Ray = {
     dwell: dwell.index,
     timeSeconds: dwell.stamps.timeSeconds[0],
@@ -53,12 +68,12 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
     invalidSamples: workspace.invalidSamples,
     gapsBefore: dwell.gapsBefore,
     rangeMetres: radar.rangeMetres,
-    powerDb: moments.powerDb.slice(),
-    snrDb: moments.snrDb.slice(),
-    velocityMps: moments.velocityMps.slice(),
-    widthMps: moments.widthMps.slice(),
-    sqi: moments.sqi.slice(),
-    flaggedHits: flagCounts.slice(),
+    powerDb,
+    snrDb,
+    velocityMps,
+    widthMps,
+    sqi,
+    flaggedHits,
   };
   censor(ray, options);
   return ray;

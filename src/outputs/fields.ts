@@ -7,16 +7,54 @@ export interface Field {
   /** Its name in CSV and JSON Lines. */
   readonly column: string;
   readonly decimals: number;
+  readonly meaning: string;
+  readonly cfRadial: readonly [name: string, standardName: string | undefined, units: string];
 }
 
 /** The per-gate fields, in the order of their columns. */
 export const FIELDS: readonly Field[] = [
-  { key: 'powerDb', column: 'power_db', decimals: 4 },
-  { key: 'snrDb', column: 'snr_db', decimals: 4 },
-  { key: 'velocityMps', column: 'velocity_mps', decimals: 6 },
-  { key: 'widthMps', column: 'width_mps', decimals: 6 },
-  { key: 'sqi', column: 'sqi', decimals: 5 },
-  { key: 'flaggedHits', column: 'flagged_hits', decimals: 0 },
+  {
+    key: 'powerDb',
+    column: 'power_db',
+    decimals: 4,
+    meaning: 'Mean power after cleaning',
+    cfRadial: ['DBM', 'log_power', 'dB'],
+  },
+  {
+    key: 'snrDb',
+    column: 'snr_db',
+    decimals: 4,
+    meaning: 'Signal-to-noise ratio',
+    cfRadial: ['SNR', 'signal_to_noise_ratio', 'dB'],
+  },
+  {
+    key: 'velocityMps',
+    column: 'velocity_mps',
+    decimals: 6,
+    meaning: 'Velocity',
+    cfRadial: ['VEL', 'radial_velocity_of_scatterers_away_from_instrument', 'm/s'],
+  },
+  {
+    key: 'widthMps',
+    column: 'width_mps',
+    decimals: 6,
+    meaning: 'Spectrum width',
+    cfRadial: ['WIDTH', 'doppler_spectrum_width', 'm/s'],
+  },
+  {
+    key: 'sqi',
+    column: 'sqi',
+    decimals: 5,
+    meaning: 'Signal quality index',
+    cfRadial: ['NCP', 'normalized_coherent_power', '1'],
+  },
+  {
+    key: 'flaggedHits',
+    column: 'flagged_hits',
+    decimals: 0,
+    meaning: 'Hits replaced as interference',
+    cfRadial: ['FLAGGED_HITS', undefined, 'count'],
+  },
 ];
 
 export const TIME_DECIMALS = 9;

@@ -1,10 +1,13 @@
 import { extname } from 'node:path';
 import { InputError } from '../core/errors.js';
 import type { Ray } from '../core/signal.js';
+import { DATA, META, stemOf } from '../recordings/sigmf/metadata.js';
+import { openCleanedIq } from './cleaned-iq.js';
 import { csvEncoder } from './csv.js';
 import { jsonLinesEncoder } from './json-lines.js';
 import type { Output, RunInfo } from './output.js';
 import { checkOutputPaths, OutputFile } from './output-file.js';
+import { sigmfPaths } from './sigmf-file.js';
 import { StandardOutput } from './standard-output.js';
 
 async function encodedFile(path: string, encode: (ray: Ray) => Uint8Array): Promise<Output> {
@@ -30,6 +33,9 @@ function csvOnStandardOutput(): Output {
 const OPENERS: Record<string, (path: string, run: RunInfo) => Promise<Output>> = {
   '.csv': (path) => encodedFile(path, csvEncoder()),
   '.jsonl': (path) => encodedFile(path, jsonLinesEncoder()),
+  '.nc': async (path, run) => (await import('./cfradial/open.js')).openCfRadial(path, run),
+  [META]: openCleanedIq,
+  [DATA]: openCleanedIq,
   '.png': async (path, run) => (await import('./picture.js')).openPicture(path, run),
 };
 
@@ -52,7 +58,10 @@ export async function abandonAll(outputs: readonly Output[]): Promise<void> {
 /** Opens each path by its extension, and "-" as CSV on standard output. */
 export async function openOutputs(paths: readonly string[], run: RunInfo): Promise<Output[]> {
   const openers = paths.map(openerOf);
-  checkOutputPaths(paths, run.feed.paths ?? []);
+  checkOutputPaths(
+    paths.flatMap((path) => (path === stemOf(path) ? [path] : sigmfPaths(path))),
+    run.feed.paths ?? [],
+  );
   const outputs: Output[] = [];
   try {
     for (const [k, open] of openers.entries()) outputs.push(await open(paths[k], run));

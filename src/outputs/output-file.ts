@@ -34,12 +34,15 @@ export class OutputFile {
     readonly writer: ByteWriter,
     private readonly target: string,
     readonly workingPath: string,
+    private readonly isOurs = true,
   ) {}
 
-  static async create(path: string): Promise<OutputFile> {
+  /** A file that is readable throughout has its name from the start, unless an earlier result has it. */
+  static async create(path: string, { isReadableThroughout = false } = {}): Promise<OutputFile> {
     const stats = statOrNothing(path);
     // A pipe or a device has no earlier result to protect, and must not be replaced by a file.
-    if (stats && !stats.isFile()) return new OutputFile(await ByteWriter.open(path, 'w'), path, path);
+    if (stats && !stats.isFile()) return new OutputFile(await ByteWriter.open(path, 'w'), path, path, false);
+    if (!stats && isReadableThroughout) return new OutputFile(await ByteWriter.open(path, 'wx'), path, path);
     const target = stats ? realpathSync(path) : path;
     const extension = extname(target);
     const workingPath = `${target.slice(0, target.length - extension.length)}.partial-${process.pid}${extension}`;
@@ -59,7 +62,7 @@ export class OutputFile {
 
   async discard(): Promise<void> {
     await this.writer.close().catch(() => {});
-    if (this.workingPath !== this.target) await rm(this.workingPath, { force: true });
+    if (this.isOurs) await rm(this.workingPath, { force: true });
   }
 }
 

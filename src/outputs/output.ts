@@ -4,7 +4,8 @@ import type { ResolvedSettings } from '../profile/settings.js';
 
 /** What an output may know of its run before the first dwell. */
 export interface RunInfo {
-  readonly feed: Pick<Feed, 'name' | 'startTime' | 'isLive' | 'paths'>;
+  readonly feed: Pick<Feed, 'name' | 'description' | 'startTime' | 'isLive' | 'paths'>;
+  onWarning?(message: string): void;
   readonly settings: ResolvedSettings;
 }
 
@@ -12,6 +13,7 @@ export interface RunInfo {
 export interface Output {
   /** True for an output that needs the cleaned samples, which cost a copy. */
   readonly needsIq?: boolean;
+  /** The samples of `result.dwell` are valid only during the call. Everything else may be kept. */
   write(result: ProcessedDwell): void;
   /** Resolves when the output can take more. */
   drained?(): Promise<void>;

@@ -54,13 +54,16 @@ export async function runToOutputs(
     for (const output of outputs) await output.drained?.();
   };
 
+  feed.reuseMemory?.();
   signal?.addEventListener('abort', stop);
   try {
     await source
       .observe(ready)
       .pipe(toDwells(feed.name, tally, onWarning))
       .forEach((dwell) => {
-        const result = processDwell(dwell, detector, settings, keepIq);
+        const isWatched = tally.neighbour.wantsDwell;
+        const result = processDwell(dwell, detector, settings, keepIq || isWatched);
+        if (isWatched && result.cleaned) tally.neighbour.look(dwell, result.cleaned, result.ray);
         tally.countRay(result.ray);
         for (const output of outputs) output.write(result);
       });

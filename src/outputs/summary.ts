@@ -1,4 +1,5 @@
-import { counted } from '../core/quantity.js';
+import { counted, formatQuantity } from '../core/quantity.js';
+import type { Neighbour } from '../interference/neighbour.js';
 import type { Tally } from '../pipeline/tally.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 
@@ -24,6 +25,14 @@ function describeNoise({ dwells, dwellsWithoutNoise, lastRay }: Tally, settings:
   return `${lastRay?.noiseDb.toFixed(1)} dB, ${settings.noiseDb === undefined ? 'estimated in the last dwell' : 'given'}`;
 }
 
+function describeNeighbour(neighbour: Neighbour | undefined): string {
+  if (!neighbour) return 'none stands out';
+  const { powerDb, overEchoDb, pulseGates, pulseSeconds, isLonger, prtSeconds } = neighbour;
+  const length = counted(pulseGates, 'gate') + (pulseSeconds > 0 ? ` (${formatQuantity(pulseSeconds, 's', 3)})` : '');
+  const prt = prtSeconds ? `PRT ${formatQuantity(prtSeconds, 's', 5)}` : 'PRT unknown';
+  return `${powerDb.toFixed(0)} dB, ${overEchoDb.toFixed(0)} dB over the echo; pulses of ${isLonger ? 'at least ' : ''}${length}; ${prt}`;
+}
+
 export function summaryRows(tally: Tally, settings: ResolvedSettings): Row[] {
   const { lastRay: ray, invalidSamples, unmeasuredGaps } = tally;
   if (!ray) return [['Dwells', '0']];
@@ -32,6 +41,7 @@ export function summaryRows(tally: Tally, settings: ResolvedSettings): Row[] {
     ['Dwells', `${tally.dwells} of ${ray.hits} hits × ${counted(ray.rangeMetres.length, 'gate')}`],
     ['Nyquist velocity', `${Number(ray.nyquistMps.toPrecision(4))} m/s`],
     ['Flagged', `${percent(tally.flaggedShare)} of samples, by detector ${settings.detector}`],
+    ['Interferer', settings.detector === 'none' ? undefined : describeNeighbour(tally.neighbour.describe())],
     ['Noise', describeNoise(tally, settings)],
     ['Clipped', counted(tally.clippedSamples, 'sample')],
     [

@@ -32,9 +32,9 @@ export function decodeSamples(): OperatorFunction<SourceItem, Samples | StreamEv
           queue.push(item.bytes);
           const size = bytesPerInstant(settings);
           const count = Math.floor(queue.length / size);
-          if (count === 0) return;
           const channels = splitChannels(decodeIq(queue.take(count * size), settings.format), settings.channels);
-          emit({ kind: 'samples', settings, count, channels, stamps: item.stamps });
+          queue.keep();
+          if (count > 0) emit({ kind: 'samples', settings, count, channels, stamps: item.stamps });
           return;
         }
         if (item.kind !== 'warning') queue.drop(queue.length);

@@ -38,6 +38,11 @@ export interface Feed extends OwnSettings {
   readonly health?: LinkHealth;
   /** May be read once. */
   readonly items: AsyncIterable<FeedItem>;
+  /**
+   * Tells the feed that nothing keeps its bytes past the next item, so that it may reuse their memory. Fresh memory
+   * for every read costs as much in garbage collection as the processing does.
+   */
+  reuseMemory?(): void;
   /** Ends `items` and releases the file or device. Safe to call again. */
   close(): Promise<void>;
 }

@@ -1,26 +1,17 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Gap, StreamEvent } from '../core/events.js';
-import { joinIq, sliceIq } from '../core/iq.js';
+import { type Iq, iqLike, sliceIq } from '../core/iq.js';
 import { checkDwellSize } from '../core/limits.js';
 import type { Dwell, Pulses, Radar } from '../core/signal.js';
-import { joinStamps, sliceStamps } from '../core/stamps.js';
+import { joinStamps, sliceStamps, type TimedStamps } from '../core/stamps.js';
 import { type Emit, operatorOf, type Stage } from './stage.js';
 
 const MOST_GAPS_LISTED = 100;
 
-function slicePulses(pulses: Pulses, first: number, end: number): Pulses {
-  const gates = pulses.radar.rangeMetres.length;
-  return {
-    ...pulses,
-    count: end - first,
-    channels: pulses.channels.map((iq) => sliceIq(iq, first * gates, end * gates)),
-    stamps: sliceStamps(pulses.stamps, first, end),
-  };
-}
-
 class DwellFramer implements Stage<Pulses | StreamEvent> {
   private radar: Radar | undefined;
-  private parts: Pulses[] = [];
+  private channels: Iq[] = [];
+  private stamps: TimedStamps[] = [];
   private gathered = 0;
   private pulsesSeen = 0;
   private placeInFrame = 0;
@@ -55,7 +46,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
       this.placeInFrame %= frame;
       if (this.placeInFrame === 0) this.startAfresh();
       const taken = Math.min(pulses.count - first, hits - this.gathered, frame - this.placeInFrame);
-      this.parts.push(slicePulses(pulses, first, first + taken));
+      this.take(pulses, first, first + taken, hits);
       first += taken;
       this.gathered += taken;
       this.pulsesSeen += taken;
@@ -64,13 +55,25 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     }
   }
 
+  /** A dwell that lies whole within one block shares its memory. Any other is copied together. */
+  private take({ channels, stamps, radar }: Pulses, first: number, end: number, hits: number): void {
+    const gates = radar.rangeMetres.length;
+    const slices = channels.map((iq) => sliceIq(iq, first * gates, end * gates));
+    this.stamps.push(sliceStamps(stamps, first, end));
+    if (end - first === hits) this.channels = slices;
+    else {
+      if (this.gathered === 0) this.channels = slices.map((iq) => iqLike(iq, hits * gates));
+      for (const [channel, iq] of slices.entries()) this.channels[channel].set(iq, 2 * this.gathered * gates);
+    }
+  }
+
   private startAfresh(): void {
-    this.parts = [];
+    this.stamps = [];
     this.gathered = 0;
   }
 
   private emitDwell(radar: Radar): void {
-    const { parts, gathered: hits, gapsBefore } = this;
+    const { channels, stamps, gathered: hits, gapsBefore } = this;
     this.startAfresh();
     this.gapsBefore = [];
     this.emit({
@@ -79,8 +82,8 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
       radar,
       hits,
       gates: radar.rangeMetres.length,
-      channels: parts[0].channels.map((_, channel) => joinIq(parts.map((part) => part.channels[channel]))),
-      stamps: joinStamps(parts.map((part) => part.stamps)),
+      channels,
+      stamps: joinStamps(stamps),
       gapsBefore,
     });
   }

@@ -1,5 +1,5 @@
 import { type Gap, type StreamEvent, warning } from '../core/events.js';
-import { type Iq, joinIq, sliceIq } from '../core/iq.js';
+import { type Iq, iqLike, sliceIq } from '../core/iq.js';
 import { counted } from '../core/quantity.js';
 import type { Pulses, Radar } from '../core/signal.js';
 import type { Stamps } from '../core/stamps.js';
@@ -17,8 +17,8 @@ export interface PulseFinder {
 /** For samples that are already pulse after pulse. */
 export class PulseCutter implements PulseFinder {
   private readonly gates: number;
-  /** The start of a pulse, as pieces of each channel. */
-  private partial: (readonly Iq[])[] = [];
+  /** A pulse that is being filled, in each channel. */
+  private partial: Iq[] = [];
   private partialCount = 0;
   /** What is left of a pulse whose start was lost. */
   private toSkip = 0;
@@ -52,7 +52,6 @@ export class PulseCutter implements PulseFinder {
   gap(gap: Gap): void {
     const { gates, partialCount } = this;
     this.clock.skip(gap);
-    this.partial = [];
     this.partialCount = 0;
     if (gap.lostSamples === undefined) {
       if (partialCount > 0) {
@@ -77,13 +76,12 @@ export class PulseCutter implements PulseFinder {
   }
 
   private addToPartial(piece: Iq[]): void {
-    this.partial.push(piece);
+    if (this.partialCount === 0) this.partial = piece.map((iq) => iqLike(iq, this.gates));
+    for (const [channel, iq] of piece.entries()) this.partial[channel].set(iq, 2 * this.partialCount);
     this.partialCount += piece[0].length / 2;
     if (this.partialCount < this.gates) return;
-    const channels = piece.map((_, channel) => joinIq(this.partial.map((part) => part[channel])));
-    this.partial = [];
     this.partialCount = 0;
-    this.emitPulses(channels, 1);
+    this.emitPulses(this.partial, 1);
   }
 
   /** The pulses end at the clock's position. */

@@ -1,6 +1,7 @@
 import type { GapCause, StreamEvent } from '../core/events.js';
 import { isFloatFormat } from '../core/sample-format.js';
 import type { Pulses, Ray } from '../core/signal.js';
+import { NeighbourWatch } from '../interference/neighbour.js';
 import { countClipped } from '../kernels/clipping.js';
 import type { Samples } from './decode.js';
 
@@ -21,6 +22,7 @@ export class Tally {
   invalidSamples = 0;
   dwellsWithoutNoise = 0;
   lastRay: Ray | undefined;
+  readonly neighbour = new NeighbourWatch();
   /** Whether pulses have come since the start or the last gap. */
   isLocked = false;
 
@@ -59,6 +61,7 @@ export class Tally {
     this.dwellPulses += hits;
     this.dwellSamples += hits * flaggedHits.length;
     this.flaggedSamples += flagged;
+    this.neighbour.follow(flagged);
     this.invalidSamples += ray.invalidSamples;
     if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;
     this.lastRay = ray;

@@ -1,3 +1,4 @@
+import { clutterTerms } from '../core/clutter-options.js';
 import { InputError } from '../core/errors.js';
 import { checkDwellSize, LIMITS } from '../core/limits.js';
 import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
@@ -58,6 +59,7 @@ export function radarOf(settings: ResolvedSettings, source: string, hints: Hints
   const gates = settings.sync === 'burst' ? burstGates(settings, prtSeconds, source) : settings.gates;
   if (gates === undefined) throw missingSetting(source, 'gates', 'the number of gates in a pulse', hints.gates);
   checkDwellSize(hits, gates);
+  clutterTerms(settings, hits); // Refuses an order that the dwell is too short for.
   if (pulsesPerFrame !== undefined && hits > pulsesPerFrame) {
     throw new InputError(
       `${source} comes in separate frames of ${pulsesPerFrame} pulses, too few for a dwell of ${hits}. Lower --hits.`,

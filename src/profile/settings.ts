@@ -1,12 +1,12 @@
 // The one definition of each setting: its type, limits, default, flag and help. Profiles, SigMF metadata, cases,
 // the command line and the JSON Schema all take it from here.
 import * as z from 'zod';
+import { CLUTTER_FILTERS, MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { LIMITS } from '../core/limits.js';
 import type { Unit } from '../core/quantity.js';
 import { SAMPLE_FORMATS } from '../core/sample-format.js';
 import { DETECTOR_NAMES } from '../interference/catalogue.js';
 import { DEFAULT_THRESHOLD_DB } from '../interference/detector.js';
-import { CLUTTER_FILTERS } from '../moments/clutter.js';
 
 export interface Flag {
   /** As commander takes it, such as `--prt <seconds>`. */
@@ -96,6 +96,12 @@ const processingSettings = {
   c1Db: threshold('c1', 'vaisala: largest step between the two previous hits'),
   c2Db: threshold('c2', 'vaisala: smallest step that counts as a spike'),
   clutter: setting(z.enum(CLUTTER_FILTERS), 'clutter filter', '--clutter <filter>'),
+  clutterOrder: setting(
+    z.int().min(0).max(MOST_CLUTTER_ORDER),
+    'regression: order of the polynomial (default: by the hits, 5 for 32)',
+    '--clutter-order <n>',
+    'plain',
+  ),
   minSnrDb: setting(level, 'censor velocity and width under this SNR', '--min-snr <dB>', 'decibels'),
   minSqi: setting(z.number().min(0).max(1), 'censor velocity and width under this SQI', '--min-sqi <ratio>', 'plain'),
 };
@@ -116,7 +122,7 @@ export const DEFAULT_SETTINGS = {
   sync: 'none',
   swapIq: false,
   hits: 32,
-  detector: 'hattori',
+  detector: 'robust',
   clutter: 'none',
 } as const satisfies Settings;
 

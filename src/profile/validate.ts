@@ -1,5 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 import * as z from 'zod';
+import { toDotPath } from 'zod/v4/core';
 import { InputError } from '../core/errors.js';
 
 /** The known name that `name` was probably meant to be. */
@@ -75,7 +76,7 @@ export function validate<Schema extends z.ZodType>(schema: Schema, value: unknow
   // A misspelt key also shows as a missing one, and the misspelling is the more useful to hear of.
   const { issues } = result.error;
   const { path, message } = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
-  const place = path.length > 0 ? `${subject}: ${z.core.toDotPath(path)}` : subject;
+  const place = path.length > 0 ? `${subject}: ${toDotPath(path)}` : subject;
   throw new InputError(`${place} ${message}${message.endsWith('?') ? '' : '.'}`);
 }
 

@@ -7,8 +7,8 @@ import { InputError, unreadable } from '../core/errors.js';
 const CHUNK_BYTES = 2 ** 20;
 
 interface Supply {
-  /** The next bytes, in memory that is never reused; undefined at the end. */
-  next(): Promise<Uint8Array | undefined>;
+  /** The next bytes, in `memory` if it is given and of use; undefined at the end. */
+  next(memory?: Buffer): Promise<Uint8Array | undefined>;
   close(): void;
 }
 
@@ -16,11 +16,12 @@ function fileSupply(path: string, start: number, end: number): Supply {
   let descriptor: number | undefined = openSync(path, 'r');
   let position = start;
   return {
-    async next() {
+    async next(memory) {
       await setImmediate(); // Lets signals, timers and writes in between the reads.
       if (descriptor === undefined || position >= end) return undefined;
-      const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, end - position));
-      const length = readSync(descriptor, chunk, 0, chunk.length, position);
+      const wanted = Math.min(CHUNK_BYTES, end - position);
+      const chunk = memory ?? Buffer.allocUnsafeSlow(wanted);
+      const length = readSync(descriptor, chunk, 0, wanted, position);
       position += length;
       return length > 0 ? chunk.subarray(0, length) : undefined;
     },
@@ -40,6 +41,7 @@ function streamSupply(stream: Readable): Supply {
 export class ByteReader {
   private readonly queue = new ByteQueue();
   private isClosed = false;
+  private memory: Buffer | undefined;
   /** The bytes consumed so far. */
   position = 0;
 
@@ -91,6 +93,12 @@ export class ByteReader {
     for await (const _piece of this.pieces(count));
   }
 
+  /** From now on, bytes that have been read are valid only until the next read. */
+  reuseMemory(): void {
+    // A large buffer starts 16 bytes into a page, and some AMD processors copy to such a place several times slower.
+    this.memory ??= Buffer.allocUnsafeSlow(CHUNK_BYTES + 2032).subarray(2032);
+  }
+
   close(): void {
     this.isClosed = true;
     this.supply.close();
@@ -105,7 +113,8 @@ export class ByteReader {
   private async fill(count: number): Promise<void> {
     try {
       while (this.queue.length < count && !this.isClosed) {
-        const chunk = await this.supply.next();
+        // What is still queued may lie in the reused memory.
+        const chunk = await this.supply.next(this.queue.length === 0 ? this.memory : undefined);
         if (!chunk) return;
         this.queue.push(chunk);
       }

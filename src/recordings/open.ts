@@ -41,7 +41,11 @@ export async function openRecording(input: string, choice: RecordingChoice = {})
   if (metaPath) return openSigmfPair(input, metaPath);
   const reader = input === '-' ? ByteReader.ofStream('Standard input', process.stdin) : ByteReader.ofFile(input);
   try {
-    return { ...(await openByContent(reader, choice)), paths: [input === '-' ? '/dev/stdin' : input] };
+    return {
+      reuseMemory: () => reader.reuseMemory(),
+      ...(await openByContent(reader, choice)),
+      paths: [input === '-' ? '/dev/stdin' : input],
+    };
   } catch (error) {
     reader.close();
     throw error;

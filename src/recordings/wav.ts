@@ -135,6 +135,7 @@ async function* widen24Bits(items: AsyncIterable<FeedItem>): AsyncGenerator<Feed
     }
     queue.push(item.bytes);
     const narrow = queue.take(queue.length - (queue.length % 3));
+    queue.keep();
     const bytes = new Uint8Array((narrow.length / 3) * 4);
     for (let from = 0, to = 1; from < narrow.length; from += 3, to += 4) {
       bytes[to] = narrow[from];

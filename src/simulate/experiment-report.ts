@@ -1,5 +1,5 @@
 import { lineChart, type Series } from '../outputs/plots/line-chart.js';
-import { type Conditions, histogramVelocities, type Score } from './experiment.js';
+import { type Conditions, histogramVelocities, ORACLE, type Score } from './experiment.js';
 
 export interface Results {
   readonly conditions: Conditions;
@@ -50,9 +50,15 @@ function histogramFigure({ conditions, histograms, undisturbed }: Results, detec
   return lineChart({ title, xTitle: 'Velocity (m/s)', yTitle: 'Share of trials (%)', series, includesZero: true });
 }
 
-/** The paper's figures 2 to 7, as SVG by file name, for whichever of its two methods were run. */
+/** As SVG by file name: all the detectors together, and the paper's figures 2 to 7 for whichever of its methods were run. */
 export function experimentFigures(results: Results): Map<string, string> {
-  const figures = new Map<string, string>();
+  const scores = results.scores.filter(({ sirDb }) => Math.abs(sirDb + 10) <= 40);
+  const closeUp = scores.length > 0 ? { ...results, scores } : results;
+  const curves = [
+    ...results.conditions.detectors.map((name) => errorCurve(closeUp, name)),
+    { ...errorCurve(closeUp, ORACLE), style: 'dashed' as const },
+  ];
+  const figures = new Map([['detectors', errorFigure('Velocity error of each detector', curves)]]);
   for (const detector of ['conventional', 'hattori'] as const) {
     if (!results.conditions.detectors.includes(detector)) continue;
     figures.set(`shares-${detector}`, sharesFigure(results, detector));

@@ -58,6 +58,21 @@ export interface Score {
   readonly histogram: readonly number[];
 }
 
+export const ORACLE = 'oracle';
+
+/** Knows which hits are spoiled, and leaves out every pair that touches one. No real detector can do much better. */
+function oracle(spoiled: Uint8Array, isAudible: boolean): Detector {
+  return {
+    name: ORACLE,
+    weighted: true,
+    clean({ stride, flags, weights }) {
+      spoiled.forEach((isSpoiled, hit) => {
+        if (isSpoiled && isAudible) [flags[hit * stride], weights[hit * stride]] = [1, 0];
+      });
+    },
+  };
+}
+
 class Scorer {
   private trials = 0;
   private falseFlags = 0;
@@ -109,7 +124,11 @@ export function scoreAt(sirDb: number, conditions: Conditions, options: Detector
   const spoiled = Uint8Array.from({ length: hits }, (_, hit) => Number(spoiledHits.includes(hit)));
   const timeSeconds = Float64Array.from({ length: hits }, (_, hit) => hit * prtSeconds);
   const radar = { frequencyHz, prtSeconds, hits, rangeMetres: new Float64Array(1), swapIq: false };
-  const scorers = conditions.detectors.map((name) => new Scorer(detectorNamed(name, options), sirDb, conditions));
+  const detectors = [
+    ...conditions.detectors.map((name) => detectorNamed(name, options)),
+    oracle(spoiled, sirDb <= conditions.cleanAboveDb),
+  ];
+  const scorers = detectors.map((detector) => new Scorer(detector, sirDb, conditions));
 
   for (let index = 0; index < conditions.trials; index++) {
     const iq = new Float32Array(2 * hits);

@@ -4,20 +4,23 @@ import { openBytes } from '../sources/open.js';
 import type { Scene } from './scene.js';
 import { sceneFeed } from './scene-feed.js';
 
+const NO_PROCESSING: object = { detector: undefined, clutter: undefined };
+
 export const truthPath = (name: string): string => `${stemOf(name)}.truth.csv`;
 
 /** Writes a scene as a SigMF recording, with the scene itself in the metadata. */
 export async function writeScene(scene: Scene, name: string, signal?: AbortSignal): Promise<void> {
   const source = await openBytes(sceneFeed(scene));
   const { $schema: _editorHint, ...stored } = scene;
-  const file = await SigmfFile.create(name, source.settings, {
+  const file = await SigmfFile.create(name, {
     description: scene.description,
     global: { 'pulsepair:scene': stored },
   });
   try {
     for await (const item of source.items()) {
       signal?.throwIfAborted();
-      if (item.kind !== 'settings') file.write(item);
+      // The recording describes its radar, and leaves the processing to whoever reads it.
+      file.write(item.kind === 'settings' ? { ...item, settings: { ...item.settings, ...NO_PROCESSING } } : item);
       await file.drained();
     }
     await file.commit();

@@ -117,6 +117,7 @@ test('the demo prints an error for each detector, and draws', async () => {
   const { stdout } = await pulsepair('demo', '--out', file('demo.png'));
   const errorOf = (name) => Number(new RegExp(`^${name} +([\\d.]+) m/s`, 'm').exec(stdout)[1]);
   expect(errorOf('hattori')).toBeLessThan(errorOf('none') / 2);
+  expect(errorOf('robust')).toBeLessThan(errorOf('hattori') / 2);
   expect(decode(readFileSync(file('demo.png'))).height).toBeGreaterThan(600);
 });
 

@@ -37,7 +37,9 @@ test('scaling the input leaves velocity and flags alone', () => {
       expect(after.cleaned.flags).toEqual(before.cleaned.flags);
       gates.forEach((_, gate) => {
         expect(aliased(after.ray.velocityMps[gate] - before.ray.velocityMps[gate]) || 0).toBeCloseTo(0, 2);
-        expect(after.ray.powerDb[gate] - gainDb).toBeCloseTo(before.ray.powerDb[gate], 2);
+        const expectedDb = before.ray.powerDb[gate] + gainDb;
+        expect(after.ray.powerDb[gate]).toEqual(Number.isNaN(expectedDb) ? Number.NaN : expect.closeTo(expectedDb, 2));
+        expect(Number.isNaN(after.ray.velocityMps[gate])).toBe(Number.isNaN(before.ray.velocityMps[gate]));
       });
     }),
   );

@@ -77,3 +77,35 @@ export function moments(x, nyquist, noise, weights?) {
     sqi: Math.min(1, abs(r1) / r0),
   };
 }
+
+/** The phase of R1 before a filter, given as its matrix, from the lags of the filtered series `y`. */
+export function unfilteredPhase(y, filter) {
+  const hits = y.length;
+  const measured = [0, 1, 2].map((k) => lag(y, k));
+  // How much of the input's R(m) the filter leaves in the output's Rk.
+  const shares = [0, 1, 2].map((k) => {
+    const byLag = new Float64Array(2 * hits);
+    for (let n = 0; n + k < hits; n++) {
+      for (let a = 0; a < hits; a++)
+        for (let b = 0; b < hits; b++) byLag[hits + a - b] += (filter[n + k][a] * filter[n][b]) / (hits - k);
+    }
+    return byLag;
+  });
+  let [[r0], r1, r2] = measured;
+  for (let round = 0; round < 10; round++) {
+    const log = Math.max(
+      -2,
+      Math.min(0, Math.log(Math.max(1e-9, (abs(r2) / abs(r1)) * Math.cos(arg(r2) - 2 * arg(r1)))) / 3),
+    );
+    const rho = Math.min(0.9995, Math.max(Math.exp(log * (1 - 4 * log)), abs(r1) / r0));
+    const model = (m) =>
+      m === 0 ? [r0, 0] : [Math.cos, Math.sin].map((part) => abs(r1) * rho ** (m * m - 1) * part(m * arg(r1)));
+    const restored = measured.map((value, k) =>
+      value.map((part, p) =>
+        shares[k].reduce((total, share, at) => total - share * model(at - hits)[p], part + model(k)[p]),
+      ),
+    );
+    [r0, r1, r2] = [Math.max(measured[0][0], restored[0][0]), restored[1], restored[2]];
+  }
+  return arg(r1);
+}

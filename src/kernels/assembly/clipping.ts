@@ -17,7 +17,19 @@ export function countClippedInt8(source: usize, bytes: usize): i32 {
   return count;
 }
 
+/** Most pieces have no clipping at all, and this is several times quicker to find than a count. */
+function reachesFullScale(source: usize, bytes: usize): bool {
+  let lowest = i16x8.splat(0);
+  let highest = lowest;
+  for (const end = source + bytes; source < end; source += 32) {
+    lowest = i16x8.min_s(lowest, i16x8.min_s(v128.load(source), v128.load(source, 16)));
+    highest = i16x8.max_s(highest, i16x8.max_s(v128.load(source), v128.load(source, 16)));
+  }
+  return v128.any_true(v128.or(i16x8.eq(lowest, i16x8.splat(-32768)), i16x8.eq(highest, i16x8.splat(32767))));
+}
+
 export function countClippedInt16(source: usize, bytes: usize): i32 {
+  if (!reachesFullScale(source, bytes)) return 0;
   const limit = i16x8.splat(32766);
   let count = 0;
   for (const end = source + bytes; source < end; source += 32) {

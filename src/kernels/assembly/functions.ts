@@ -11,6 +11,15 @@ export function ln(x: v128): v128 {
   return add(mul(f32x4.convert_i32x4_s(exponent), all(Mathf.LN2)), mul(z, series));
 }
 
+/** For |x| under 87. With x = n·ln 2 + r, e^x = 2^n·(1 + r + r²/2 + …). */
+export function exp(x: v128): v128 {
+  const n = f32x4.nearest(mul(x, all(Mathf.LOG2E)));
+  const r = sub(x, mul(n, all(Mathf.LN2)));
+  const tail = add(all(1.0 / 24), mul(r, add(all(1.0 / 120), mul(r, all(1.0 / 720)))));
+  const series = add(all(1), mul(r, add(all(1), mul(r, add(all(0.5), mul(r, add(all(1.0 / 6), mul(r, tail))))))));
+  return i32x4.add(series, i32x4.shl(i32x4.trunc_sat_f32x4_s(n), 23));
+}
+
 /** arg(x + jy), and 0 at the origin. Folds the angle to within π/8 of zero, where the Taylor series is quick. */
 export function angle(x: v128, y: v128): v128 {
   const across = f32x4.abs(x);

@@ -1,10 +1,13 @@
+export { toBigEndian } from './byte-order';
 export { countClippedFloat32, countClippedInt8, countClippedInt16 } from './clipping';
 export { conventional } from './conventional';
 export { blankInvalidGates, decodeFloat32, decodeInt8, decodeInt16 } from './decode';
 export { countFlags } from './flags';
 export { hattori } from './hattori';
-export { correlate, pulsePair } from './lags';
+export { correlate, pulsePair, secondLag, weightedPulsePair } from './lags';
 export { moments } from './moments';
+export { undoNotch } from './notch';
 export { removePolynomial } from './polynomial';
+export { robust, robustScratchBytes } from './robust/index';
 export { setShape } from './shape';
 export { vaisala } from './vaisala';

@@ -3,11 +3,10 @@
 import { add, all, choose, differenceOfProducts, div, mul, power, sumOfProducts } from './lanes';
 import { hits, planeBytes, rowBytes, usedBytes } from './shape';
 
-/** A weighted mean needs at least this much weight behind it, or it is missing. */
-const LEAST_WEIGHT: f32 = 0.5;
-
-function weightedMean(sum: v128, weight: v128): v128 {
-  return choose(f32x4.ge(weight, all(LEAST_WEIGHT)), div(sum, weight), all(f32.NaN));
+/** A mean over too few clean hits, or over no clean pair, is missing. */
+function weightedMean(sum: v128, weight: v128, lag: i32): v128 {
+  const least: f32 = lag === 0 ? max<f32>(2.5, f32(hits) / 8) : 0.5;
+  return choose(f32x4.ge(weight, all(least)), div(sum, weight), all(f32.NaN));
 }
 
 /** R0 = mean |x(n)|² and R1 = mean x(n+1)·conj x(n). */
@@ -37,6 +36,84 @@ export function pulsePair(i: usize, q: usize, r0: usize, r1Real: usize, r1Imagin
   }
 }
 
+/** The same, with each hit counted by its weight and each pair by the product of its two. */
+export function weightedPulsePair(
+  i: usize,
+  q: usize,
+  weights: usize,
+  r0: usize,
+  r1Real: usize,
+  r1Imaginary: usize,
+): void {
+  const step = rowBytes;
+  const end = planeBytes;
+  for (let column: usize = 0; column < usedBytes; column += 16) {
+    let lastWeight = all(0);
+    let lastI = all(0);
+    let lastQ = all(0);
+    let powers = all(0);
+    let real = all(0);
+    let imaginary = all(0);
+    let hitWeight = all(0);
+    let pairWeight = all(0);
+    for (let at = column; at < end; at += step) {
+      const weight = v128.load(weights + at);
+      const nextI = mul(weight, v128.load(i + at));
+      const nextQ = mul(weight, v128.load(q + at));
+      powers = add(powers, sumOfProducts(nextI, v128.load(i + at), nextQ, v128.load(q + at)));
+      real = add(real, sumOfProducts(nextI, lastI, nextQ, lastQ));
+      imaginary = add(imaginary, differenceOfProducts(nextQ, lastI, nextI, lastQ));
+      hitWeight = add(hitWeight, weight);
+      pairWeight = add(pairWeight, mul(weight, lastWeight));
+      lastWeight = weight;
+      lastI = nextI;
+      lastQ = nextQ;
+    }
+    v128.store(r0 + column, weightedMean(powers, hitWeight, 0));
+    v128.store(r1Real + column, weightedMean(real, pairWeight, 1));
+    v128.store(r1Imaginary + column, weightedMean(imaginary, pairWeight, 1));
+  }
+}
+
+/** `correlate` for the four gates at `column`. */
+function correlateGroup(
+  column: usize,
+  aI: usize,
+  aQ: usize,
+  bI: usize,
+  bQ: usize,
+  weights: usize,
+  lag: i32,
+  first: i32,
+  every: i32,
+  realOut: usize,
+  imaginaryOut: usize,
+): void {
+  const ahead: usize = lag * rowBytes;
+  const step: usize = every * rowBytes;
+  const end = planeBytes - ahead;
+  let real = all(0);
+  let imaginary = all(0);
+  let total = all(0);
+  for (let at = column + first * rowBytes; at < end; at += step) {
+    let earlyI = v128.load(aI + at);
+    let earlyQ = v128.load(aQ + at);
+    if (weights) {
+      const weight = lag ? mul(v128.load(weights + at), v128.load(weights + at + ahead)) : v128.load(weights + at);
+      earlyI = mul(weight, earlyI);
+      earlyQ = mul(weight, earlyQ);
+      total = add(total, weight);
+    }
+    const lateI = v128.load(bI + at + ahead);
+    const lateQ = v128.load(bQ + at + ahead);
+    real = add(real, sumOfProducts(lateI, earlyI, lateQ, earlyQ));
+    imaginary = add(imaginary, differenceOfProducts(lateQ, earlyI, lateI, earlyQ));
+  }
+  if (!weights) total = all(f32((hits - lag - first + every - 1) / every));
+  v128.store(realOut + column, weightedMean(real, total, lag));
+  v128.store(imaginaryOut + column, weightedMean(imaginary, total, lag));
+}
+
 /**
  * The weighted mean of b(n + lag)·conj a(n) over n = first, first + every, …
  * A pair counts by the product of its two weights, and at lag 0 by the one weight.
@@ -53,26 +130,23 @@ export function correlate(
   realOut: usize,
   imaginaryOut: usize,
 ): void {
-  const ahead = lag * rowBytes;
-  const step = every * rowBytes;
-  const end = planeBytes - ahead;
-  const one = all(1);
   for (let column: usize = 0; column < usedBytes; column += 16) {
-    let real = all(0);
-    let imaginary = all(0);
-    let total = all(0);
-    for (let at = column + first * rowBytes; at < end; at += step) {
-      let weight = weights ? v128.load(weights + at) : one;
-      if (weights && lag) weight = mul(weight, v128.load(weights + at + ahead));
-      const earlyI = mul(weight, v128.load(aI + at));
-      const earlyQ = mul(weight, v128.load(aQ + at));
-      const lateI = v128.load(bI + at + ahead);
-      const lateQ = v128.load(bQ + at + ahead);
-      real = add(real, sumOfProducts(lateI, earlyI, lateQ, earlyQ));
-      imaginary = add(imaginary, differenceOfProducts(lateQ, earlyI, lateI, earlyQ));
-      total = add(total, weight);
-    }
-    v128.store(realOut + column, weightedMean(real, total));
-    v128.store(imaginaryOut + column, weightedMean(imaginary, total));
+    correlateGroup(column, aI, aQ, bI, bQ, weights, lag, first, every, realOut, imaginaryOut);
+  }
+}
+
+/** R2, except where all four gates have an R0 above `enoughPower`, and so an SNR. */
+export function secondLag(
+  i: usize,
+  q: usize,
+  weights: usize,
+  r0: usize,
+  enoughPower: f32,
+  realOut: usize,
+  imaginaryOut: usize,
+): void {
+  for (let column: usize = 0; column < usedBytes; column += 16) {
+    if (i32x4.all_true(f32x4.gt(v128.load(r0 + column), all(enoughPower)))) continue;
+    correlateGroup(column, i, q, i, q, weights, 2, 0, 1, realOut, imaginaryOut);
   }
 }

@@ -9,7 +9,11 @@ export let usedBytes: usize = 0;
 export let rowBytes: usize = 0;
 export let planeBytes: usize = 0;
 
-export function setShape(hitCount: i32, gateCount: i32, stride: i32): void {
+/** Whether two intervals between hits take turns. */
+export let isStaggered: bool = false;
+
+export function setShape(hitCount: i32, gateCount: i32, stride: i32, staggered: bool): void {
+  isStaggered = staggered;
   hits = hitCount;
   gates = gateCount;
   usedBytes = ((gateCount + 3) >> 2) << 4;

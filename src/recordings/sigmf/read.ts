@@ -80,6 +80,7 @@ export function sigmfFeed(name: string, metaPath: string, json: unknown, openSib
     sampleBytes,
     paths: [metaPath, dataPath, stampPath],
     items: items(data),
+    reuseMemory: () => data.reuseMemory(),
     async close() {
       data.close();
       stampFile?.close();

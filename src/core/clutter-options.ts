@@ -1,0 +1,30 @@
+import { InputError } from './errors.js';
+
+export const CLUTTER_FILTERS = ['none', 'mean', 'regression'] as const;
+
+export const MOST_CLUTTER_ORDER = 15;
+
+export interface ClutterOptions {
+  /** `mean` removes each gate's mean over the dwell, and `regression` a polynomial. */
+  readonly clutter?: (typeof CLUTTER_FILTERS)[number];
+  /** The order of that polynomial. By default it grows with the dwell: 3 for 16 hits, 5 for 32, 7 for 64. */
+  readonly clutterOrder?: number;
+}
+
+/** Enough to take 40 dB off clutter whose width is 1.5% of the Nyquist velocity, where the dwell can spare it. */
+const usualOrder = (hits: number): number =>
+  Math.min(MOST_CLUTTER_ORDER, Math.round(2 + hits / 12), Math.floor((hits - 1) / 4));
+
+/** The number of polynomial terms that the filter removes. */
+export function clutterTerms(options: ClutterOptions, hits: number): number {
+  const { clutter = 'none', clutterOrder = usualOrder(hits) } = options;
+  if (!CLUTTER_FILTERS.includes(clutter)) throw new InputError(`clutter must be one of ${CLUTTER_FILTERS.join(', ')}.`);
+  if (clutter !== 'regression') return clutter === 'mean' ? 1 : 0;
+  const most = Math.min(MOST_CLUTTER_ORDER, hits - 3);
+  if (!Number.isInteger(clutterOrder) || clutterOrder < 0 || clutterOrder > most) {
+    throw new InputError(
+      `With ${hits} hits, the regression filter's order can be 0 to ${most}, not ${clutterOrder}. Set --clutter-order.`,
+    );
+  }
+  return clutterOrder + 1;
+}

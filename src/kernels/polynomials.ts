@@ -1,0 +1,18 @@
+/** Polynomials of order 0, 1, … at the given times, each of unit length and at right angles to those before. */
+export function orthonormalPolynomials(times: readonly number[], count: number): number[][] {
+  const dot = (a: readonly number[], b: readonly number[]): number =>
+    a.reduce((sum, value, n) => sum + value * b[n], 0);
+  const middle = (times[0] + times[times.length - 1]) / 2;
+  const rows: number[][] = [];
+  while (rows.length < count) {
+    // Raising the last polynomial, not the bare time, keeps high orders well conditioned.
+    let row = times.map((time, n) => (rows.length === 0 ? 1 : (time - middle) * rows[rows.length - 1][n]));
+    for (const earlier of rows) {
+      const overlap = dot(row, earlier);
+      row = row.map((value, n) => value - overlap * earlier[n]);
+    }
+    const length = Math.sqrt(dot(row, row));
+    rows.push(row.map((value) => value / length));
+  }
+  return rows;
+}

@@ -1,0 +1,142 @@
+// Speed on one core, beside VOLK in the same run. Needs Linux, a C compiler, and Debian's libvolk2-dev and libvolk2-bin.
+import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { median } from 'd3-array';
+import { Subject } from 'rxjs';
+import { decodeIq } from '../../dist/core/sample-format.js';
+import { detectorNamed } from '../../dist/interference/catalogue.js';
+import { loadDwell } from '../../dist/kernels/transfer.js';
+import { measureLags } from '../../dist/moments/lags.js';
+import { toDwells } from '../../dist/pipeline/chain.js';
+import { processDwell } from '../../dist/pipeline/process.js';
+import { Tally } from '../../dist/pipeline/tally.js';
+import { DEFAULT_SETTINGS } from '../../dist/profile/settings.js';
+import { benchDwells, judge, machine, measure, radarFlags, scratch, writeRepeated } from './support.js';
+
+const [HITS, GATES, FILE_BYTES, REPEATS] = [32, 2048, 1e9, 3];
+const run = (program, ...args) =>
+  execFileSync(program, args.map(String), { encoding: 'utf8', env: { ...process.env, VOLK_CONFIGPATH: scratch('') } });
+
+const spoiling = (share) => ({
+  'in pulses': [{ powerDb: -22, prtSeconds: 0.1373e-3, pulseWidthSeconds: 0.1373e-3 * share }],
+  'as lone spikes': [{ powerDb: -22, share }],
+});
+
+run('taskset', '--all-tasks', '--cpu-list', '--pid', 0, process.pid); // Child processes inherit the one core.
+run('cc', '-O2', 'tools/bench/volk.c', '-lvolk', '-o', scratch('volk'));
+// Lets VOLK choose its fastest form of each kernel for this processor, as its users do.
+run(
+  'volk_profile',
+  '-R',
+  '16i_s32f_convert_32f$|32fc_magnitude_squared_32f|32f_x2_add_32f|32fc_x2_multiply_conjugate_32fc',
+  '-v',
+  GATES,
+  '-i',
+  20_000,
+);
+const clean = benchDwells();
+const dwellFile = writeRepeated('dwell', clean, 1);
+const volkRate = () => Number(run(scratch('volk'), dwellFile, HITS, GATES, 0.5));
+console.log(machine);
+
+/** A shared machine changes speed from minute to minute, so each run is set against VOLK just before and after it. */
+async function report(label, least, measureRate) {
+  const runs = [];
+  for (let before = volkRate(), after; runs.length < REPEATS; before = after) {
+    const rate = await measureRate();
+    after = volkRate();
+    runs.push({ rate, ratio: (2 * rate) / (before + after) });
+  }
+  const { rate, ratio } = runs.sort((a, b) => a.ratio - b.ratio)[REPEATS >> 1];
+  const shown = (value) => (value >= 0.5 ? value.toFixed(2) : `1/${(1 / value).toFixed(1)}`);
+  judge(
+    label,
+    `${rate.toFixed(0)} MS/s, ${shown(ratio)} of VOLK's ${(rate / ratio).toFixed(0)}`,
+    shown(least),
+    ratio >= least,
+  );
+}
+
+const dwell = { hits: HITS, gates: GATES, channels: [decodeIq(clean[0], 'ci16_le')] };
+await report('Convert, power and lag 1', 1.3, () => {
+  const start = performance.now();
+  let dwells = 0;
+  for (; performance.now() - start < 1000; dwells++) measureLags(loadDwell(dwell), 0);
+  return (dwells * HITS * GATES) / (performance.now() - start) / 1000;
+});
+
+/** Writes a file, and returns the means to time the whole process on it, from the page cache to CfRadial. */
+function timerFor(dwells, bytes, detector, gates = GATES, hits = HITS) {
+  const args = [
+    'process',
+    writeRepeated('input', dwells, bytes),
+    ...radarFlags(gates, hits),
+    '--detector',
+    detector,
+    '--out',
+    scratch('out.nc'),
+  ];
+  run('sync');
+  return () =>
+    measure(args)
+      .then(({ seconds }) => seconds)
+      .finally(() => rmSync(scratch('out.nc')));
+}
+
+for (const [detector, share, least] of [
+  ['hattori', 0.01, 1 / 7],
+  ['robust', 0.01, 1 / 20],
+  ['robust', 0.12, 1 / 40],
+]) {
+  for (const [kind, interferers] of Object.entries(spoiling(share))) {
+    const time = timerFor(benchDwells({ interferers }), FILE_BYTES, detector);
+    await report(
+      `1 GB, ${detector}, ${100 * share}% spoiled ${kind}`,
+      least,
+      async () => FILE_BYTES / 4e6 / (await time()),
+    );
+  }
+}
+
+async function secondsFor(...input) {
+  const time = timerFor(...input);
+  return Math.min(await time(), await time());
+}
+
+const interferers = spoiling(0.01)['as lone spikes'];
+const startUp = await secondsFor(clean, 1, 'robust');
+const workFor = async (bytes, gates, hits) =>
+  (await secondsFor(benchDwells({ gates, hits, dwells: 2, interferers }), bytes, 'robust', gates, hits)) - startUp;
+const base = await workFor(1e8, GATES, HITS);
+for (const [name, gates, hits] of [
+  ['gates', 10 * GATES, HITS],
+  ['hits', GATES, 10 * HITS],
+  ['length', GATES, HITS],
+]) {
+  const growth = (await workFor(1e9, gates, hits)) / base;
+  judge(`robust at ten times the ${name}`, `${growth.toFixed(1)} times the time`, 'at most 13', growth <= 13);
+}
+
+for (const name of ['hattori', 'robust']) {
+  const items = new Subject();
+  const detector = detectorNamed(name);
+  const delays = [];
+  let sentMs = 0;
+  items.pipe(toDwells('bench', new Tally(), () => {})).subscribe((framed) => {
+    processDwell(framed, detector, {});
+    delays.push(performance.now() - sentMs);
+  });
+  items.next({
+    kind: 'settings',
+    settings: { ...DEFAULT_SETTINGS, format: 'ci16_le', frequencyHz: 5.3e9, prtSeconds: 1e-3, gates: GATES },
+  });
+  const [bytes] = benchDwells({ dwells: 1, interferers });
+  for (let pulse = 0; pulse < 1000 * HITS; pulse++) {
+    sentMs = performance.now();
+    items.next({ kind: 'bytes', bytes: bytes.subarray(4 * GATES * (pulse % HITS), 4 * GATES * ((pulse % HITS) + 1)) });
+  }
+  judge(
+    `From a dwell's last sample to its ray, ${name}`,
+    `${median(delays).toFixed(2)} ms; 99% within ${delays.sort((a, b) => a - b)[989].toFixed(2)} ms`,
+  );
+}
