@@ -16,3 +16,7 @@ export type { Settings } from './profile/settings.js';
 export { type FakeDevice, type FakeDeviceOptions, fakeDevice } from './simulate/emulators/fake-device.js';
 export type { SceneInput as Scene } from './simulate/scene.js';
 export { openSource, type Source, type SourceOptions } from './sources/open.js';
+
+export type { CaseInput as Case } from './verify/case.js';
+export type { Check, Verdict, VerifyOptions } from './verify/verdict.js';
+export { assertCase, findCases, verifyCase } from './verify/verify.js';

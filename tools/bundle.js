@@ -41,3 +41,18 @@ export async function bundleCommandLine() {
   });
   writeLicences(metafile, 'dist/bin/LICENCES.txt');
 }
+
+/** Everything that the scope's page needs, so that it works offline. */
+export async function bundleScopePage() {
+  const { metafile } = await build({
+    entryPoints: ['dist/scope/page/main.js', 'src/scope/page/style.css', 'src/scope/page/index.html'],
+    entryNames: '[name]',
+    outdir: 'dist/page',
+    loader: { '.html': 'copy' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    metafile: true,
+  });
+  writeLicences(metafile, 'dist/page/LICENCES.txt');
+}

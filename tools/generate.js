@@ -6,8 +6,9 @@ import { DEFAULT_SETTINGS, flagName, flagOf, settingsSchema } from '../dist/prof
 import { loadScene, PRESETS } from '../dist/simulate/presets.js';
 import { sceneSchema } from '../dist/simulate/scene.js';
 import { writeScene } from '../dist/simulate/write-scene.js';
+import { caseSchema } from '../dist/verify/case.js';
 
-const SCHEMAS = { profile: profileSchema, scene: sceneSchema };
+const SCHEMAS = { profile: profileSchema, scene: sceneSchema, case: caseSchema };
 
 for (const [name, schema] of Object.entries(SCHEMAS)) {
   const text = JSON.stringify(z.toJSONSchema(schema, { io: 'input' }), null, 2);

@@ -10,9 +10,13 @@ import { CapturePart } from './part.js';
 /** Keeps the metadata quick to rewrite, and far under the size that can be read. */
 const MOST_GAPS_A_PART = 2000;
 
+type Recorded = Pick<ByteSource, 'feed' | 'settings'>;
+
 export interface RecorderOptions {
   /** The name that the files share. */
   readonly stem: string;
+  /** How far the source has already run. The first item must start a pulse. */
+  readonly startSeconds?: number;
   readonly rotateBytes?: number;
   readonly rotateSeconds?: number;
   /** Further keys for the metadata. */
@@ -25,20 +29,22 @@ export class Recorder {
   readonly stems: string[] = [];
   private readonly clock: ItemClock;
   private part!: CapturePart;
-  private partStartSeconds = 0;
+  private partStartSeconds: number;
   private number = 1;
   /** An earlier part may still be going to the disk. */
   private closing: Promise<unknown> = Promise.resolve();
   private closingFailure: unknown;
 
   private constructor(
-    private readonly source: ByteSource,
+    private readonly source: Recorded,
     private readonly options: RecorderOptions,
   ) {
     this.clock = new ItemClock(source.settings);
+    this.partStartSeconds = options.startSeconds ?? 0;
+    this.clock.follow({ kind: 'gap', cause: 'segment', resumeSeconds: this.partStartSeconds });
   }
 
-  static async open(source: ByteSource, options: RecorderOptions): Promise<Recorder> {
+  static async open(source: Recorded, options: RecorderOptions): Promise<Recorder> {
     const recorder = new Recorder(source, options);
     await recorder.openPart(options.stem);
     return recorder;

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import type { Command } from 'commander';
 import { parseAddress } from '../devices/address.js';
 import { deviceConfigFor } from '../devices/open.js';
@@ -6,7 +5,7 @@ import { loadProfile } from '../profile/profile.js';
 import { Emulation } from '../simulate/emulators/catalogue.js';
 import { FAULT_KINDS, parseFault } from '../simulate/emulators/faults.js';
 import { serve } from '../simulate/emulators/serve.js';
-import { catchInterrupts } from './interrupt.js';
+import { catchInterrupts, interrupted } from './interrupt.js';
 import { addSettingOptions, repeatable, settingsFrom } from './options.js';
 import { report } from './terminal.js';
 
@@ -23,7 +22,7 @@ export function define(program: Command): void {
 
   addSettingOptions(command, ['format', 'frequencyHz', 'prtSeconds', 'sampleRateHz', 'gates', 'swapIq']).action(
     async (text: string, play: string | undefined, options) => {
-      const signal = catchInterrupts();
+      catchInterrupts();
       const address = parseAddress(text);
       const profile = loadProfile(options.profile ?? { version: 1 });
       const emulation = await Emulation.open(
@@ -39,7 +38,7 @@ export function define(program: Command): void {
       try {
         const served = await serve(address, emulation);
         report(`Emulating ${emulation.config.driver} at ${served.address}\n`);
-        await Promise.race([signal.aborted || once(signal, 'abort'), served.failure]).finally(() => served.close());
+        await Promise.race([interrupted(), served.failure]).finally(() => served.close());
       } finally {
         await emulation.playback.close();
       }

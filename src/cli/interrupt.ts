@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+
 const controller = new AbortController();
 
 /** Aborts on Ctrl-C or a request to terminate, once `catchInterrupts` has been called. */
@@ -9,4 +11,8 @@ export function catchInterrupts(): AbortSignal {
     process.on(name, () => (interruption.aborted ? process.exit(130) : controller.abort()));
   }
   return interruption;
+}
+
+export async function interrupted(): Promise<void> {
+  if (!interruption.aborted) await once(interruption, 'abort');
 }

@@ -12,7 +12,7 @@ export function tuningOf(
   return { frequencyHz: tuneHz ?? frequencyHz, sampleRateHz };
 }
 
-export const usbQueryOf = ({ address }: Session, ids: readonly string[]) => ({
+export const usbQueryOf = ({ address }: Pick<Session, 'address'>, ids: readonly string[]) => ({
   name: address.text,
   ids: address.scheme === 'usb' ? [address.id] : ids,
   serial: 'serial' in address ? address.serial : undefined,

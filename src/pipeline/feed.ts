@@ -34,6 +34,8 @@ export interface Feed extends OwnSettings {
   /** The files being read, which no output may overwrite. */
   readonly paths?: readonly string[];
   readonly hints?: Hints;
+  /** The scene that a simulated feed was made from, not yet checked. */
+  readonly scene?: unknown;
   /** The present state of a device's link. */
   readonly health?: LinkHealth;
   /** May be read once. */

@@ -87,13 +87,14 @@ const kld7 = z.strictObject({
     .describe('0: receiver 1. 1: receiver 2. 2: receiver 1 at the second frequency.'),
 });
 
+export const HACKRF_USB_IDS = ['1d50:6089', '1d50:604b', '1d50:cc15'];
 export const HACKRF_FILTERS_HZ = [1.75, 2.5, 3.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 15, 20, 24, 28].map(
   (mhz) => mhz * 1e6,
 );
 
 const hackrf = z.strictObject({
   driver: z.literal('hackrf'),
-  usbIds: usbIds.default(['1d50:6089', '1d50:604b', '1d50:cc15']),
+  usbIds: usbIds.default(HACKRF_USB_IDS),
   tuneHz,
   lnaGainDb: inSteps(8, 40).default(8),
   vgaGainDb: inSteps(2, 62).default(20),

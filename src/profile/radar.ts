@@ -4,7 +4,7 @@ import { checkDwellSize, LIMITS } from '../core/limits.js';
 import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
 import { missingSetting } from './resolve.js';
-import type { ResolvedSettings, SettingName } from './settings.js';
+import type { ResolvedSettings, SettingName, Settings } from './settings.js';
 
 /** What a source can add to the error for a setting that it lacks. */
 export type Hints = Partial<Record<SettingName, string>>;
@@ -73,5 +73,22 @@ export function radarOf(settings: ResolvedSettings, source: string, hints: Hints
     swapIq,
     pulsesPerFrame,
     noiseDb: noiseDb === undefined ? undefined : Array(channels).fill(noiseDb),
+  };
+}
+
+/** The settings that give this radar back. */
+export function settingsOf({ frequencyHz, prtSeconds, rangeMetres }: Radar, channels: number): Settings {
+  const spacing = rangeMetres[1] - rangeMetres[0];
+  const isEven =
+    spacing > 0 &&
+    rangeMetres.every((range, gate) => Math.abs(range - rangeMetres[0] - gate * spacing) < 1e-9 * spacing);
+  const isListed = !isEven && !rangeMetres.some(Number.isNaN);
+  return {
+    frequencyHz,
+    prtSeconds,
+    channels,
+    firstGateMetres: isEven ? rangeMetres[0] : undefined,
+    gateSpacingMetres: isEven ? spacing : undefined,
+    gateRangesMetres: isListed ? [...rangeMetres] : undefined,
   };
 }

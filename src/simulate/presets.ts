@@ -23,6 +23,29 @@ export const PRESETS = {
     targets: [{ gate: 114, powerDb: -35, velocityMps: -7 }],
     interferers: [{ powerDb: -22, prtSeconds: 1.0313e-3, pulseWidthSeconds: 100e-6 }],
   },
+  clutter: {
+    ...base,
+    description: 'Rain 40 dB under ground clutter, with lone spikes',
+    noiseDb: -75,
+    rain: [{ gates: [8, 47], powerDb: -55, velocityMps: [6, 10], widthMps: 1.5 }],
+    clutter: [{ gates: [0, 39], powerDb: -15 }],
+    interferers: [{ powerDb: -35, share: 0.05 }],
+  },
+  'near-nyquist': {
+    ...base,
+    description: 'Rain whose velocity crosses the Nyquist velocity of 14.14 m/s',
+    rain: [{ gates: [8, 47], powerDb: -35, velocityMps: [13, 15.5], widthMps: 1.5 }],
+  },
+  'lost-samples': {
+    ...base,
+    description: 'Rain, with two marked gaps',
+    rain,
+    losses: [
+      { firstPulse: 100, pulses: 7 },
+      { firstPulse: 300, pulses: 40 },
+    ],
+  },
+  noise: { ...base, description: 'Receiver noise alone' },
   sdr: {
     version: 1,
     description: 'An untriggered 8-bit SDR stream of a magnetron radar, with a neighbour and lost samples',

@@ -52,6 +52,7 @@ export function sceneFeed(scene: Scene, name = 'The scene'): Feed {
   return {
     name,
     description: 'Simulated scene',
+    scene,
     ...own,
     items: items(),
     close: async () => {},

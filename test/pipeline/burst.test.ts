@@ -126,7 +126,9 @@ test('results do not depend on where the stream is cut', async () => {
   const whole = await raysFrom([bytes]);
   expect(whole).toHaveLength(3);
   await fc.assert(
-    fc.asyncProperty(anyCuts, async (cuts) => expect(await raysFrom(cutAt(bytes, cuts))).toEqual(whole)),
+    fc.asyncProperty(anyCuts, async (cuts) => {
+      expect(await raysFrom(cutAt(bytes, cuts))).toEqual(whole);
+    }),
     { numRuns: 20 },
   );
 });

@@ -92,12 +92,12 @@ export function unfilteredPhase(y, filter) {
     return byLag;
   });
   let [[r0], r1, r2] = measured;
-  for (let round = 0; round < 10; round++) {
+  for (let round = 0; round < 16; round++) {
     const log = Math.max(
       -2,
       Math.min(0, Math.log(Math.max(1e-9, (abs(r2) / abs(r1)) * Math.cos(arg(r2) - 2 * arg(r1)))) / 3),
     );
-    const rho = Math.min(0.9995, Math.max(Math.exp(log * (1 - 4 * log)), abs(r1) / r0));
+    const rho = Math.min(0.9995, Math.max(Math.exp(log * (1 - 5 * log)), abs(r1) / r0));
     const model = (m) =>
       m === 0 ? [r0, 0] : [Math.cos, Math.sin].map((part) => abs(r1) * rho ** (m * m - 1) * part(m * arg(r1)));
     const restored = measured.map((value, k) =>

@@ -26,7 +26,7 @@ await writeScene(
   scratch('played'),
 );
 const playback = await Playback.open(() => openBytes(scratch('played')), { loop: true, realtime: true });
-const hackrf = new EmulatedHackrf(playback, () => {}, undefined, true);
+const hackrf = new EmulatedHackrf(playback, () => {}, { isPunctual: true });
 const device = { address: 'hackrf:', transports: { openUsb: async () => new FakeUsbHandle(hackrf) } };
 
 const capture = new Capture(await openBytes(device, { settings, durationSeconds }), {

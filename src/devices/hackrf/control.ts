@@ -17,6 +17,7 @@ const REQUEST = {
   antennaPower: 23,
   trigger: 29,
   streamState: 41,
+  underrunLimit: 42,
   overrunLimit: 43,
 } as const;
 
@@ -88,9 +89,9 @@ export class HackrfControl {
     return this.usb.controlOut(REQUEST.mode, MODES[mode], 0);
   }
 
-  /** After an overrun of this many bytes the unit goes idle. 0 is no limit. */
-  setOverrunLimit(bytes: number): Promise<void> {
-    return this.sendSplit(REQUEST.overrunLimit, bytes);
+  /** After an overrun, or an underrun, of this many bytes the unit goes idle. 0 is no limit. */
+  setLimit(name: 'overrunLimit' | 'underrunLimit', bytes: number): Promise<void> {
+    return this.sendSplit(REQUEST[name], bytes);
   }
 
   /** Overruns, or underruns, since the stream started. */

@@ -22,8 +22,8 @@ export const hackrf: Driver<ConfigOf<'hackrf'>> = async (config, session) => {
   if (control.hasCounters) {
     // An overrun leaves no mark in the samples. With this limit the unit stops at the first one instead, so that
     // everything it has sent is unbroken and the place of the gap is known. Other programs expect no limit.
-    session.onClose(() => control.setOverrunLimit(0));
-    await control.setOverrunLimit(1);
+    session.onClose(() => control.setLimit('overrunLimit', 0));
+    await control.setLimit('overrunLimit', 1);
   } else
     session.emit(
       warning("This HackRF's firmware is older than 2022.09.1 and cannot report overruns. Samples may be lost unseen."),

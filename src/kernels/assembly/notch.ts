@@ -4,10 +4,10 @@ import { exp, ln } from './functions';
 import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sumOfProducts } from './lanes';
 import { hits, rowBytes, usedBytes } from './shape';
 
-const ROUNDS = 10;
+const ROUNDS = 16;
 const MOST_COHERENCE: f32 = 0.9995;
 /** One dwell's lags make a wide spectrum seem narrower than it is. ln ρ is scaled by 1 + k·|ln ρ|, with k found by simulation. */
-const WIDENING: f32 = 4;
+const WIDENING: f32 = 5;
 const LAG_BYTES: usize = 20;
 
 function magnitude(real: v128, imaginary: v128): v128 {

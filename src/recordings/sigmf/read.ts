@@ -77,6 +77,7 @@ export function sigmfFeed(name: string, metaPath: string, json: unknown, openSib
     description: ['SigMF', global['core:description']].filter(Boolean).join(': '),
     ...segments[0].own,
     startTime: parseDatetime(metadata.captures[0]?.['core:datetime']),
+    scene: global['pulsepair:scene'],
     sampleBytes,
     paths: [metaPath, dataPath, stampPath],
     items: items(data),

@@ -12,6 +12,14 @@ const PLAIN_SETTINGS = [6, 7, 16, 17, 23, 29, 32, 42];
 
 const words = (...values: number[]): Uint8Array => new Uint8Array(Uint32Array.from(values).buffer);
 
+export interface HackrfOptions {
+  readonly serial?: string;
+  /** Overrun, as the real unit would, whenever the host leaves it no read to fill. */
+  readonly isPunctual?: boolean;
+  /** Takes what it transmits, and then nothing to say that it has stopped. */
+  transmit?(bytes?: Uint8Array): Promise<void>;
+}
+
 /** A HackRF One with firmware 2022.09.1. */
 export class EmulatedHackrf implements UsbDevice {
   readonly id = '1d50:6089';
@@ -21,19 +29,21 @@ export class EmulatedHackrf implements UsbDevice {
   readonly inAddress = 0x81;
   readonly outAddress = 0x02;
   readonly input = new InEndpoint();
-  protected readonly streaming = new Streaming();
-  protected mode = 0;
-  protected shortfalls = 0;
+  private readonly streaming = new Streaming();
+  private mode = 0;
+  private shortfalls = 0;
   private overrunLimit = 0;
   private isAtLimit = false;
 
-  /** With `isPunctual`, it overruns as the real unit would whenever the host leaves it no read to fill. */
+  readonly serial;
+
   constructor(
     private readonly playback: Playback | undefined,
     private readonly unplug: () => void,
-    readonly serial = '0000000000000000000000000000a001',
-    private readonly isPunctual = false,
-  ) {}
+    private readonly options: HackrfOptions = {},
+  ) {
+    this.serial = (options.serial ?? 'a001').padStart(32, '0');
+  }
 
   get isStreaming(): boolean {
     return this.mode !== 0;
@@ -51,7 +61,12 @@ export class EmulatedHackrf implements UsbDevice {
     this.setMode(0);
   }
 
-  protected setMode(mode: number): void {
+  async write(bytes: Uint8Array): Promise<void> {
+    if (this.mode === 2) await this.options.transmit?.(bytes);
+  }
+
+  private setMode(mode: number): void {
+    if (this.mode === 2) void this.options.transmit?.();
     this.mode = mode;
     this.streaming.stop();
     this.input.flush();
@@ -94,7 +109,8 @@ export class EmulatedHackrf implements UsbDevice {
       { samples: BLOCK_SAMPLES, format: 'ci8', swapIq: false, allowsShort: true },
       signal,
       async ({ bytes, faults }) => {
-        const isLate = this.isPunctual && playback.lagSeconds * bytesPerSecond > this.input.deepestBytes + BUFFER_BYTES;
+        const isLate =
+          this.options.isPunctual && playback.lagSeconds * bytesPerSecond > this.input.deepestBytes + BUFFER_BYTES;
         if (faults.includes('unplug')) this.unplug();
         else if (faults.includes('stall')) this.input.halt(true);
         else if (faults.includes('overrun') || isLate) {

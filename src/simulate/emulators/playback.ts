@@ -34,6 +34,18 @@ export interface Block {
   readonly faults: readonly FaultKind[];
 }
 
+/** Samples in a device's format and I/Q sense. */
+export function forWire(
+  bytes: Uint8Array,
+  { format, swapIq }: ResolvedSettings,
+  wire: Pick<Wire, 'format' | 'swapIq'>,
+): Uint8Array {
+  if (format === wire.format && swapIq === wire.swapIq) return bytes;
+  const iq = toFloatIq(decodeIq(bytes, format));
+  if (swapIq !== wire.swapIq) for (let k = 1; k < iq.length; k += 2) iq[k] = -iq[k];
+  return encodeIq(iq, wire.format);
+}
+
 /** What an emulated device plays. It outlasts each connection, so a device that is plugged in again goes on. */
 export class Playback {
   /** How far behind the samples' own pace the last block was. */
@@ -62,6 +74,10 @@ export class Playback {
 
   get settings(): ResolvedSettings {
     return this.source.settings;
+  }
+
+  get scene(): unknown {
+    return this.source.feed.scene;
   }
 
   /** Sends blocks until the signal aborts or the samples end. A `silence` lasts until the device is started again. */
@@ -108,7 +124,7 @@ export class Playback {
     return {
       index,
       seconds,
-      bytes: this.convert(this.queue.take(samples * size), wire),
+      bytes: forWire(this.queue.take(samples * size), this.settings, wire),
       faults: due.map(({ kind }) => kind),
     };
   }
@@ -121,13 +137,5 @@ export class Playback {
     } else if (done) this.isOver = true;
     else if (value.kind === 'bytes') this.queue.push(value.bytes);
     else if (value.kind === 'gap') this.lostSamples += value.lostSamples ?? 0;
-  }
-
-  private convert(bytes: Uint8Array, wire: Wire): Uint8Array {
-    const { format, swapIq } = this.settings;
-    if (format === wire.format && swapIq === wire.swapIq) return bytes;
-    const iq = toFloatIq(decodeIq(bytes, format));
-    if (swapIq !== wire.swapIq) for (let k = 1; k < iq.length; k += 2) iq[k] = -iq[k];
-    return encodeIq(iq, wire.format);
   }
 }

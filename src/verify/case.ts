@@ -1,0 +1,134 @@
+import { readdirSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import * as z from 'zod';
+import { unreadable } from '../core/errors.js';
+import { isDeviceAddress } from '../devices/address.js';
+import { readJsonFile } from '../profile/json-file.js';
+import { profileNames } from '../profile/profile.js';
+import { settingsSchema } from '../profile/settings.js';
+import { documentKeys, validateDocument } from '../profile/validate.js';
+
+export const CASE_VERSION = 1;
+export const CASE_ENDING = '.case.json';
+
+const span = (end: z.ZodNumber) =>
+  z
+    .tuple([end, end])
+    .refine(([from, to]) => from <= to, 'must run from low to high')
+    .optional();
+const tolerance = z.number().min(0);
+const share = z
+  .number()
+  .positive()
+  .max(1)
+  .default(1)
+  .describe('The share of the values that must be within the tolerance.');
+
+/** Both ends are included. A dwell is in a span of time if its first hit is. */
+const spans = { gates: span(z.int().min(0)), rangeMetres: span(z.number()), timeSeconds: span(z.number()) };
+
+const fieldSchema = z.strictObject({
+  check: z.enum(['velocity', 'power', 'width', 'snr']),
+  ...spans,
+  equals: z.union([z.number(), z.literal('truth')], 'must be a number, or "truth" for a simulated input'),
+  within: tolerance,
+  share,
+  mean: z.boolean().default(false).describe('Judge the mean over the span, not each value.'),
+});
+
+const countSchema = z
+  .strictObject({
+    check: z.enum(['flaggedShare', 'lostPulses', 'gaps', 'dwells']),
+    atLeast: z.number().optional(),
+    atMost: z.number().optional(),
+  })
+  .refine(({ atLeast, atMost }) => atLeast !== undefined || atMost !== undefined, 'needs "atLeast", "atMost" or both');
+
+const baselineSchema = z.strictObject({
+  check: z.literal('baseline'),
+  file: z.string().endsWith('.baseline.json', 'must end in .baseline.json'),
+  velocityMps: tolerance.default(0.01),
+  powerDb: tolerance.default(0.01),
+  widthMps: tolerance.default(0.05),
+  share,
+});
+
+const stimulusSchema = z.strictObject({
+  play: z.string().describe('A scene or a recording.'),
+  to: z.string().regex(/^(hackrf|serial):/, 'must be a hackrf: or a serial: address'),
+  profile: z
+    .string()
+    .optional()
+    .describe("For a serial port: the digitizer whose framing to use. By default the case's own."),
+  gainDb: z.int().min(0).max(47).default(0),
+  amplifier: z.boolean().default(false),
+  tuneHz: z.number().positive().optional().describe("Where to transmit, if not on the scene's frequency."),
+});
+
+export const caseSchema = z.strictObject({
+  ...documentKeys(CASE_VERSION),
+  input: z.string().describe('A recording or a scene file, relative to this file, or a device address.'),
+  profile: z.string().optional(),
+  entry: z.string().optional(),
+  settings: settingsSchema.prefault({}),
+  device: z.record(z.string(), z.unknown()).optional().describe('Overrides for the profile\'s "device".'),
+  durationSeconds: z.number().positive().optional(),
+  stimulus: stimulusSchema.optional(),
+  sweep: z
+    .strictObject({ of: z.enum(['velocityMps', 'sirDb']), values: z.array(z.number()).min(1).max(200) })
+    .optional(),
+  expect: z.array(z.discriminatedUnion('check', [fieldSchema, countSchema, baselineSchema])).default([]),
+});
+
+/** An input, its settings, and what is expected of it. */
+export type CaseInput = z.input<typeof caseSchema>;
+export type Case = z.output<typeof caseSchema>;
+export type FieldExpectation = z.output<typeof fieldSchema>;
+export type CountExpectation = z.output<typeof countSchema>;
+export type BaselineExpectation = z.output<typeof baselineSchema>;
+export type Stimulus = z.output<typeof stimulusSchema>;
+
+export const caseName = (path: string): string => basename(path).replace(/(\.case)?\.json$/i, '');
+
+/** Loads a case, with its paths made whole. Those of an object are relative to the working folder. */
+export function loadCase(given: string | CaseInput, isNamedScene: (name: string) => boolean): Case {
+  const isFile = typeof given === 'string';
+  const loaded = validateDocument(
+    caseSchema,
+    CASE_VERSION,
+    isFile ? readJsonFile(given) : given,
+    isFile ? given : 'The case',
+  );
+  const beside = (path: string): string => resolve(isFile ? dirname(given) : '', path.replaceAll('\\', '/'));
+  const profileAt = (name: string | undefined): string | undefined =>
+    name === undefined || profileNames().includes(name) ? name : beside(name);
+  const { input, stimulus } = loaded;
+  return {
+    ...loaded,
+    input: isDeviceAddress(input) ? input : beside(input),
+    profile: profileAt(loaded.profile),
+    stimulus: stimulus && {
+      ...stimulus,
+      play: isNamedScene(stimulus.play) ? stimulus.play : beside(stimulus.play),
+      profile: profileAt(stimulus.profile),
+    },
+    expect: loaded.expect.map((expectation) =>
+      expectation.check === 'baseline' ? { ...expectation, file: beside(expectation.file) } : expectation,
+    ),
+  };
+}
+
+/** The file itself, or every *.case.json in a folder and below it. */
+export function listCases(path: string): string[] {
+  try {
+    if (!statSync(path).isDirectory()) return [path];
+    return readdirSync(path, { withFileTypes: true })
+      .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
+      .flatMap((entry) =>
+        entry.isDirectory() || entry.name.toLowerCase().endsWith(CASE_ENDING) ? listCases(join(path, entry.name)) : [],
+      )
+      .sort();
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}

@@ -1,0 +1,25 @@
+import { mean } from 'd3-array';
+import { InputError } from '../core/errors.js';
+import type { Scene } from '../simulate/scene.js';
+import { truthOf } from '../simulate/truth.js';
+import type { Case } from './case.js';
+
+export type Sweep = NonNullable<Case['sweep']>;
+
+export const SWEEP_NAMES = { velocityMps: { name: 'velocity', unit: 'm/s' }, sirDb: { name: 'SIR', unit: 'dB' } };
+
+/** The scene at one point of a sweep. The SIR is against the mean level of the scene's echoes. */
+export function sweptScene(scene: Scene | undefined, quantity: Sweep['of'], value: number): Scene {
+  if (!scene) throw new InputError('A sweep needs a scene, as the input or as the stimulus.');
+  if (quantity === 'velocityMps') {
+    const moving = <Part>(part: Part): Part => ({ ...part, velocityMps: value });
+    return { ...scene, rain: scene.rain.map(moving), targets: scene.targets.map(moving) };
+  }
+  const snrDb = mean(truthOf(scene).snrDb);
+  if (snrDb === undefined || scene.interferers.length === 0)
+    throw new InputError('A sweep of SIR needs a scene with an echo and an interferer.');
+  return {
+    ...scene,
+    interferers: scene.interferers.map((interferer) => ({ ...interferer, powerDb: scene.noiseDb + snrDb - value })),
+  };
+}

@@ -1,0 +1,129 @@
+import { setTimeout } from 'node:timers/promises';
+import { InputError, PulsepairError } from '../core/errors.js';
+import { isDeviceAddress } from '../devices/address.js';
+import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
+import { RayHistory } from '../outputs/plots/ray-history.js';
+import { runToOutputs } from '../outputs/run.js';
+import type { ProcessedDwell } from '../pipeline/process.js';
+import type { Tally } from '../pipeline/tally.js';
+import { overlay, withoutUndefined } from '../profile/resolve.js';
+import type { Settings } from '../profile/settings.js';
+import { parseScene, type Scene } from '../simulate/scene.js';
+import { sceneFeed } from '../simulate/scene-feed.js';
+import { type Truth, truthOf } from '../simulate/truth.js';
+import type { ByteSource } from '../sources/byte-source.js';
+import { openRadar } from '../sources/open.js';
+import { baselineJudge, baselineWriter } from './baseline.js';
+import type { Case } from './case.js';
+import { countJudge, FieldJudge, type Judge } from './expectations.js';
+import { openPlayer, type Player } from './stimulus.js';
+import type { Check, VerifyOptions } from './verdict.js';
+
+/** How long the receiver gets to start before the stimulus does, and to hear the last of it afterwards. */
+const MARGIN_MS = 400;
+/** A receiver may be silent until the stimulus comes, and a stimulus is never played twice. */
+const LOOP_LINK = { timeoutSeconds: 30, reconnectSeconds: 0 };
+
+/** One run of a case. */
+export interface Trial {
+  readonly checks: Check[];
+  readonly fieldJudges: FieldJudge[];
+  readonly history: RayHistory;
+  readonly tally?: Tally;
+}
+
+function judgesOf({ expect }: Case, truth: Truth | undefined, options: VerifyOptions): Judge[] {
+  return expect.map((expectation) => {
+    if ('equals' in expectation) return new FieldJudge(expectation, truth);
+    if (expectation.check !== 'baseline') return countJudge(expectation);
+    return options.updateBaselines ? baselineWriter(expectation.file) : baselineJudge(expectation);
+  });
+}
+
+async function openInput(
+  spec: Case,
+  scene: Scene | undefined,
+  player: Player | undefined,
+  options: VerifyOptions,
+): Promise<ByteSource> {
+  const { frequencyHz, prtSeconds, sampleRateHz, gates, hits }: Settings = player?.settings ?? {};
+  const { transports } = options;
+  const device = transports && isDeviceAddress(spec.input) ? { address: spec.input, transports } : spec.input;
+  const { source } = await openRadar(scene && !player ? sceneFeed(scene, spec.input) : device, {
+    ...(player && LOOP_LINK),
+    ...withoutUndefined({ timeoutSeconds: options.timeoutSeconds }),
+    profile: options.profile ?? spec.profile,
+    entry: spec.entry,
+    durationSeconds: spec.durationSeconds,
+    settings: overlay({ frequencyHz, prtSeconds, sampleRateHz, gates, hits }, spec.settings, options.settings ?? {}),
+    device: { ...spec.device, ...options.device },
+  });
+  return source;
+}
+
+/** Plays the stimulus while the receiver runs, and then ends the run. If the run ends first, so does the stimulus. */
+async function alongside(
+  run: Promise<Tally>,
+  player: Player,
+  source: ByteSource,
+  notes: string[],
+  stop?: AbortSignal,
+): Promise<Tally> {
+  const over = new AbortController();
+  const signal = stop ? AbortSignal.any([stop, over.signal]) : over.signal;
+  const play = async (): Promise<void> => {
+    try {
+      await setTimeout(MARGIN_MS, undefined, { signal });
+      notes.push(...(await player.play(signal)));
+      await setTimeout(MARGIN_MS, undefined, { signal });
+    } catch (error) {
+      if (!signal.aborted) throw error;
+    } finally {
+      await source.close();
+    }
+  };
+  const [played, ran] = await Promise.allSettled([play(), run.finally(() => over.abort())]);
+  if (played.status === 'rejected') throw played.reason;
+  if (ran.status === 'rejected') throw ran.reason;
+  return ran.value;
+}
+
+/** Runs a case once. `scene` is the one that it plays, or that it has as its input. */
+export async function runTrial(
+  spec: Case,
+  scene: Scene | undefined,
+  options: VerifyOptions,
+  notes: string[],
+): Promise<Trial> {
+  const { stimulus } = spec;
+  const { signal, transports = SYSTEM_TRANSPORTS } = options;
+  const player =
+    stimulus && (await openPlayer(stimulus, scene ?? stimulus.play, options.profile ?? spec.profile, transports));
+  let source: ByteSource | undefined;
+  try {
+    source = await openInput(spec, scene, player, options);
+    const stored = player ? player.scene : source.feed.scene;
+    const wantsTruth = spec.expect.some((expectation) => 'equals' in expectation && expectation.equals === 'truth');
+    const judges = judgesOf(spec, wantsTruth && stored ? truthOf(parseScene(stored)) : undefined, options);
+    const history = new RayHistory();
+    const parts = { history, fieldJudges: judges.filter((judge) => judge instanceof FieldJudge) };
+    const watchers = [...judges, ...(options.figures ? [history] : [])];
+    const outputs = watchers.map((watcher) => ({ write: ({ ray }: ProcessedDwell) => watcher.add?.(ray) }));
+    const run = runToOutputs(source, outputs, { signal, onWarning: (message) => notes.push(message) });
+    let tally: Tally;
+    try {
+      tally = await (player ? alongside(run, player, source, notes, signal) : run);
+    } catch (error) {
+      // A device that was there but gave nothing of use has failed the test. It is not a mistake in the case.
+      if (!(error instanceof PulsepairError) || (error instanceof InputError && !source.feed.isLive)) throw error;
+      return { ...parts, checks: [{ expected: 'a whole run', found: error.message, passed: false }] };
+    }
+    signal?.throwIfAborted();
+    const checks = [];
+    for (const judge of judges) checks.push(...(await judge.conclude(tally)));
+    return { ...parts, checks, tally };
+  } finally {
+    await player?.close();
+    await source?.close();
+  }
+}

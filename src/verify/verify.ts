@@ -1,0 +1,23 @@
+// The library's way in. Plots and emulators load only when a case is run.
+import { FaultError } from '../core/errors.js';
+import { CASE_ENDING, type CaseInput, listCases } from './case.js';
+import { failuresOf, type Verdict, type VerifyOptions } from './verdict.js';
+
+/** The case files in a folder and below it. Throws if there are none, so that an empty suite cannot pass. */
+export function findCases(path: string): string[] {
+  const paths = listCases(path);
+  if (paths.length === 0) throw new FaultError(`${path} has no cases. Their names end in ${CASE_ENDING}.`);
+  return paths;
+}
+
+/** Runs a case, given as a file or as an object. */
+export async function verifyCase(given: string | CaseInput, options: VerifyOptions = {}): Promise<Verdict> {
+  return (await import('./run-case.js')).runCase(given, options);
+}
+
+/** For a test runner: rejects, saying where and why, unless the case passes. */
+export async function assertCase(given: string | CaseInput, options: VerifyOptions = {}): Promise<void> {
+  const verdict = await verifyCase(given, options);
+  if (verdict.outcome !== 'passed')
+    throw new FaultError([`${verdict.name} did not pass:`, ...failuresOf(verdict)].join('\n  '));
+}

@@ -1,0 +1,79 @@
+import { execFileSync } from 'node:child_process';
+import { chromium } from 'playwright-core';
+import { expect, onTestFinished, test } from 'vitest';
+import { processed, start } from '../support/command.js';
+import { scratchFolder } from '../support/files.js';
+import { emulator } from '../support/pty.js';
+import { median } from '../support/signals.js';
+
+const file = scratchFolder();
+const patiently = (read) => expect.poll(read, { timeout: 30_000 });
+
+test('the scope, driven in Chromium', async () => {
+  const device = await emulator('rtl-tcp://127.0.0.1:0', 'fixtures/sdr', '--loop');
+  const [address] = /rtl-tcp:\S+/.exec(device.seen.stderr);
+  const radar = '--frequency 1.3GHz --sample-rate 2MS/s --prt 0.5ms --gates 200'.split(' ');
+  const scope = start('scope', address, ...radar, '--port', 0, '--record-to', file(''));
+  onTestFinished(() => void scope.child.kill());
+  await patiently(() => scope.seen.stderr).toMatch(/Open http/);
+  const [url] = /http:\S+/.exec(scope.seen.stderr);
+
+  const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
+  const browser = await chromium.launch({ executablePath });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage({ viewport: { width: 1366, height: 660 } });
+  const problems = [];
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
+  page.on(
+    'request',
+    (request) => /^(?!data:)/.test(request.url()) && !request.url().startsWith(url) && problems.push(request.url()),
+  );
+  await page.goto(url);
+  const text = (id) => page.textContent(`#${id}`);
+  await patiently(() => text('series-title')).toMatch(/Gate \d/);
+  expect(await text('connection')).toBe('live');
+  expect(
+    await page.evaluate(() => [document.documentElement.scrollWidth, document.documentElement.scrollHeight]),
+  ).toEqual([1366, 660]);
+
+  // Picking a gate.
+  const plot = page.locator('#power .u-over');
+  await plot.click({ position: { x: ((await plot.boundingBox()).width * 150.5) / 200, y: 40 } });
+  await patiently(() => text('series-title')).toMatch(/Gate (149|150|151)/);
+
+  // Changing the detector on a paused dwell changes the flags that are painted.
+  const flaggedPixels = () =>
+    page.locator('#dwell canvas').evaluate((canvas) => {
+      const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+      return data.filter((red, k) => k % 4 === 0 && red === 255 && data[k + 1] === 90).length;
+    });
+  await page.click('#pause');
+  await page.selectOption('#detector', 'conventional');
+  await patiently(flaggedPixels).toBeGreaterThan(5000);
+  const atTenDb = await flaggedPixels();
+  await page.fill('#thr2Db', '60');
+  await page.press('#thr2Db', 'Enter');
+  await patiently(flaggedPixels).toBeLessThan(atTenDb / 2);
+  await page.selectOption('#detector', 'robust');
+  await page.click('#pause');
+
+  // Recording through the loss of the source, and its return.
+  await page.click('#record');
+  await patiently(() => text('record')).toBe('Stop recording');
+  await page.waitForTimeout(500);
+  device.child.kill('SIGKILL');
+  await patiently(() => text('connection')).toBe('waiting for the device');
+  await emulator(address, 'fixtures/sdr', '--loop');
+  await patiently(() => text('connection')).toBe('live');
+  await page.waitForTimeout(500);
+  await page.click('#record');
+  await patiently(() => text('recorded')).toMatch(/Saved/);
+  const { gate, velocity_mps } = await processed(file((await text('recorded')).replace('Saved ', '')));
+  expect(median(velocity_mps.filter((_, row) => gate[row] === 150))).toBeCloseTo(35, 0);
+
+  expect(problems).toEqual([]);
+  scope.child.kill('SIGINT');
+  expect((await scope.done).status).toBe(0);
+  await patiently(() => text('connection')).toBe('pulsepair has stopped');
+});
