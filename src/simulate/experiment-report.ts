@@ -54,10 +54,10 @@ function histogramFigure({ conditions, histograms, undisturbed }: Results, detec
 export function experimentFigures(results: Results): Map<string, string> {
   const scores = results.scores.filter(({ sirDb }) => Math.abs(sirDb + 10) <= 40);
   const closeUp = scores.length > 0 ? { ...results, scores } : results;
-  const curves = [
-    ...results.conditions.detectors.map((name) => errorCurve(closeUp, name)),
-    { ...errorCurve(closeUp, ORACLE), style: 'dashed' as const },
-  ];
+  const curves = [...results.conditions.detectors, ORACLE].map((name): Series => {
+    // Vaisala's curves lie almost on others, which show through the dashes.
+    return { ...errorCurve(closeUp, name), style: name === ORACLE || name.startsWith('vaisala') ? 'dashed' : 'line' };
+  });
   const figures = new Map([['detectors', errorFigure('Velocity error of each detector', curves)]]);
   for (const detector of ['conventional', 'hattori'] as const) {
     if (!results.conditions.detectors.includes(detector)) continue;

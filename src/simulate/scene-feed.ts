@@ -38,7 +38,7 @@ function* sceneItems(scene: Scene): Generator<FeedItem> {
 }
 
 /** A scene as though it were a recording. */
-export function sceneFeed(scene: Scene, name = 'The scene'): Feed {
+export function sceneFeed(scene: Scene, name = 'Simulated scene'): Feed {
   const { format, gates, ...radar } = scene.radar;
   const own: OwnSettings = scene.stream
     ? { fixed: { format }, stated: { ...radar, gates, sync: 'burst', sampleRateHz: scene.stream.sampleRateHz } }

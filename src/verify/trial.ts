@@ -4,6 +4,7 @@ import { isDeviceAddress } from '../devices/address.js';
 import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
 import { RayHistory } from '../outputs/plots/ray-history.js';
 import { runToOutputs } from '../outputs/run.js';
+import { NO_TRAIN } from '../pipeline/burst/burst-sync.js';
 import type { ProcessedDwell } from '../pipeline/process.js';
 import type { Tally } from '../pipeline/tally.js';
 import { overlay, withoutUndefined } from '../profile/resolve.js';
@@ -109,11 +110,16 @@ export async function runTrial(
     const parts = { history, fieldJudges: judges.filter((judge) => judge instanceof FieldJudge) };
     const watchers = [...judges, ...(options.figures ? [history] : [])];
     const outputs = watchers.map((watcher) => ({ write: ({ ray }: ProcessedDwell) => watcher.add?.(ray) }));
-    const run = runToOutputs(source, outputs, { signal, onWarning: (message) => notes.push(message) });
+    // A receiver hears no pulses before its stimulus or after it, and that is not worth a note.
+    const onWarning = (message: string): void => {
+      if (!(player && message.startsWith(NO_TRAIN))) notes.push(message);
+    };
+    const run = runToOutputs(source, outputs, { signal, onWarning });
     let tally: Tally;
     try {
       tally = await (player ? alongside(run, player, source, notes, signal) : run);
     } catch (error) {
+      signal?.throwIfAborted();
       // A device that was there but gave nothing of use has failed the test. It is not a mistake in the case.
       if (!(error instanceof PulsepairError) || (error instanceof InputError && !source.feed.isLive)) throw error;
       return { ...parts, checks: [{ expected: 'a whole run', found: error.message, passed: false }] };

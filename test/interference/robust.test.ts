@@ -91,6 +91,16 @@ test.each([
   expect(Math.abs(meanOf(clean, 'powerDb') - meanOf(plain, 'powerDb'))).toBeLessThan(0.3);
 });
 
+test.each([
+  [1, 32],
+  [4, 64],
+  [64, 16],
+  [64, 256],
+])('the power of noise alone is kept, with %i gates and %i hits', (gates, hits) => {
+  const { plain, cleanedAt } = trial({ gates, hits, samples: 60_000, layers: [], interferer: { share: 0 } });
+  expect(Math.abs(meanOf(cleanedAt(0), 'powerDb') - meanOf(plain, 'powerDb'))).toBeLessThan(0.2);
+});
+
 test('power, width and SQI are corrected too', () => {
   const { oracle, cleanedAt } = trial({ layers: [rain({ widthMps: 2 })], interferer: { share: 0.125 } });
   const cleaned = cleanedAt(-25);

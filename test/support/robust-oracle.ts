@@ -187,7 +187,11 @@ class Gate {
   verdict() {
     const { input, clean, rho } = this;
     const flags = clean.map((chance) => Number(chance < 0.1));
-    const weights = Math.min(...clean) > 0.7 ? clean.map(() => 1) : clean.map((chance, n) => (flags[n] ? 0 : chance));
+    const allowance = 1 + 0.6 * Math.max(0, 1 - power(rho[0]) / 0.15);
+    const weights =
+      Math.min(...clean) > 0.7
+        ? clean.map(() => 1)
+        : clean.map((chance, n) => (flags[n] ? 0 : Math.min(1, chance * allowance)));
     const x = lessPolynomial(this.x, clean, this.terms);
     const predict = (n, direction) => {
       if (!x[n]) return { value: ZERO, share: 0 };

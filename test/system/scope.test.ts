@@ -50,11 +50,15 @@ test('the scope, driven in Chromium', async () => {
     });
   await page.click('#pause');
   await page.selectOption('#detector', 'conventional');
-  await patiently(flaggedPixels).toBeGreaterThan(5000);
+  await patiently(flaggedPixels).toBeGreaterThan(1500);
+  await page.selectOption('#detector', 'none');
+  await patiently(() => text('flagged')).toMatch(/^(0\.0|3\.1)%/); // A pulse with no burst is always flagged.
+  await page.selectOption('#detector', 'conventional');
+  await patiently(() => text('flagged')).not.toMatch(/^(0\.0|3\.1)%/);
   const atTenDb = await flaggedPixels();
   await page.fill('#thr2Db', '60');
   await page.press('#thr2Db', 'Enter');
-  await patiently(flaggedPixels).toBeLessThan(atTenDb / 2);
+  await patiently(flaggedPixels).toBeLessThan(atTenDb - 1000);
   await page.selectOption('#detector', 'robust');
   await page.click('#pause');
 

@@ -23,6 +23,9 @@ const FEWEST_SEARCH_PERIODS = 8;
 const MOST_MISSED_BURSTS = 8;
 const SEARCHES_BEFORE_WARNING = 8;
 
+/** How the warning of a fruitless search begins. */
+export const NO_TRAIN = 'No pulse train is in sight';
+
 interface Lock {
   readonly tracker: BurstTracker;
   readonly offsets: readonly DcOffset[];
@@ -94,11 +97,7 @@ export class BurstSync implements PulseFinder {
     this.leastAmplitude *= 0.95;
     window.forgetBefore(window.start + (periods * nominalPeriod) / 2);
     if (++this.failedSearches === SEARCHES_BEFORE_WARNING) {
-      this.emit(
-        warning(
-          `No pulse train at a PRT of ${formatQuantity(this.radar.prtSeconds, 's')} is in sight. Still searching.`,
-        ),
-      );
+      this.emit(warning(`${NO_TRAIN} at a PRT of ${formatQuantity(this.radar.prtSeconds, 's')}. Still searching.`));
     }
     return true;
   }

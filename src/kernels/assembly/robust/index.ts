@@ -178,7 +178,7 @@ export function robust(
 
   for (let at: usize = 0; at < usedBytes; at += 16) {
     const lowest = judgeInCompany(at, onset, persistence);
-    writeWeights(column, lowest, weights + at);
+    writeWeights(modelAt(at), column, lowest, weights + at);
     if (!v128.any_true(f32x4.lt(lowest, all(SPOILED_BELOW)))) continue;
     if (hasTrend(at)) refitTrend(restI(at), restQ(at), column, basis, v128.load(modelAt(at), TREND_TERMS));
     replaceSpoiled(i + at, q + at, restI(at), restQ(at), modelAt(at), column, flags + (at >> 2));

@@ -1,5 +1,18 @@
 // From chances to flags, weights and replacements.
-import { add, all, choose, differenceOfProducts, div, mul, power, storeFlags, sub, sumOfProducts } from '../lanes';
+import {
+  add,
+  all,
+  atLeast,
+  atMost,
+  choose,
+  differenceOfProducts,
+  div,
+  mul,
+  power,
+  storeFlags,
+  sub,
+  sumOfProducts,
+} from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
 import { CLEAN, HIT_BYTES } from './chain';
 import { predictorOf, RHO_IMAGINARY, RHO_REAL } from './model';
@@ -14,14 +27,25 @@ const AHEAD_I: usize = 16;
 const AHEAD_Q: usize = 32;
 const AHEAD_SHARE: usize = 48;
 
-export function writeWeights(column: usize, lowest: v128, weights: usize): void {
+/**
+ * In a gate of noise no hit can be vouched for by its neighbours, so every peak is in mild doubt, and the power would
+ * come out low. Chances are therefore raised, by up to this factor, as the gate's |ρ|² falls below `WHITE_COHERENCE`.
+ */
+const WHITE_ALLOWANCE: f32 = 1.6;
+const WHITE_COHERENCE: f32 = 0.15;
+
+export function writeWeights(model: usize, column: usize, lowest: v128, weights: usize): void {
+  const coherence = power(v128.load(predictorOf(model, 0), RHO_REAL), v128.load(predictorOf(model, 0), RHO_IMAGINARY));
+  const whiteness = atLeast(sub(all(1), mul(coherence, all(1 / WHITE_COHERENCE))), all(0));
+  const allowance = add(all(1), mul(whiteness, all(WHITE_ALLOWANCE - 1)));
   const untouched = v128.and(f32x4.gt(lowest, all(UNTOUCHED_ABOVE)), all(1));
   const isTouched = f32x4.le(lowest, all(UNTOUCHED_ABOVE));
   const spoiledBelow = all(SPOILED_BELOW);
   const step = rowBytes;
   for (let at: usize = 0, end = planeBytes; at < end; at += step, column += HIT_BYTES) {
     const clean = v128.load(column, CLEAN);
-    v128.store(weights + at, v128.or(untouched, v128.and(clean, v128.and(isTouched, f32x4.ge(clean, spoiledBelow)))));
+    const weight = atMost(mul(clean, allowance), all(1));
+    v128.store(weights + at, v128.or(untouched, v128.and(weight, v128.and(isTouched, f32x4.ge(clean, spoiledBelow)))));
   }
 }
 
