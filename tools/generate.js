@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import * as z from 'zod';
 import { profileSchema } from '../dist/profile/profile.js';
 import { DEFAULT_SETTINGS, flagName, flagOf, settingsSchema } from '../dist/profile/settings.js';
-import { loadScene, PRESETS } from '../dist/simulate/presets.js';
+import { FIXTURE_SCENES, loadScene } from '../dist/simulate/presets.js';
 import { sceneSchema } from '../dist/simulate/scene.js';
 import { writeScene } from '../dist/simulate/write-scene.js';
 import { caseSchema } from '../dist/verify/case.js';
@@ -24,4 +24,4 @@ const table = `| Key | Flag | Meaning |\n|---|---|---|\n${rows.join('')}`;
 const page = readFileSync('docs/profiles.md', 'utf8');
 writeFileSync('docs/profiles.md', page.replace(/(?<=<!-- settings -->\n).*(?=<!-- \/settings -->)/s, table));
 
-for (const name of Object.keys(PRESETS)) await writeScene(loadScene(name), `fixtures/${name}`);
+for (const name of Object.keys(FIXTURE_SCENES)) await writeScene(loadScene(name), `fixtures/${name}`);

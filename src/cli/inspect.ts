@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../core/errors.js';
-import { nyquistVelocity } from '../core/physics.js';
+import { unambiguousVelocity } from '../core/physics.js';
 import { counted, formatQuantity } from '../core/quantity.js';
 import { isDeviceAddress } from '../devices/address.js';
 import { describeCounts, formatRows, type Row } from '../outputs/summary.js';
@@ -25,7 +25,8 @@ function describePeriod(samples: number, rate: number): string {
 
 function processingRows({ settings, feed }: ByteSource, samples: number): Row[] {
   try {
-    const { rangeMetres, frequencyHz, prtSeconds, hits } = radarOf(settings, 'It', feed.hints);
+    const radar = radarOf(settings, 'It', feed.hints);
+    const { rangeMetres, hits } = radar;
     const span = [rangeMetres[0], rangeMetres[rangeMetres.length - 1]];
     return [
       ['Range', span.some(Number.isNaN) ? undefined : span.map((range) => formatQuantity(range, 'm', 4)).join(' to ')],
@@ -33,7 +34,7 @@ function processingRows({ settings, feed }: ByteSource, samples: number): Row[] 
         'Pulses',
         settings.sync === 'none' ? `${Math.floor(samples / rangeMetres.length)}, in dwells of ${hits}` : undefined,
       ],
-      ['Nyquist velocity', `${Number(nyquistVelocity(frequencyHz, prtSeconds).toPrecision(4))} m/s`],
+      ['Nyquist velocity', `${Number(unambiguousVelocity(radar).toPrecision(4))} m/s`],
     ];
   } catch (error) {
     if (error instanceof InputError) return [['To process', error.message]];
@@ -52,6 +53,7 @@ function describe(source: ByteSource, found: Survey): Row[] {
     ['Sample rate', quantity(settings.sampleRateHz, 'S/s')],
     ['Frequency', quantity(settings.frequencyHz, 'Hz')],
     ['PRT', quantity(prtOf(settings), 's')],
+    ['Second PRT', quantity(settings.secondPrtSeconds, 's')],
     ['Gates', settings.gates?.toString()],
     [
       'Repeats every',

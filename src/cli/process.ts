@@ -28,7 +28,7 @@ export function define(program: Command): void {
     const paths: string[] = options.out ?? (process.stdout.isTTY ? [] : ['-']);
     const { sampleBytes = Number.NaN } = source.feed;
     const onProgress = ({ bytes, dwells }: Tally): void =>
-      showStatus(bytes / sampleBytes, () => counted(dwells, 'dwell'));
+      showStatus(source.feed.shareRead?.() ?? bytes / sampleBytes, () => counted(dwells, 'dwell'));
     try {
       const outputs = await openOutputs(paths, { ...source, onWarning: warn });
       const tally = await runToOutputs(source, outputs, { signal, onWarning: warn, onProgress });

@@ -21,27 +21,34 @@ export function define(program: Command): void {
     .addOption(numberOption('--seed <n>', 'seed of the random numbers', 'plain', sceneSchema.shape.seed))
     .addOption(numberOption('--dwells <n>', 'length', 'plain', sceneSchema.shape.dwells));
 
-  addSettingOptions(command, ['format', 'frequencyHz', 'prtSeconds', 'gates', 'gateSpacingMetres', 'hits']).action(
-    async (name: string, options) => {
-      const { seed, dwells, out } = options;
-      const given = loadScene(name);
-      const scene = loadScene({
-        ...given,
-        ...withoutUndefined({ seed, dwells }),
-        radar: { ...given.radar, ...settingsFrom(options) },
-      });
-      if (options.print) {
-        console.log(JSON.stringify(scene, null, 2));
-        return;
-      }
-      if (!out) throw new InputError('Say where to write the scene with --out NAME.');
-      const [metaPath, ...others] = sigmfPaths(out);
-      checkOutputPaths([metaPath, ...others, truthPath(out)], [name]);
-      await writeScene(scene, out, catchInterrupts());
-      await writeWholeFile(truthPath(out), truthCsv(scene));
-      report(
-        `Wrote ${metaPath} and ${truthPath(out)}: ${scene.dwells} dwells of ${scene.radar.hits} hits × ${scene.radar.gates} gates.\n`,
-      );
-    },
-  );
+  addSettingOptions(command, [
+    'format',
+    'frequencyHz',
+    'prtSeconds',
+    'secondPrtSeconds',
+    'channels',
+    'gates',
+    'gateSpacingMetres',
+    'hits',
+  ]).action(async (name: string, options) => {
+    const { seed, dwells, out } = options;
+    const given = loadScene(name);
+    const scene = loadScene({
+      ...given,
+      ...withoutUndefined({ seed, dwells }),
+      radar: { ...given.radar, ...settingsFrom(options) },
+    });
+    if (options.print) {
+      console.log(JSON.stringify(scene, null, 2));
+      return;
+    }
+    if (!out) throw new InputError('Say where to write the scene with --out NAME.');
+    const [metaPath, ...others] = sigmfPaths(out);
+    checkOutputPaths([metaPath, ...others, truthPath(out)], [name]);
+    await writeScene(scene, out, catchInterrupts());
+    await writeWholeFile(truthPath(out), truthCsv(scene));
+    report(
+      `Wrote ${metaPath} and ${truthPath(out)}: ${scene.dwells} dwells of ${scene.radar.hits} hits × ${scene.radar.gates} gates.\n`,
+    );
+  });
 }

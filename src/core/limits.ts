@@ -35,3 +35,7 @@ export function checkDwellSize(hits: number, gates: number): void {
     );
   }
 }
+
+export function checkStaggeredHits(hits: number): void {
+  if (hits % 2 === 1) throw new InputError(`A staggered PRT needs an even number of hits, not ${hits}. Change --hits.`);
+}

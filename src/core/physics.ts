@@ -10,3 +10,31 @@ export const nyquistVelocity = (frequencyHz: number, prtSeconds: number): number
 
 /** Folds a value into ±limit, as aliasing folds a velocity or a phase. */
 export const fold = (value: number, limit: number): number => value - 2 * limit * Math.round(value / (2 * limit));
+
+interface Timing {
+  readonly prtSeconds: number;
+  readonly longPrtSeconds?: number;
+}
+
+export const meanPrt = ({ prtSeconds, longPrtSeconds = prtSeconds }: Timing): number =>
+  (prtSeconds + longPrtSeconds) / 2;
+
+/** m, for intervals in the ratio m/(m+1) = 2/3, 3/4 or 4/5; undefined for any other. */
+export const staggerOf = (shortSeconds: number, longSeconds: number): number | undefined =>
+  [2, 3, 4].find((m) => Math.abs((shortSeconds / longSeconds) * ((m + 1) / m) - 1) < 0.01);
+
+/** With a stagger of m/(m+1), velocities fold m times later than at the shorter interval alone. */
+export function unambiguousVelocity(radar: Timing & { readonly frequencyHz: number }): number {
+  const { frequencyHz, prtSeconds, longPrtSeconds } = radar;
+  return nyquistVelocity(frequencyHz, prtSeconds) * (staggerOf(prtSeconds, longPrtSeconds ?? prtSeconds) ?? 1);
+}
+
+/** The direction of the mean unit vector, from 0 to 360, so that 359° and 1° give 0°. NaN where none is known. */
+export function meanAngleDeg(degrees: Iterable<number>): number {
+  let [east, north] = [0, 0];
+  for (const angle of degrees) {
+    east += Math.sin((angle * Math.PI) / 180) || 0;
+    north += Math.cos((angle * Math.PI) / 180) || 0;
+  }
+  return east === 0 && north === 0 ? Number.NaN : ((Math.atan2(east, north) * 180) / Math.PI + 360) % 360;
+}

@@ -2,10 +2,26 @@ import type { Gap } from './events.js';
 import type { Iq } from './iq.js';
 import type { TimedStamps } from './stamps.js';
 
+/** As CfRadial names them. */
+export const SCAN_MODES = [
+  'azimuth_surveillance',
+  'sector',
+  'rhi',
+  'vertical_pointing',
+  'pointing',
+  'sunscan',
+  'idle',
+  'manual_ppi',
+  'manual_rhi',
+] as const;
+
 /** What turns samples into physical quantities. A change of settings makes a new object. */
 export interface Radar {
   readonly frequencyHz: number;
+  /** The shorter interval, where the PRT is staggered. */
   readonly prtSeconds: number;
+  /** The longer interval of a staggered PRT. Every dwell then starts with the shorter. */
+  readonly longPrtSeconds?: number;
   /** The length of dwell that the settings ask for. */
   readonly hits: number;
   /** The range of each gate; NaN where the spacing is unknown. */
@@ -16,6 +32,17 @@ export interface Radar {
   readonly pulsesPerFrame?: number;
   /** The noise power of each channel on the scale of `powerDb`, where it is known. */
   readonly noiseDb?: readonly number[];
+  /** The reflectivity at 1 km of an echo whose power is 0 dB, where the radar is calibrated. */
+  readonly dbzOffsetDb?: number;
+  readonly zdrCorrectionDb?: number;
+  readonly pulseWidthSeconds?: number;
+  /** Where a fixed antenna points. */
+  readonly azimuthDeg?: number;
+  readonly elevationDeg?: number;
+  readonly scanMode?: (typeof SCAN_MODES)[number];
+  readonly latitudeDeg?: number;
+  readonly longitudeDeg?: number;
+  readonly altitudeMetres?: number;
 }
 
 /** Consecutive pulses. Each channel holds them one after another, with gates adjacent. */
@@ -58,7 +85,13 @@ export interface Ray {
   readonly timeSeconds: number;
   readonly radar: Radar;
   readonly hits: number;
+  /** The extended one, where the PRT is staggered. */
   readonly nyquistMps: number;
+  /** The mean pointing over the dwell; NaN where it is unknown, as are the next two. */
+  readonly azimuthDeg: number;
+  readonly elevationDeg: number;
+  readonly sweep: number;
+  readonly fixedAngleDeg: number;
   /** The noise level, given or estimated; NaN where it is neither. */
   readonly noiseDb: number;
   /** NaN and infinite samples in the dwell. Their gates are missing. */
@@ -73,4 +106,10 @@ export interface Ray {
   readonly widthMps: Float32Array;
   readonly sqi: Float32Array;
   readonly flaggedHits: Float32Array;
+  /** Present where the radar is calibrated. With two channels this, like `powerDb`, is the first's. */
+  readonly dbz?: Float32Array;
+  /** These three are present with two channels, H and V. */
+  readonly zdrDb?: Float32Array;
+  readonly phidpDeg?: Float32Array;
+  readonly rhohv?: Float32Array;
 }

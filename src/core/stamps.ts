@@ -1,5 +1,13 @@
-/** `unusable` is 1 for a pulse that only keeps a place, and counts in no moment. */
-export const STAMP_NAMES = ['timeSeconds', 'azimuthDeg', 'elevationDeg', 'sweep', 'unusable'] as const;
+export const STAMP_NAMES = [
+  'timeSeconds',
+  'azimuthDeg',
+  'elevationDeg',
+  'sweep', // Any number that changes when the sweep does.
+  'fixedAngleDeg', // The angle that the sweep aims to hold.
+  'intervalSeconds', // The time to the next pulse, where the PRT is staggered.
+  'unusable', // 1 for a pulse that only keeps a place, and counts in no moment.
+  'packet', // The pulse's place among the packets of an IWRF stream.
+] as const;
 export type StampName = (typeof STAMP_NAMES)[number];
 
 /** What a source knows about each pulse: one value per pulse, NaN where it does not know. */

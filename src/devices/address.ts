@@ -4,7 +4,7 @@ export type Address = { readonly text: string } & (
   | { readonly scheme: 'serial'; readonly path: string }
   | { readonly scheme: 'hackrf' | 'rtlsdr'; readonly serial?: string }
   | { readonly scheme: 'usb'; readonly id: string; readonly serial?: string }
-  | { readonly scheme: 'rtl-tcp'; readonly host: string; readonly port: number }
+  | { readonly scheme: 'rtl-tcp' | 'iwrf'; readonly host: string; readonly port: number }
 );
 
 const EXAMPLES = {
@@ -13,9 +13,10 @@ const EXAMPLES = {
   rtlsdr: 'rtlsdr:',
   usb: 'usb:1209:0001',
   'rtl-tcp': 'rtl-tcp://127.0.0.1:1234',
+  iwrf: 'iwrf://127.0.0.1:12000',
 };
 
-const DEFAULT_PORTS = { 'rtl-tcp': 1234 };
+const DEFAULT_PORTS = { 'rtl-tcp': 1234, iwrf: 12_000 };
 
 export const isDeviceAddress = (input: string): boolean =>
   Object.keys(EXAMPLES).some((scheme) => input.startsWith(`${scheme}:`));

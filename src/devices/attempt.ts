@@ -7,7 +7,7 @@ import type { Connection, Session } from './driver.js';
 import type { Transports } from './transports/transport.js';
 
 const WATCH_INTERVAL_MS = 100;
-const MOST_EARLY_BYTES = 2 ** 25;
+const MOST_EARLY_BYTES = 2 ** 27;
 
 type Outcome =
   | { readonly isFinal: false; readonly cause: GapCause; readonly reason: string }

@@ -1,5 +1,5 @@
 import type { GapCause } from '../core/events.js';
-import type { FeedItem, LinkHealth } from '../pipeline/feed.js';
+import type { FeedItem, LinkHealth, PacketTap } from '../pipeline/feed.js';
 import type { OwnSettings } from '../profile/resolve.js';
 import type { Settings } from '../profile/settings.js';
 import type { Address } from './address.js';
@@ -25,6 +25,9 @@ export interface Session {
 /** A device that is set up but not yet streaming. */
 export interface Connection extends OwnSettings {
   readonly description: string;
+  /** For a device with a clock of its own: the time of its first sample, in Unix seconds. */
+  readonly startTime?: number;
+  readonly packets?: PacketTap;
   /** How long it normally goes without sending. Infinite for one that may wait before its first samples. */
   readonly quietSeconds?: number;
   /** What to tell the user if no samples ever come. */

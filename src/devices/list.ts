@@ -13,7 +13,9 @@ export interface AttachedDevice {
 export async function listDevices(ownProfile?: string): Promise<AttachedDevice[]> {
   const known = [...profileNames(), ...(ownProfile ? [ownProfile] : [])].flatMap((name) => {
     const { device } = loadProfile(name);
-    return device?.usbIds.map((id) => ({ name, id: id.toLowerCase(), driver: device.driver })) ?? [];
+    return device && 'usbIds' in device
+      ? device.usbIds.map((id) => ({ name, id: id.toLowerCase(), driver: device.driver }))
+      : [];
   });
   const matching = (id: string | undefined) => known.filter((entry) => entry.id === id);
 

@@ -36,6 +36,8 @@ export class LiveFeed implements Feed {
   readonly fixed;
   readonly stated;
   readonly actual;
+  readonly packets;
+  private readonly deviceStartTime;
   readonly items = this.read();
   private readonly stream: LiveStream;
   private readonly stopping = new AbortController();
@@ -52,6 +54,8 @@ export class LiveFeed implements Feed {
     this.fixed = connection.fixed;
     this.stated = connection.stated;
     this.actual = connection.actual;
+    this.packets = connection.packets;
+    this.deviceStartTime = connection.startTime;
     this.stream = new LiveStream(connection, (own) => resolveSettings(this.name, own, request.user));
   }
 
@@ -68,7 +72,7 @@ export class LiveFeed implements Feed {
   }
 
   get startTime(): number | undefined {
-    return this.stream.startTime;
+    return this.deviceStartTime ?? this.stream.startTime;
   }
 
   close(): Promise<void> {
@@ -114,7 +118,7 @@ export class LiveFeed implements Feed {
       request,
       stopping: { signal },
     } = this;
-    const endTime = (this.startTime ?? 0) + (request.durationSeconds ?? Number.POSITIVE_INFINITY);
+    const endTime = (this.stream.startTime ?? 0) + (request.durationSeconds ?? Number.POSITIVE_INFINITY);
     let lastCause = '';
     for (let waitMs = FIRST_RETRY_MS; performance.now() < giveUpMs; waitMs = Math.min(2 * waitMs, LONGEST_RETRY_MS)) {
       await sleep(Math.min(waitMs, giveUpMs - performance.now()), undefined, { signal }).catch(() => {});

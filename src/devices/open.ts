@@ -15,6 +15,7 @@ const DRIVERS: Record<Address['scheme'], readonly DriverName[]> = {
   hackrf: ['hackrf'],
   rtlsdr: ['rtlsdr'],
   'rtl-tcp': ['rtlsdr'],
+  iwrf: ['iwrf'],
 };
 
 /** The profile's "device" with the user's overrides, checked against the address. */
@@ -37,7 +38,7 @@ export function deviceConfigFor(
   return validate(deviceSchema, { ...base, ...withoutUndefined(overrides) }, `The ${base.driver} device`);
 }
 
-async function connect(config: DeviceConfig, session: Session): Promise<Connection> {
+async function connect(config: Exclude<DeviceConfig, { driver: 'iwrf' }>, session: Session): Promise<Connection> {
   switch (config.driver) {
     case 'digitizer':
       return (await import('./digitizer/driver.js')).digitizer(config, session);
@@ -53,6 +54,11 @@ async function connect(config: DeviceConfig, session: Session): Promise<Connecti
   }
 }
 
-export function openDevice(config: DeviceConfig, request: Omit<LiveRequest, 'connect'>): Promise<Feed> {
+export async function openDevice(
+  config: DeviceConfig,
+  request: Omit<LiveRequest, 'connect'> & { entry?: string },
+): Promise<Feed> {
+  if (config.driver === 'iwrf')
+    return LiveFeed.open({ ...request, connect: (await import('./iwrf.js')).iwrfConnector(request) });
   return LiveFeed.open({ ...request, connect: (session) => connect(config, session) });
 }

@@ -11,13 +11,13 @@ function mergeChannels({ channels: [first, second] }: Workspace, isWeighted: boo
 
 /** Runs a detector on each channel of the workspace. */
 export function applyDetector(workspace: Workspace, detector: Detector, noisePower: (channel: number) => number): void {
-  const { hits, gates, stride, channels } = workspace;
+  const { hits, gates, stride, intervalRatio, channels } = workspace;
   const isWeighted = detector.weighted ?? false;
   workspace.isWeighted = false;
   workspace.hasFlags = true;
   channels.forEach((planes, channel) => {
     if (isWeighted) planes.weights.fill(1);
-    detector.clean({ hits, gates, stride, ...planes, noisePower: () => noisePower(channel) });
+    detector.clean({ hits, gates, stride, intervalRatio, ...planes, noisePower: () => noisePower(channel) });
   });
   if (channels.length === 2) mergeChannels(workspace, isWeighted);
   workspace.isWeighted = isWeighted || channels.length === 2;

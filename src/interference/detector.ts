@@ -10,6 +10,8 @@ export interface DwellBlock {
   readonly hits: number;
   readonly gates: number;
   readonly stride: number;
+  /** For a staggered PRT, the interval from hit 1 to hit 2 over that from hit 0 to hit 1. Otherwise 1. */
+  readonly intervalRatio: number;
   readonly i: Float32Array;
   readonly q: Float32Array;
   /** All 0 at first. Set 1 on every sample that you replace. */

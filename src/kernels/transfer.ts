@@ -72,7 +72,8 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
       `Each channel of ${hits} hits and ${gates} gates must hold ${2 * hits * gates} values of one type.`,
     );
   }
-  const workspace = Workspace.for(hits, gates, channels.length);
+  const { prtSeconds, longPrtSeconds } = dwell.radar;
+  const workspace = Workspace.for(hits, gates, channels.length, longPrtSeconds ? longPrtSeconds / prtSeconds : 1);
   workspace.scale =
     channels[0] instanceof Float32Array ? typicalSize(channels[0]) : 1 / (INTEGER_GAIN * fullScale(channels[0]));
   workspace.invalidSamples = 0;

@@ -7,7 +7,7 @@ export type Address = number;
 /** The functions of assembly/index.ts, each documented where it is defined. */
 export interface Kernels {
   readonly memory: WebAssembly.Memory;
-  setShape(hits: number, gates: number, stride: number, isStaggered: boolean): void;
+  setShape(hits: number, gates: number, stride: number, intervalRatio: number): void;
   undoNotch(lags: Address, losses: Address): void;
   robustScratchBytes(): number;
   robust(

@@ -32,7 +32,8 @@ export class Workspace {
   readonly stride: number;
   readonly channels: readonly Planes[];
   readonly lags: readonly LagRows[];
-  readonly moments: MomentRows;
+  /** Five rows, a stride apart, in the order of `MomentRows`. */
+  readonly moments: Float32Array;
   readonly flagCounts: Float32Array;
   /** Orthonormal polynomials along the hits, lowest order first. */
   readonly basis: Float32Array;
@@ -54,11 +55,12 @@ export class Workspace {
     return Workspace.current as Workspace;
   }
 
-  static for(hits: number, gates: number, channelCount: number): Workspace {
+  static for(hits: number, gates: number, channelCount: number, intervalRatio: number): Workspace {
     const { current } = Workspace;
-    if (current?.hits === hits && current.gates === gates && current.channels.length === channelCount) return current;
+    const hasShape = current?.hits === hits && current.gates === gates && current.channels.length === channelCount;
+    if (hasShape && current.intervalRatio === intervalRatio) return current;
     checkDwellSize(hits, gates);
-    Workspace.current = new Workspace(hits, gates, channelCount);
+    Workspace.current = new Workspace(hits, gates, channelCount, intervalRatio);
     return Workspace.current;
   }
 
@@ -66,13 +68,15 @@ export class Workspace {
     readonly hits: number,
     readonly gates: number,
     channelCount: number,
+    /** The long interval over the short one, which comes first; 1 for a uniform PRT. */
+    readonly intervalRatio: number,
   ) {
     this.stride = strideFor(gates);
     const samples = hits * this.stride;
     const rows = 5 * (channelCount + 2) + 1;
     const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
     const bytes = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
-    kernels().setShape(hits, gates, this.stride, false);
+    kernels().setShape(hits, gates, this.stride, intervalRatio);
     this.scratch = CACHE_LINE_BYTES * Math.ceil(bytes / CACHE_LINE_BYTES);
     new Uint8Array(reserveMemory(this.scratch + kernels().robustScratchBytes())).fill(0, STAGING_END, bytes);
 
@@ -87,11 +91,10 @@ export class Workspace {
       const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary] = this.rows(5);
       return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary };
     });
-    const [powerDb, snrDb, velocityMps, widthMps, sqi] = this.rows(5);
-    this.moments = { powerDb, snrDb, velocityMps, widthMps, sqi };
+    this.moments = this.floats(5 * this.stride);
     [this.flagCounts] = this.rows(1);
     this.basis = this.floats(MOST_POLYNOMIAL_TERMS * hits);
-    const times = Array.from({ length: hits }, (_, hit) => hit);
+    const times = Array.from({ length: hits }, (_, hit) => Math.ceil(hit / 2) + intervalRatio * Math.floor(hit / 2));
     this.basis.set(orthonormalPolynomials(times, Math.min(hits, MOST_POLYNOMIAL_TERMS)).flat());
   }
 

@@ -7,13 +7,15 @@ export interface CensorOptions {
   readonly minSqi?: number;
 }
 
-/** Power, SNR and SQI are kept, so that the output shows why a gate was censored. */
+/** Power, reflectivity, SNR and SQI are kept, so that the output shows why a gate was censored. */
 export function censor(ray: Ray, { minSnrDb, minSqi }: CensorOptions): void {
+  const censored = [ray.velocityMps, ray.widthMps, ray.zdrDb, ray.phidpDeg, ray.rhohv].filter(
+    (field) => field !== undefined,
+  );
   const blankUnder = (least: number, field: Float32Array): void => {
     for (let gate = 0; gate < field.length; gate++) {
       if (field[gate] >= least) continue;
-      ray.velocityMps[gate] = Number.NaN;
-      ray.widthMps[gate] = Number.NaN;
+      for (const blanked of censored) blanked[gate] = Number.NaN;
     }
   };
   if (minSnrDb !== undefined && !Number.isNaN(ray.noiseDb)) blankUnder(minSnrDb, ray.snrDb);

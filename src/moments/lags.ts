@@ -31,7 +31,11 @@ export function correlate(
   );
 }
 
-/** Fills in R0 and R1 of one channel. */
+/** The pairs of a staggered dwell that are the short and the long interval apart. */
+export const SHORT_PAIRS: Pairs = { lag: 1, first: 0, every: 2 };
+export const LONG_PAIRS: Pairs = { lag: 1, first: 1, every: 2 };
+
+/** Fills in R0 and R1 of one channel. With a staggered PRT, R1 is over the short interval. */
 export function measureLags(workspace: Workspace, channel: number): LagRows {
   const planes = workspace.channels[channel];
   const lags = workspace.lags[channel];
@@ -39,6 +43,7 @@ export function measureLags(workspace: Workspace, channel: number): LagRows {
   const rows = [lags.r0.byteOffset, lags.r1Real.byteOffset, lags.r1Imaginary.byteOffset] as const;
   if (workspace.isWeighted) kernels().weightedPulsePair(i, q, workspace.weightsAddress, ...rows);
   else kernels().pulsePair(i, q, ...rows);
+  if (workspace.intervalRatio !== 1) correlate(workspace, planes, planes, SHORT_PAIRS, lags.r1Real, lags.r1Imaginary);
   return lags;
 }
 

@@ -18,10 +18,15 @@ const whitePowers = new Float64Array(MOST_GATES);
  * So: start among the weakest white gates, take the mean of all white gates within three deviations above,
  * repeat until it settles, and accept the result only if the gates at that level are white as a group.
  */
-export function estimateNoise({ r0, r1Real, r1Imaginary }: LagRows, hits: number, filter: NoiseResponse): number {
+export function estimateNoise(
+  { r0, r1Real, r1Imaginary }: LagRows,
+  hits: number,
+  filter: NoiseResponse,
+  isStaggered = false,
+): number {
   const spacing = Math.ceil(r0.length / MOST_GATES);
   const freeHits = hits * filter.power;
-  const whiteCoherence = 1 / freeHits;
+  const whiteCoherence = (isStaggered ? 2 : 1) / freeHits; // A stagger's R1 has half the pairs.
   let count = 0;
   let whiteCount = 0;
   for (let gate = 0; gate < r0.length; gate += spacing) {

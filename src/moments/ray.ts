@@ -1,20 +1,24 @@
 import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
-import { decibels, nyquistVelocity, powerRatio } from '../core/physics.js';
+import { decibels, fold, meanAngleDeg, powerRatio, unambiguousVelocity } from '../core/physics.js';
 import type { Dwell, Radar, Ray } from '../core/signal.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse, UNFILTERED } from './clutter.js';
+import { combineChannels, polarimetry } from './dual.js';
+import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
 import { measureLags, measureSecondLag } from './lags.js';
 import { estimateNoise } from './noise.js';
 import { undoNotch } from './notch.js';
+import { unfoldStagger } from './stagger.js';
 
 export type MomentOptions = ClutterOptions & CensorOptions;
 
 /** The noise power of a channel in the workspace's unit, after `filter`. Its lags must have been measured. */
 function noiseOf(workspace: Workspace, radar: Radar, channel: number, filter: NoiseResponse): number {
   const givenDb = radar.noiseDb?.[channel];
-  if (givenDb === undefined) return estimateNoise(workspace.lags[channel], workspace.hits, filter);
+  if (givenDb === undefined)
+    return estimateNoise(workspace.lags[channel], workspace.hits, filter, workspace.intervalRatio !== 1);
   return (powerRatio(givenDb) * filter.power) / workspace.scale ** 2;
 }
 
@@ -24,56 +28,63 @@ export function measureNoise(workspace: Workspace, radar: Radar, channel: number
   return noiseOf(workspace, radar, channel, UNFILTERED);
 }
 
-/** Copies that share one allocation, which is several times cheaper than one each. */
-function copyRows(rows: readonly Float32Array[]): Float32Array[] {
-  const gates = rows[0].length;
-  const all = new Float32Array(rows.length * gates);
-  return rows.map((row, k) => {
-    all.set(row, k * gates);
-    return all.subarray(k * gates, (k + 1) * gates);
-  });
+function measureChannel(
+  workspace: Workspace,
+  radar: Radar,
+  channel: number,
+  options: MomentOptions,
+  filter: NoiseResponse,
+): ChannelLags {
+  const lags = measureLags(workspace, channel);
+  const noise = noiseOf(workspace, radar, channel, filter);
+  const isNotchUndone = options.clutter === 'regression' && !radar.longPrtSeconds;
+  measureSecondLag(workspace, channel, isNotchUndone ? Number.NaN : noise);
+  if (isNotchUndone) undoNotch(workspace, lags, clutterTerms(options, workspace.hits));
+  return { lags, noise };
+}
+
+/** Angles that come with the pulses outrank those of a fixed antenna. */
+function pointingOf({ stamps, radar }: Dwell): Pick<Ray, 'azimuthDeg' | 'elevationDeg' | 'sweep' | 'fixedAngleDeg'> {
+  const azimuthDeg = meanAngleDeg(stamps.azimuthDeg ?? []);
+  const elevationDeg = fold(meanAngleDeg(stamps.elevationDeg ?? []), 180);
+  return {
+    azimuthDeg: Number.isNaN(azimuthDeg) ? (radar.azimuthDeg ?? azimuthDeg) : azimuthDeg,
+    elevationDeg: Number.isNaN(elevationDeg) ? (radar.elevationDeg ?? elevationDeg) : elevationDeg,
+    sweep: stamps.sweep?.[0] ?? Number.NaN,
+    fixedAngleDeg: stamps.fixedAngleDeg?.[0] ?? Number.NaN,
+  };
 }
 
 /** Filters clutter from the dwell in the workspace and takes its moments. */
 export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOptions): Ray {
   const { radar } = dwell;
   const filter = filterClutter(workspace, options);
-  const lags = measureLags(workspace, 0);
-  const noise = noiseOf(workspace, radar, 0, filter);
-  const hasNotch = options.clutter === 'regression';
-  measureSecondLag(workspace, 0, hasNotch ? Number.NaN : noise);
-  if (hasNotch) undoNotch(workspace, lags, clutterTerms(options, dwell.hits));
-  const nyquistMps = nyquistVelocity(radar.frequencyHz, radar.prtSeconds);
-  const scaleDb = decibels(workspace.scale ** 2);
-  const { moments, flagCounts } = workspace;
-  kernels().moments(
-    lags.r0.byteOffset,
-    moments.powerDb.byteOffset,
-    noise,
-    scaleDb,
-    nyquistMps,
-    radar.swapIq ? 1 : -1,
-    2,
-  );
-  kernels().countFlags(workspace.channels[0].flags.byteOffset, flagCounts.byteOffset);
+  const channels = workspace.channels.map((_, channel) => measureChannel(workspace, radar, channel, options, filter));
+  const first = momentsOf(workspace, radar, channels[0]);
+  const isDual = channels.length === 2;
+  const moments = isDual ? combineChannels(workspace, radar, channels, first) : first;
+  if (radar.longPrtSeconds) unfoldStagger(workspace, radar, radar.longPrtSeconds, moments.velocityMps);
+  kernels().countFlags(workspace.channels[0].flags.byteOffset, workspace.flagCounts.byteOffset);
+  const filteredNoiseDb = decibels(channels[0].noise * workspace.scale ** 2);
 
-  const [powerDb, snrDb, velocityMps, widthMps, sqi, flaggedHits] = copyRows([...Object.values(moments), flagCounts]);
   const ray: Ray = {
     dwell: dwell.index,
     timeSeconds: dwell.stamps.timeSeconds[0],
     radar,
     hits: dwell.hits,
-    nyquistMps,
-    noiseDb: decibels(noise / filter.power) + scaleDb,
+    nyquistMps: unambiguousVelocity(radar),
+    noiseDb: filteredNoiseDb - decibels(filter.power),
     invalidSamples: workspace.invalidSamples,
     gapsBefore: dwell.gapsBefore,
     rangeMetres: radar.rangeMetres,
-    powerDb,
-    snrDb,
-    velocityMps,
-    widthMps,
-    sqi,
-    flaggedHits,
+    flaggedHits: workspace.flagCounts.slice(),
+    dbz:
+      radar.dbzOffsetDb === undefined
+        ? undefined
+        : reflectivity(first.snrDb, filteredNoiseDb, radar.dbzOffsetDb, radar.rangeMetres),
+    ...pointingOf(dwell),
+    ...moments,
+    ...(isDual && polarimetry(workspace, radar, channels)),
   };
   censor(ray, options);
   return ray;

@@ -1,14 +1,36 @@
 import type { Ray } from '../core/signal.js';
-import { FIELDS, RANGE_DECIMALS, TIME_DECIMALS } from './fields.js';
+import { ANGLE_DECIMALS, FIELDS, type Field, fieldsOf, hasAngles, RANGE_DECIMALS, TIME_DECIMALS } from './fields.js';
+import type { RunInfo } from './output.js';
 import { TextBuffer } from './text-buffer.js';
 
-/** A row for each dwell and gate. Every cell is a number or empty. */
-export function csvEncoder(): (ray: Ray) => Uint8Array {
+const trimmed = (value: number, decimals: number): string =>
+  Number.isNaN(value) ? '' : value.toFixed(decimals).replace(/\.?0+$/, '');
+
+/**
+ * A row for each dwell and gate. Every cell is a number or empty. The first ray decides the columns, except that an
+ * IWRF stream gets them all, because its calibration or its second channel may come later.
+ */
+export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Array {
   const text = new TextBuffer();
-  text.text(`dwell,time_s,gate,range_m,${FIELDS.map(({ column }) => column).join()}\n`);
+  let fields: readonly Field[] | undefined;
+  let showsAngles = false;
   return (ray) => {
-    const start = `${ray.dwell},${ray.timeSeconds.toFixed(TIME_DECIMALS).replace(/\.?0+$/, '')},`;
-    const values = FIELDS.map(({ key }) => ray[key]);
+    if (!fields) {
+      fields = feed.packets ? FIELDS : fieldsOf(ray);
+      showsAngles = Boolean(feed.packets) || hasAngles(ray);
+      text.text(
+        `dwell,time_s,gate,range_m,${fields.map(({ column }) => column).join()}${showsAngles ? ',azimuth_deg,elevation_deg' : ''}\n`,
+      );
+    }
+    if (fieldsOf(ray).length > fields.length)
+      onWarning?.(
+        'Some fields begin after the first dwell, and the CSV has no column for them. JSON Lines would keep them.',
+      );
+    const start = `${ray.dwell},${trimmed(ray.timeSeconds, TIME_DECIMALS)},`;
+    const end = showsAngles
+      ? `,${trimmed(ray.azimuthDeg, ANGLE_DECIMALS)},${trimmed(ray.elevationDeg, ANGLE_DECIMALS)}\n`
+      : '\n';
+    const values = fields.map(({ key }) => ray[key]);
     for (let gate = 0; gate < ray.rangeMetres.length; gate++) {
       text.text(start);
       text.number(gate, 0);
@@ -16,9 +38,9 @@ export function csvEncoder(): (ray: Ray) => Uint8Array {
       text.number(ray.rangeMetres[gate], RANGE_DECIMALS);
       for (let field = 0; field < values.length; field++) {
         text.text(',');
-        text.number(values[field][gate], FIELDS[field].decimals);
+        text.number(values[field]?.[gate] ?? Number.NaN, fields[field].decimals);
       }
-      text.text('\n');
+      text.text(end);
     }
     return text.take();
   };

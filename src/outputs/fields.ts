@@ -55,7 +55,40 @@ export const FIELDS: readonly Field[] = [
     meaning: 'Hits replaced as interference',
     cfRadial: ['FLAGGED_HITS', undefined, 'count'],
   },
+  {
+    key: 'dbz',
+    column: 'dbz',
+    decimals: 4,
+    meaning: 'Reflectivity',
+    cfRadial: ['DBZ', 'equivalent_reflectivity_factor', 'dBZ'],
+  },
+  {
+    key: 'zdrDb',
+    column: 'zdr_db',
+    decimals: 4,
+    meaning: 'Differential reflectivity',
+    cfRadial: ['ZDR', 'log_differential_reflectivity_hv', 'dB'],
+  },
+  {
+    key: 'phidpDeg',
+    column: 'phidp_deg',
+    decimals: 4,
+    meaning: 'Differential phase',
+    cfRadial: ['PHIDP', 'differential_phase_hv', 'degrees'],
+  },
+  {
+    key: 'rhohv',
+    column: 'rhohv',
+    decimals: 5,
+    meaning: 'Correlation of H and V',
+    cfRadial: ['RHOHV', 'cross_correlation_ratio_hv', '1'],
+  },
 ];
 
+export const fieldsOf = (ray: Ray): Field[] => FIELDS.filter(({ key }) => ray[key]);
+export const hasAngles = ({ azimuthDeg, elevationDeg }: Ray): boolean =>
+  !Number.isNaN(azimuthDeg) || !Number.isNaN(elevationDeg);
+
+export const ANGLE_DECIMALS = 4;
 export const TIME_DECIMALS = 9;
 export const RANGE_DECIMALS = 6;

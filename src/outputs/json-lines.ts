@@ -1,5 +1,5 @@
 import type { Ray } from '../core/signal.js';
-import { FIELDS, RANGE_DECIMALS, TIME_DECIMALS } from './fields.js';
+import { ANGLE_DECIMALS, fieldsOf, hasAngles, RANGE_DECIMALS, TIME_DECIMALS } from './fields.js';
 import { TextBuffer } from './text-buffer.js';
 
 /** A line for each dwell, with a list for each field. A missing value is null. */
@@ -21,12 +21,17 @@ export function jsonLinesEncoder(): (ray: Ray) => Uint8Array {
     const gaps = ray.gapsBefore.map(({ cause, lostPulses }) => ({ cause, lost_pulses: lostPulses ?? null }));
     text.text(`{"dwell":${ray.dwell}`);
     scalar('time_s', ray.timeSeconds, TIME_DECIMALS);
+    if (hasAngles(ray)) {
+      scalar('azimuth_deg', ray.azimuthDeg, ANGLE_DECIMALS);
+      scalar('elevation_deg', ray.elevationDeg, ANGLE_DECIMALS);
+      scalar('sweep', ray.sweep, 0);
+    }
     scalar('hits', ray.hits, 0);
     scalar('nyquist_mps', ray.nyquistMps, 6);
     scalar('noise_db', ray.noiseDb, 4);
     text.text(`,"gaps_before":${JSON.stringify(gaps)}`);
     list('range_m', ray.rangeMetres, RANGE_DECIMALS);
-    for (const { key, column, decimals } of FIELDS) list(column, ray[key], decimals);
+    for (const { key, column, decimals } of fieldsOf(ray)) list(column, ray[key] ?? [], decimals);
     text.text('}\n');
     return text.take();
   };

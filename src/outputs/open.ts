@@ -20,9 +20,9 @@ async function encodedFile(path: string, encode: (ray: Ray) => Uint8Array): Prom
   };
 }
 
-function csvOnStandardOutput(): Output {
+function csvOnStandardOutput(run: RunInfo): Output {
   const stdout = new StandardOutput();
-  const encode = csvEncoder();
+  const encode = csvEncoder(run);
   return {
     write: ({ ray }) => stdout.write(encode(ray)),
     drained: () => stdout.drained(),
@@ -31,9 +31,10 @@ function csvOnStandardOutput(): Output {
 }
 
 const OPENERS: Record<string, (path: string, run: RunInfo) => Promise<Output>> = {
-  '.csv': (path) => encodedFile(path, csvEncoder()),
+  '.csv': (path, run) => encodedFile(path, csvEncoder(run)),
   '.jsonl': (path) => encodedFile(path, jsonLinesEncoder()),
   '.nc': async (path, run) => (await import('./cfradial/open.js')).openCfRadial(path, run),
+  '.iwrf_ts': async (path, run) => (await import('./cleaned-iwrf.js')).openCleanedIwrf(path, run),
   [META]: openCleanedIq,
   [DATA]: openCleanedIq,
   '.png': async (path, run) => (await import('./picture.js')).openPicture(path, run),
@@ -42,7 +43,7 @@ const OPENERS: Record<string, (path: string, run: RunInfo) => Promise<Output>> =
 export const OUTPUT_EXTENSIONS = Object.keys(OPENERS);
 
 function openerOf(path: string): (path: string, run: RunInfo) => Promise<Output> {
-  if (path === '-') return async () => csvOnStandardOutput();
+  if (path === '-') return async (_, run) => csvOnStandardOutput(run);
   const opener = OPENERS[extname(path).toLowerCase()];
   if (!opener)
     throw new InputError(

@@ -4,7 +4,7 @@ import type { ResolvedSettings } from '../profile/settings.js';
 
 /** What an output may know of its run before the first dwell. */
 export interface RunInfo {
-  readonly feed: Pick<Feed, 'name' | 'description' | 'startTime' | 'isLive' | 'paths'>;
+  readonly feed: Pick<Feed, 'name' | 'description' | 'startTime' | 'isLive' | 'paths' | 'packets'>;
   onWarning?(message: string): void;
   readonly settings: ResolvedSettings;
 }

@@ -1,19 +1,26 @@
 import { basename } from 'node:path';
+import { rayOf } from '../pipeline/process.js';
 import type { Output, RunInfo } from './output.js';
 import { OutputFile } from './output-file.js';
+import { planFigure, SweepPlan, turnOf } from './plots/plan.js';
 import { renderPng } from './plots/png.js';
 import { rangeTimeFigure } from './plots/range-time.js';
 import { RayHistory } from './plots/ray-history.js';
 
-/** A range-time picture of power, velocity and flags. */
+/** A plan view where the antenna scans, and otherwise power, velocity and flags against range and time. */
 export async function openPicture(path: string, { feed, settings }: RunInfo): Promise<Output> {
   const file = await OutputFile.create(path);
   const history = new RayHistory();
+  const plan = new SweepPlan();
   return {
-    write: ({ ray }) => history.add(ray),
+    write({ dwell, ray }) {
+      history.add(ray);
+      const turnDeg = turnOf(dwell);
+      if (turnDeg > 0 && ray.rangeMetres[1] > ray.rangeMetres[0]) plan.add(rayOf(dwell, settings), ray, turnDeg);
+    },
     async finish(isComplete) {
       const title = `${basename(feed.name)}: detector ${settings.detector}, clutter ${settings.clutter}`;
-      file.writer.write(await renderPng(rangeTimeFigure(title, [{ history }])));
+      file.writer.write(await renderPng(plan.isScan ? planFigure(title, plan) : rangeTimeFigure(title, [{ history }])));
       return file.commit(isComplete);
     },
     abandon: () => file.discard(),

@@ -13,6 +13,20 @@ export interface SampleBytes {
 
 export type FeedItem = SampleBytes | StreamEvent | ({ readonly kind: 'retune' } & OwnSettings);
 
+/** A stretch of a source's own bytes. */
+export interface Packet {
+  /** Counts up through the stream. A pulse has its packet's number as a stamp. */
+  readonly number: number;
+  readonly bytes: Buffer;
+  /** For a pulse: changes one sample in `bytes`, given as the pipeline sees it. */
+  replace?(channel: number, gate: number, i: number, q: number): void;
+}
+
+export interface PacketTap {
+  /** Hears of every packet from the first, if it is called before the items are read. */
+  listen(listener: (packet: Packet) => void): void;
+}
+
 export interface LinkHealth {
   isConnected: boolean;
   /** Oddities that lost nothing, and so break no dwell. */
@@ -31,11 +45,15 @@ export interface Feed extends OwnSettings {
   readonly startTime?: number;
   /** The size of all the samples, where it is known in advance. */
   readonly sampleBytes?: number;
+  /** How much has been read, for a feed whose samples are not what its file holds. */
+  shareRead?(): number;
   /** The files being read, which no output may overwrite. */
   readonly paths?: readonly string[];
   readonly hints?: Hints;
   /** The scene that a simulated feed was made from, not yet checked. */
   readonly scene?: unknown;
+  /** The packets of an IWRF stream as they came, for an output that writes them again. */
+  readonly packets?: PacketTap;
   /** The present state of a device's link. */
   readonly health?: LinkHealth;
   /** May be read once. */

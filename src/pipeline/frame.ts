@@ -1,7 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Gap, StreamEvent } from '../core/events.js';
 import { type Iq, iqLike, sliceIq } from '../core/iq.js';
-import { checkDwellSize } from '../core/limits.js';
+import { checkDwellSize, checkStaggeredHits } from '../core/limits.js';
+import { meanPrt } from '../core/physics.js';
 import type { Dwell, Pulses, Radar } from '../core/signal.js';
 import { joinStamps, sliceStamps, type TimedStamps } from '../core/stamps.js';
 import { type Emit, operatorOf, type Stage } from './stage.js';
@@ -15,6 +16,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
   private gathered = 0;
   private pulsesSeen = 0;
   private placeInFrame = 0;
+  private sweep: number | undefined;
   private index = 0;
   private gapsBefore: Gap[] = [];
 
@@ -37,6 +39,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     const hits = this.hits ?? radar.hits;
     if (radar !== this.radar) {
       checkDwellSize(hits, radar.rangeMetres.length);
+      if (radar.longPrtSeconds) checkStaggeredHits(hits);
       this.radar = radar;
       this.placeInFrame = 0;
       this.startAfresh();
@@ -45,14 +48,28 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     for (let first = 0; first < pulses.count; ) {
       this.placeInFrame %= frame;
       if (this.placeInFrame === 0) this.startAfresh();
-      const taken = Math.min(pulses.count - first, hits - this.gathered, frame - this.placeInFrame);
-      this.take(pulses, first, first + taken, hits);
-      first += taken;
+      const sweep = pulses.stamps.sweep?.[first];
+      if (!Object.is(sweep, this.sweep) || !this.fits(pulses, first, this.gathered)) this.startAfresh();
+      this.sweep = sweep;
+
+      const most = Math.min(pulses.count - first, hits - this.gathered, frame - this.placeInFrame);
+      let taken = pulses.stamps.sweep || radar.longPrtSeconds ? 0 : most;
+      while (taken < most && this.fits(pulses, first + taken, this.gathered + taken)) taken++;
+      if (taken > 0) this.take(pulses, first, first + taken, hits);
       this.gathered += taken;
+      taken ||= 1; // A pulse that no dwell can start with is left over.
+      first += taken;
       this.pulsesSeen += taken;
       this.placeInFrame += taken;
       if (this.gathered === hits) this.emitDwell(radar);
     }
+  }
+
+  /** Whether a pulse is of the present sweep and, in a stagger, has the interval that hit number `hit` must have. */
+  private fits({ radar, stamps }: Pulses, pulse: number, hit: number): boolean {
+    if (!Object.is(stamps.sweep?.[pulse], this.sweep)) return false;
+    const interval = stamps.intervalSeconds?.[pulse];
+    return !radar.longPrtSeconds || interval === undefined || interval > meanPrt(radar) === (hit % 2 === 1);
   }
 
   /** A dwell that lies whole within one block shares its memory. Any other is copied together. */
@@ -91,7 +108,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
 
 /**
  * Groups pulses into dwells of `hits`, by default as many as the source's settings ask for.
- * No dwell spans a gap, a change of settings or two frames; the pulses before such a break are left over.
+ * No dwell spans a gap, a change of settings, two sweeps or two frames; the pulses before such a break are left over.
  */
 export function frameDwells({ hits }: { readonly hits?: number } = {}): OperatorFunction<Pulses | StreamEvent, Dwell> {
   if (hits !== undefined) checkDwellSize(hits, 1);

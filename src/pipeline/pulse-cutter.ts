@@ -2,7 +2,7 @@ import { type Gap, type StreamEvent, warning } from '../core/events.js';
 import { type Iq, iqLike, sliceIq } from '../core/iq.js';
 import { counted } from '../core/quantity.js';
 import type { Pulses, Radar } from '../core/signal.js';
-import type { Stamps } from '../core/stamps.js';
+import type { Stamps, TimedStamps } from '../core/stamps.js';
 import type { Samples } from './decode.js';
 import type { SampleClock } from './sample-clock.js';
 import type { Emit } from './stage.js';
@@ -22,13 +22,17 @@ export class PulseCutter implements PulseFinder {
   private partialCount = 0;
   /** What is left of a pulse whose start was lost. */
   private toSkip = 0;
+  /** Where a stagger began, for pulses that do not say which interval follows them. */
+  private firstPosition: number;
 
   constructor(
     private readonly radar: Radar,
+    private readonly isLongFirst: boolean,
     private readonly clock: SampleClock,
     private readonly emit: Emit<Pulses | StreamEvent>,
   ) {
     this.gates = radar.rangeMetres.length;
+    this.firstPosition = clock.position;
   }
 
   push({ channels, count, stamps }: Samples): void {
@@ -60,6 +64,7 @@ export class PulseCutter implements PulseFinder {
         );
       }
       this.toSkip = 0;
+      this.firstPosition = this.clock.position;
       this.emit(gap);
       return;
     }
@@ -93,6 +98,26 @@ export class PulseCutter implements PulseFinder {
       if (stamped !== undefined && !Number.isNaN(stamped)) clock.anchor(stamped, position);
       timeSeconds[pulse] = clock.secondsAt(position);
     }
-    this.emit({ kind: 'pulses', radar: this.radar, count, channels, stamps: { ...stamps, timeSeconds } });
+    this.emit({
+      kind: 'pulses',
+      radar: this.radar,
+      count,
+      channels,
+      stamps: this.staggered({ ...stamps, timeSeconds }, !stamps?.timeSeconds),
+    });
+  }
+
+  /** Gives each pulse its interval, by turns. The clock counts in mean intervals, so every second time is put right too. */
+  private staggered(stamps: TimedStamps, areTimesCounted: boolean): TimedStamps {
+    const { prtSeconds, longPrtSeconds } = this.radar;
+    if (longPrtSeconds === undefined || stamps.intervalSeconds) return stamps;
+    const turns = this.isLongFirst ? [longPrtSeconds, prtSeconds] : [prtSeconds, longPrtSeconds];
+    const first = (this.clock.position - this.firstPosition) / this.gates - stamps.timeSeconds.length;
+    const shift = areTimesCounted ? (turns[0] - turns[1]) / 2 : 0;
+    return {
+      ...stamps,
+      timeSeconds: stamps.timeSeconds.map((seconds, k) => seconds + ((first + k) % 2) * shift),
+      intervalSeconds: stamps.timeSeconds.map((_, k) => turns[(first + k) % 2]),
+    };
   }
 }

@@ -5,7 +5,8 @@ import type { ResolvedSettings } from '../profile/settings.js';
 /** How fast samples come, on average; NaN where the settings do not tell. */
 export function samplesPerSecond(settings: ResolvedSettings): number {
   const prt = prtOf(settings);
-  if (settings.sync === 'none' && prt && settings.gates) return settings.gates / prt;
+  if (settings.sync === 'none' && prt && settings.gates)
+    return (2 * settings.gates) / (prt + (settings.secondPrtSeconds ?? prt));
   return settings.sampleRateHz ?? Number.NaN;
 }
 

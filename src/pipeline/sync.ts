@@ -23,7 +23,7 @@ export function findPulses(source: string): OperatorFunction<Samples | StreamEve
         const finder =
           settings.sync === 'burst'
             ? new BurstSync(radar, samplesPerSecond(settings), clock, emit)
-            : new PulseCutter(radar, clock, emit);
+            : new PulseCutter(radar, settings.prtSeconds === radar.longPrtSeconds, clock, emit);
         current = { settings, radar, finder };
       }
       return current.finder;

@@ -119,7 +119,9 @@ const rtlsdr = z.strictObject({
   biasTee,
 });
 
-export const deviceSchema = z.discriminatedUnion('driver', [digitizer, a121, kld7, hackrf, rtlsdr]);
+const iwrf = z.strictObject({ driver: z.literal('iwrf') });
+
+export const deviceSchema = z.discriminatedUnion('driver', [digitizer, a121, kld7, hackrf, rtlsdr, iwrf]);
 
 export type DeviceConfig = z.output<typeof deviceSchema>;
 export type DriverName = DeviceConfig['driver'];

@@ -1,7 +1,7 @@
 import { clutterTerms } from '../core/clutter-options.js';
 import { InputError } from '../core/errors.js';
-import { checkDwellSize, LIMITS } from '../core/limits.js';
-import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
+import { checkDwellSize, checkStaggeredHits, LIMITS } from '../core/limits.js';
+import { SPEED_OF_LIGHT_MPS, staggerOf } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
 import { missingSetting } from './resolve.js';
 import type { ResolvedSettings, SettingName, Settings } from './settings.js';
@@ -49,6 +49,36 @@ function burstGates({ sampleRateHz, gates }: ResolvedSettings, prtSeconds: numbe
   return gates ?? Math.min(LIMITS.gates, Math.floor(period * (1 - MOST_PRT_ERROR)) - 1);
 }
 
+function intervalsOf(settings: ResolvedSettings, firstSeconds: number): Pick<Radar, 'prtSeconds' | 'longPrtSeconds'> {
+  const { secondPrtSeconds, sync, hits } = settings;
+  if (secondPrtSeconds === undefined) return { prtSeconds: firstSeconds };
+  const [prtSeconds, longPrtSeconds] = [firstSeconds, secondPrtSeconds].sort((a, b) => a - b);
+  if (!staggerOf(prtSeconds, longPrtSeconds)) {
+    throw new InputError(
+      `The staggered PRTs ${prtSeconds} and ${longPrtSeconds} s are not in the ratio 2/3, 3/4 or 4/5. Check --prt and --second-prt.`,
+    );
+  }
+  if (sync === 'burst') throw new InputError('--sync burst cannot follow a staggered PRT.');
+  checkStaggeredHits(hits);
+  return { prtSeconds, longPrtSeconds };
+}
+
+/** The settings that a radar carries as they are. */
+const CARRIED = [
+  'dbzOffsetDb',
+  'zdrCorrectionDb',
+  'pulseWidthSeconds',
+  'azimuthDeg',
+  'elevationDeg',
+  'scanMode',
+  'latitudeDeg',
+  'longitudeDeg',
+  'altitudeMetres',
+] as const;
+
+const carried = (from: Settings | Radar): Pick<Radar, (typeof CARRIED)[number]> =>
+  Object.fromEntries(CARRIED.map((name) => [name, from[name]]));
+
 /** Checks that the settings describe a radar whose samples can be processed. */
 export function radarOf(settings: ResolvedSettings, source: string, hints: Hints = {}): Radar {
   const { frequencyHz, hits, pulsesPerFrame, swapIq, noiseDb, channels } = settings;
@@ -66,18 +96,20 @@ export function radarOf(settings: ResolvedSettings, source: string, hints: Hints
     );
   }
   return {
+    ...carried(settings),
+    ...intervalsOf(settings, prtSeconds),
     frequencyHz,
-    prtSeconds,
     hits,
     rangeMetres: rangesOf(settings, gates, source),
     swapIq,
     pulsesPerFrame,
-    noiseDb: noiseDb === undefined ? undefined : Array(channels).fill(noiseDb),
+    noiseDb: noiseDb === undefined ? undefined : [noiseDb, settings.noiseVDb ?? noiseDb].slice(0, channels),
   };
 }
 
 /** The settings that give this radar back. */
-export function settingsOf({ frequencyHz, prtSeconds, rangeMetres }: Radar, channels: number): Settings {
+export function settingsOf(radar: Radar, channels: number): Settings {
+  const { frequencyHz, prtSeconds, longPrtSeconds, rangeMetres, noiseDb } = radar;
   const spacing = rangeMetres[1] - rangeMetres[0];
   const isEven =
     spacing > 0 &&
@@ -86,6 +118,10 @@ export function settingsOf({ frequencyHz, prtSeconds, rangeMetres }: Radar, chan
   return {
     frequencyHz,
     prtSeconds,
+    ...carried(radar),
+    secondPrtSeconds: longPrtSeconds,
+    noiseDb: noiseDb?.[0],
+    noiseVDb: noiseDb?.[1],
     channels,
     firstGateMetres: isEven ? rangeMetres[0] : undefined,
     gateSpacingMetres: isEven ? spacing : undefined,

@@ -5,6 +5,7 @@ import { CLUTTER_FILTERS, MOST_CLUTTER_ORDER } from '../core/clutter-options.js'
 import { LIMITS } from '../core/limits.js';
 import type { Unit } from '../core/quantity.js';
 import { SAMPLE_FORMATS } from '../core/sample-format.js';
+import { SCAN_MODES } from '../core/signal.js';
 import { DETECTOR_NAMES } from '../interference/catalogue.js';
 import { DEFAULT_THRESHOLD_DB } from '../interference/detector.js';
 
@@ -38,6 +39,12 @@ const radarSettings = {
   ),
   frequencyHz: setting(z.number().min(1).max(1e12), 'carrier frequency', '--frequency <Hz>', 'hertz'),
   prtSeconds: setting(z.number().min(1e-9).max(3600), 'time from one pulse to the next', '--prt <seconds>', 'seconds'),
+  secondPrtSeconds: setting(
+    z.number().min(1e-9).max(3600),
+    'staggered PRT: the other interval, with --prt first, in the ratio 2/3, 3/4 or 4/5',
+    '--second-prt <seconds>',
+    'seconds',
+  ),
   sampleRateHz: setting(z.number().min(1).max(1e12), 'sample rate along range', '--sample-rate <Hz>', 'hertz'),
   gates: setting(z.int().min(1).max(LIMITS.gates), 'range gates in a pulse', '--gates <n>', 'plain'),
   gateSpacingMetres: setting(
@@ -72,6 +79,36 @@ const radarSettings = {
   ),
   swapIq: setting(z.boolean(), 'a receding target advances the phase of I + jQ', '--swap-iq'),
   noiseDb: setting(level, 'noise power on the scale of power_db (default: estimated)', '--noise <dB>', 'decibels'),
+  noiseVDb: setting(
+    level,
+    'noise power of the second channel (default: that of the first)',
+    '--noise-v <dB>',
+    'decibels',
+  ),
+  dbzOffsetDb: setting(
+    level,
+    'calibration: dBZ at 1 km of an echo whose power_db is 0',
+    '--dbz-offset <dB>',
+    'decibels',
+  ),
+  zdrCorrectionDb: setting(level, 'calibration: added to ZDR', '--zdr-correction <dB>', 'decibels'),
+  pulseWidthSeconds: setting(z.number().positive(), 'length of the transmitted pulse, for the record'),
+  azimuthDeg: setting(
+    z.number().min(0).max(360),
+    'where a fixed antenna points, clockwise from north',
+    '--azimuth <degrees>',
+    'plain',
+  ),
+  elevationDeg: setting(
+    z.number().min(-90).max(180),
+    'where a fixed antenna points, above the horizon',
+    '--elevation <degrees>',
+    'plain',
+  ),
+  scanMode: setting(z.enum(SCAN_MODES), 'how the antenna moves, for CfRadial'),
+  latitudeDeg: setting(z.number().min(-90).max(90), 'the site, north'),
+  longitudeDeg: setting(z.number().min(-180).max(360), 'the site, east'),
+  altitudeMetres: setting(z.number(), 'the site, above sea level'),
 };
 
 const processingSettings = {

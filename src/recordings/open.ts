@@ -1,13 +1,14 @@
 import { InputError } from '../core/errors.js';
 import type { Feed } from '../pipeline/feed.js';
 import { ByteReader } from './byte-reader.js';
+import { isPacketStart } from './iwrf/splitter.js';
 import { openRaw } from './raw.js';
 import { DATA, META, stemOf } from './sigmf/metadata.js';
 import { metaPathOf, openSigmfPair } from './sigmf/read.js';
 import { isWav, openWav } from './wav.js';
 
 export interface RecordingChoice {
-  /** Which series of a file that holds several: a name in a SigMF archive, or an A121's session/group/sensor. */
+  /** Which series of a file that holds several: a name in a SigMF archive, an A121's session/group/sensor, or an IWRF radar id. */
   readonly entry?: string;
   /** Which subsweep of an A121 recording. By default all are kept, side by side. */
   readonly subsweep?: number;
@@ -29,6 +30,8 @@ async function openByContent(reader: ByteReader, choice: RecordingChoice): Promi
     return (await import('./sigmf/archive.js')).openSigmfArchive(name, choice.entry);
   }
   if (isWav(head)) return openWav(reader);
+  if (isPacketStart(head, 0) || /\.iwrf(_ts)?$/i.test(name))
+    return (await import('./iwrf/file.js')).openIwrf(reader, choice.entry);
   if (/\.(wav|h5|sigmf)$/i.test(name))
     throw new InputError(`${name} does not have the header that its name promises. It may be damaged.`);
   const hints = name.endsWith(DATA) ? { frequencyHz: `Its metadata, ${stemOf(name)}${META}, is missing.` } : undefined;

@@ -1,7 +1,7 @@
 import { greatest, max, min, range, sum } from 'd3-array';
 import FFT from 'fft.js';
 import { fullScale, type Iq } from '../core/iq.js';
-import { decibels, nyquistVelocity } from '../core/physics.js';
+import { decibels, meanPrt, staggerOf } from '../core/physics.js';
 import type { Dwell } from '../core/signal.js';
 import { detectorNamed } from '../interference/catalogue.js';
 import { rangeUnit } from '../outputs/plots/axes.js';
@@ -19,13 +19,28 @@ function seriesOf(iq: Iq, { hits, gates }: Dwell, gate: number, part: 0 | 1): nu
   return range(hits).map((hit) => iq[2 * (hit * gates + gate) + part] / fullScale(iq));
 }
 
-/** A Hann-windowed periodogram, from the most negative velocity to the most positive. A steady tone peaks at its power. */
-function spectrumOf(i: readonly number[], q: readonly number[], points: number, swapIq: boolean): Values {
+/** Each hit's time in units of the Nyquist interval's own: 0, 1, 2, … or for a 2/3 stagger, 0, 2, 5, 7, … */
+function slotsOf({ hits, radar: { prtSeconds, longPrtSeconds = prtSeconds } }: Dwell): number[] {
+  const short = staggerOf(prtSeconds, longPrtSeconds);
+  return range(hits).map((hit) => (short ? short * hit + Math.floor(hit / 2) : hit));
+}
+
+/**
+ * A Hann-windowed periodogram, from the most negative velocity to the most positive. A steady tone peaks at its power.
+ * The empty slots of a stagger give it weaker copies across the interval.
+ */
+function spectrumOf(
+  i: readonly number[],
+  q: readonly number[],
+  slots: readonly number[],
+  points: number,
+  swapIq: boolean,
+): Values {
   const [input, output] = [new Float64Array(2 * points), new Float64Array(2 * points)];
-  for (const n of i.keys()) {
+  for (const [n, slot] of slots.entries()) {
     const weight = (2 * Math.sin((Math.PI * (n + 0.5)) / i.length) ** 2) / i.length;
-    input[2 * n] = weight * i[n];
-    input[2 * n + 1] = weight * q[n];
+    input[2 * slot] = weight * i[n];
+    input[2 * slot + 1] = weight * q[n];
   }
   new FFT(points).transform(output, input);
   return range(-points / 2, points / 2).map((step) => {
@@ -85,12 +100,13 @@ export function frameOf(dwell: Dwell, settings: ResolvedSettings, chosenGate: nu
     seriesOf(iq, dwell, gate, 0),
     seriesOf(iq, dwell, gate, 1),
   ]);
-  const points = Math.max(FEWEST_SPECTRUM_POINTS, 2 ** Math.ceil(Math.log2(hits)));
-  const intervalNyquistMps = nyquistVelocity(radar.frequencyHz, radar.prtSeconds);
+  const slots = slotsOf(dwell);
+  const points = Math.max(FEWEST_SPECTRUM_POINTS, 2 ** Math.ceil(Math.log2(slots[hits - 1] + 1)));
   return {
     kind: 'frame',
     timeSeconds: ray.timeSeconds,
-    dwellSeconds: hits * radar.prtSeconds,
+    dwellSeconds: hits * meanPrt(radar),
+    azimuthDeg: isRanged ? brief(ray.azimuthDeg) : null,
     hits,
     nyquistMps: ray.nyquistMps,
     flaggedShare: sum(ray.flaggedHits) / (hits * gateCount),
@@ -105,10 +121,10 @@ export function frameOf(dwell: Dwell, settings: ResolvedSettings, chosenGate: nu
       range: placeOf(gate),
       i: { before: rawI.map(brief), after: cleanI.map(brief) },
       q: { before: rawQ.map(brief), after: cleanQ.map(brief) },
-      velocitiesMps: range(-points / 2, points / 2).map((step) => (2 * step * intervalNyquistMps) / points),
+      velocitiesMps: range(-points / 2, points / 2).map((step) => (2 * step * ray.nyquistMps) / points),
       spectrumDb: {
-        before: spectrumOf(rawI, rawQ, points, radar.swapIq),
-        after: spectrumOf(cleanI, cleanQ, points, radar.swapIq),
+        before: spectrumOf(rawI, rawQ, slots, points, radar.swapIq),
+        after: spectrumOf(cleanI, cleanQ, slots, points, radar.swapIq),
       },
     },
   };

@@ -16,6 +16,7 @@ export interface Frame {
   readonly kind: 'frame';
   readonly timeSeconds: number;
   readonly dwellSeconds: number;
+  readonly azimuthDeg: number | null;
   readonly hits: number;
   readonly nyquistMps: number;
   readonly flaggedShare: number;

@@ -3,7 +3,13 @@ import { addPhasor, type Random } from './random.js';
 import type { Interferer, Scene } from './scene.js';
 
 /** Adds interference to the gates of one pulse, and marks them. */
-export type Spoil = (iq: Float32Array, spoiled: Uint8Array, hit: number, pulseSeconds: number) => void;
+export type Spoil = (
+  iq: Float32Array,
+  vertical: Float32Array | undefined,
+  spoiled: Uint8Array,
+  hit: number,
+  pulseSeconds: number,
+) => void;
 
 export function spoilerOf(interferer: Interferer, radar: Scene['radar'], random: Random): Spoil {
   const { hits, share, prtSeconds, pulseWidthSeconds = 0 } = interferer;
@@ -22,14 +28,16 @@ export function spoilerOf(interferer: Interferer, radar: Scene['radar'], random:
     return own % prtSeconds < pulseWidthSeconds ? Math.floor(own / prtSeconds) : undefined;
   }
 
-  return (iq, spoiled, hit, pulseSeconds) => {
+  return (iq, vertical, spoiled, hit, pulseSeconds) => {
     for (let gate = first; gate <= last; gate++) {
       const seconds = pulseSeconds + gate * gateSeconds;
       const emission = emissionAt(hit, pulseSeconds, seconds);
       if (emission === undefined) continue;
       if (interferer.phase === 'random' && emission !== lastEmission) phase = random.phase();
       lastEmission = emission;
-      addPhasor(iq, 2 * gate, amplitude, phase + 2 * Math.PI * interferer.frequencyOffsetHz * seconds);
+      const turned = phase + 2 * Math.PI * interferer.frequencyOffsetHz * seconds;
+      addPhasor(iq, 2 * gate, amplitude, turned);
+      if (vertical) addPhasor(vertical, 2 * gate, amplitude * amplitudeRatio(interferer.verticalDb), turned);
       spoiled[gate] = 1;
     }
   };

@@ -5,8 +5,8 @@ import { parseScene, readScene, type Scene, type SceneInput } from './scene.js';
 const base = { version: 1, dwells: 16, radar: { gates: 64 } } satisfies SceneInput;
 const rain: SceneInput['rain'] = [{ gates: [8, 47], powerDb: [-42, -30, -40], velocityMps: [-6, 8], widthMps: 2 }];
 
-/** The scenes that go by name. The shipped fixtures are made from them. */
-export const PRESETS = {
+/** The shipped fixtures are made from these. */
+export const FIXTURE_SCENES = {
   rain: { ...base, description: 'Rain whose velocity changes with range', rain },
   paper: {
     ...base,
@@ -66,6 +66,49 @@ export const PRESETS = {
     },
   },
 } satisfies Record<string, SceneInput>;
+
+const storm: SceneInput = {
+  version: 1,
+  description: "A full scan of a storm in H and V, crossed by an interferer's spokes",
+  dwells: 360,
+  radar: { gates: 200, gateSpacingMetres: 400, channels: 2, dbzOffsetDb: 45 },
+  noiseDb: -70,
+  scan: {
+    windMps: 12,
+    windTowardsDeg: 60,
+    cells: [
+      { azimuthDeg: 40, rangeMetres: 42e3, radiusMetres: 18e3, powerDb: -32, zdrDb: 3, phidpDeg: 40, rhohv: 0.97 },
+      { azimuthDeg: 215, rangeMetres: 45e3, radiusMetres: 22e3, powerDb: -38, zdrDb: 1.5, phidpDeg: 15 },
+      { azimuthDeg: 300, rangeMetres: 8e3, radiusMetres: 50e3, powerDb: -47, zdrDb: 0.5 },
+    ],
+  },
+  interferers: [
+    {
+      powerDb: -18,
+      verticalDb: -8,
+      prtSeconds: 0.7313e-3,
+      pulseWidthSeconds: 80e-6,
+      sectorsDeg: [
+        [33, 42],
+        [212, 218],
+        [357, 2],
+      ],
+    },
+    {
+      powerDb: -34,
+      verticalDb: 10,
+      prtSeconds: 7.3e-3,
+      pulseWidthSeconds: 1.5e-3,
+      sectorsDeg: [
+        [120, 126],
+        [280, 284],
+      ],
+    },
+  ],
+};
+
+/** The scenes that go by name. */
+export const PRESETS = { ...FIXTURE_SCENES, storm };
 
 export const isPreset = (name: string): name is keyof typeof PRESETS => Object.hasOwn(PRESETS, name);
 

@@ -15,6 +15,13 @@ const level = z.number().min(-200).max(200).describe('Power, with full scale 0 d
 const velocity = z.number().min(-1e5).max(1e5).describe('Positive away from the radar.');
 const width = z.number().min(0).max(1e4);
 const span = z.tuple([index, index]).optional().describe('The first and the last gate; by default all.');
+const angle = z.number().min(0).max(360);
+/** How an echo looks in the second channel, if there is one. */
+const polarimetry = {
+  zdrDb: z.number().default(0),
+  phidpDeg: z.number().default(0),
+  rhohv: z.number().min(0).max(1).default(0.99),
+};
 const parts = <Part extends z.ZodType>(part: Part) => z.array(part).max(MOST_PARTS).default([]);
 
 /** One value, or several spread evenly from the first gate to the last and joined by straight lines. */
@@ -29,6 +36,12 @@ const interfererSchema = z
       .describe('random: new for each pulse. steady: one oscillator.'),
     frequencyOffsetHz: z.number().default(0),
     gates: span,
+    sectorsDeg: z
+      .array(z.tuple([angle, angle]))
+      .max(64)
+      .optional()
+      .describe('In a scan: it is heard only from each first azimuth clockwise to the second.'),
+    verticalDb: z.number().min(-200).max(200).default(0).describe('With two channels: its power in V, over that in H.'),
     hits: z.array(index).max(4096).optional().describe('The hits of every dwell that it spoils, counted from 0.'),
     share: z.number().min(0).max(1).optional().describe('The chance that any one sample is spoiled.'),
     prtSeconds: z.number().min(1e-6).optional().describe('Its own time between pulses.'),
@@ -56,6 +69,26 @@ const streamSchema = z
   })
   .describe('Makes the scene one unbroken stream, as an SDR hears it. A gate is then one sample.');
 
+const cellSchema = z.strictObject({
+  azimuthDeg: angle,
+  rangeMetres: z.number().min(0),
+  radiusMetres: z.number().positive().describe('The power is 20 dB down at this distance from the centre.'),
+  powerDb: level,
+  widthMps: width.default(2),
+  ...polarimetry,
+});
+
+const scanSchema = z
+  .strictObject({
+    degreesPerDwell: z.number().min(-90).max(90).default(1),
+    startAzimuthDeg: angle.default(0),
+    elevationDeg: z.number().min(-90).max(90).default(0.5),
+    windMps: velocity.default(0),
+    windTowardsDeg: angle.default(0),
+    cells: parts(cellSchema).describe('Round storm cells, which move with the wind.'),
+  })
+  .describe('Turns the antenna.');
+
 export const sceneSchema = z.strictObject({
   ...documentKeys(SCENE_VERSION),
   seed: z.int32().default(1),
@@ -68,6 +101,9 @@ export const sceneSchema = z.strictObject({
       gateSpacingMetres: setting.gateSpacingMetres.unwrap().default(150),
       hits: setting.hits.unwrap().default(32),
       format: setting.format.unwrap().default('ci16_le'),
+      secondPrtSeconds: setting.secondPrtSeconds,
+      channels: setting.channels,
+      dbzOffsetDb: setting.dbzOffsetDb,
     })
     .prefault({}),
   noiseDb: level.default(-60),
@@ -77,12 +113,14 @@ export const sceneSchema = z.strictObject({
       powerDb: alongRange(level),
       velocityMps: alongRange(velocity),
       widthMps: alongRange(width).default(2),
+      ...polarimetry,
     }),
   ),
   targets: parts(z.strictObject({ gate: index, powerDb: level, velocityMps: velocity })),
   clutter: parts(z.strictObject({ gates: span, powerDb: alongRange(level), widthMps: width.default(0.1) })),
   interferers: parts(interfererSchema),
   stream: streamSchema.optional(),
+  scan: scanSchema.optional(),
   losses: parts(z.strictObject({ firstPulse: index, pulses: z.int().min(1) })).describe(
     'Pulses that go missing, as a marked gap.',
   ),
@@ -96,6 +134,9 @@ function checkPlaces(scene: Scene, name: string): void {
   const { gates, hits } = scene.radar;
   checkDwellSize(hits, gates);
   if (scene.stream) {
+    if (scene.scan || scene.radar.secondPrtSeconds || scene.radar.channels === 2) {
+      throw new InputError(`${name}: a "stream" has one channel, one PRT and no scan.`);
+    }
     const period = scene.stream.sampleRateHz * scene.radar.prtSeconds;
     if (gates >= 0.99 * period)
       throw new InputError(`${name}: ${gates} gates do not fit in a PRT of ${period} samples.`);

@@ -45,18 +45,18 @@ export class FieldJudge implements Judge {
 
   constructor(
     readonly expectation: FieldExpectation,
-    private readonly truth: Truth | undefined,
+    private readonly truthFor: ((ray: Ray) => Truth) | undefined,
   ) {
-    if (expectation.equals === 'truth' && !truth)
+    if (expectation.equals === 'truth' && !truthFor)
       throw new InputError('"truth" needs a simulated input or stimulus. Give a number instead.');
     this.comparison = new Comparison(expectation.check, expectation.within);
   }
 
   /** Undefined outside the span, and in a gate where the scene has no echo. */
-  expectedAt({ rangeMetres }: Ray, gate: number): number | undefined {
+  expectedAt(ray: Ray, gate: number): number | undefined {
     const { check, equals, gates, rangeMetres: ranges } = this.expectation;
-    const value = equals === 'truth' ? this.truth?.[COMPARED_FIELDS[check].key][gate] : equals;
-    return isWithin(gate, gates) && isWithin(rangeMetres[gate], ranges) && !Number.isNaN(value) ? value : undefined;
+    const value = equals === 'truth' ? this.truthFor?.(ray)[COMPARED_FIELDS[check].key][gate] : equals;
+    return isWithin(gate, gates) && isWithin(ray.rangeMetres[gate], ranges) && !Number.isNaN(value) ? value : undefined;
   }
 
   add(ray: Ray): void {

@@ -1,5 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { InputError, PulsepairError } from '../core/errors.js';
+import type { Ray } from '../core/signal.js';
 import { isDeviceAddress } from '../devices/address.js';
 import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
 import { RayHistory } from '../outputs/plots/ray-history.js';
@@ -33,7 +34,17 @@ export interface Trial {
   readonly tally?: Tally;
 }
 
-function judgesOf({ expect }: Case, truth: Truth | undefined, options: VerifyOptions): Judge[] {
+/** Only in a scan does the truth change from ray to ray. */
+function truthSource(scene: Scene): (ray: Ray) => Truth {
+  let known: { azimuthDeg: number; truth: Truth } | undefined;
+  return ({ azimuthDeg }) => {
+    if (!known || (scene.scan && !Object.is(known.azimuthDeg, azimuthDeg)))
+      known = { azimuthDeg, truth: truthOf(scene, azimuthDeg) };
+    return known.truth;
+  };
+}
+
+function judgesOf({ expect }: Case, truth: ((ray: Ray) => Truth) | undefined, options: VerifyOptions): Judge[] {
   return expect.map((expectation) => {
     if ('equals' in expectation) return new FieldJudge(expectation, truth);
     if (expectation.check !== 'baseline') return countJudge(expectation);
@@ -105,7 +116,7 @@ export async function runTrial(
     source = await openInput(spec, scene, player, options);
     const stored = player ? player.scene : source.feed.scene;
     const wantsTruth = spec.expect.some((expectation) => 'equals' in expectation && expectation.equals === 'truth');
-    const judges = judgesOf(spec, wantsTruth && stored ? truthOf(parseScene(stored)) : undefined, options);
+    const judges = judgesOf(spec, wantsTruth && stored ? truthSource(parseScene(stored)) : undefined, options);
     const history = new RayHistory();
     const parts = { history, fieldJudges: judges.filter((judge) => judge instanceof FieldJudge) };
     const watchers = [...judges, ...(options.figures ? [history] : [])];

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { loadScene, PRESETS } from '../../src/simulate/presets.js';
+import { FIXTURE_SCENES, loadScene } from '../../src/simulate/presets.js';
 import { writeScene } from '../../src/simulate/write-scene.js';
 import { pulsepair } from '../support/command.js';
 import { parseCsv, scratchFolder } from '../support/files.js';
@@ -69,7 +69,7 @@ test('simulate writes the truth, and marks lost pulses', async () => {
   expect(seconds[30]).toBeCloseTo(0.035, 9);
 });
 
-test.each(Object.keys(PRESETS))('fixture %s is what the simulator makes', async (name) => {
+test.each(Object.keys(FIXTURE_SCENES))('fixture %s is what the simulator makes', async (name) => {
   await writeScene(loadScene(name), file(name));
   expect(readFileSync(file(`${name}.sigmf-data`)).equals(readFileSync(`fixtures/${name}.sigmf-data`))).toBe(true);
 });

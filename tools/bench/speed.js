@@ -57,7 +57,7 @@ async function report(label, least, measureRate) {
   );
 }
 
-const dwell = { hits: HITS, gates: GATES, channels: [decodeIq(clean[0], 'ci16_le')] };
+const dwell = { radar: {}, hits: HITS, gates: GATES, channels: [decodeIq(clean[0], 'ci16_le')] };
 await report('Convert, power and lag 1', 1.3, () => {
   const start = performance.now();
   let dwells = 0;

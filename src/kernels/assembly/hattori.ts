@@ -3,7 +3,7 @@
 // first, in a loop with no branches, and phases are worked out only where they are needed.
 import { angle, cosine, sine, wrapAngle } from './functions';
 import { add, all, choose, differenceOfProducts, div, mul, power, storeFlags, sub, sumOfProducts } from './lanes';
-import { hits, planeBytes, rowBytes, usedBytes } from './shape';
+import { hits, intervalRatio, isStaggered, planeBytes, rowBytes, usedBytes } from './shape';
 
 const MOST_HITS = 4096;
 /** 1 − α for each hit from the third. */
@@ -90,18 +90,26 @@ function phaseAt(i: usize, q: usize, at: usize): v128 {
   return angle(v128.load(i + at), v128.load(q + at));
 }
 
-/** θ(n) = θ(n−1) + ψ(n−1), and ψ(n) = β·ψ(n−1) + (1 − β)·(θ(n) − θ(n−1)) on the branch nearest ψ(n−1). */
+/**
+ * θ(n) = θ(n−1) + ψ(n−1), and ψ(n) = β·ψ(n−1) + (1 − β)·(θ(n) − θ(n−1)) on the branch nearest ψ(n−1).
+ * A staggered PRT has one ψ for each interval, since the step over one does not tell the step over the other once
+ * it has folded. Only for hit 3 is there nothing better than to scale it.
+ */
 function continueSmoothedStep(i: usize, q: usize, flags: usize, column: usize, listEnd: usize, beta: f32): void {
   let theta = phaseAt(i, q, column + rowBytes);
-  let psi = wrapAngle(sub(theta, phaseAt(i, q, column))); // ψ(2) = θ(2) − θ(1)
-  for (let at = column + 2 * rowBytes, found = FOUND; found < listEnd; at += rowBytes) {
+  let otherPsi = wrapAngle(sub(theta, phaseAt(i, q, column))); // ψ(2) = θ(2) − θ(1)
+  let psi = mul(otherPsi, all(intervalRatio));
+  let gain = isStaggered ? f32(1) : 1 - beta;
+  for (let at = column + 2 * rowBytes, found = FOUND; found < listEnd; at += rowBytes, gain = 1 - beta) {
     const expected = add(theta, psi);
     if (at === load<usize>(found, OFFSET)) {
       replace(i, q, flags, found, cosine(expected), sine(expected));
       found += FOUND_BYTES;
     }
     theta = phaseAt(i, q, at);
-    psi = add(psi, mul(all(1 - beta), wrapAngle(sub(theta, expected))));
+    const updated = add(psi, mul(all(gain), wrapAngle(sub(theta, expected))));
+    psi = isStaggered ? otherPsi : updated;
+    otherPsi = updated;
   }
 }
 
@@ -120,7 +128,7 @@ export function hattori(
   for (let n = 3; n <= hits; n++) store<f32>(GAINS + ((n - 3) << 2), alpha < 0 ? 1 / f32(n - 1) : 1 - alpha);
   for (let column: usize = 0; column < usedBytes; column += 16) {
     const listEnd = findHits(i, q, column, all(thr1), all(thr2), all(thr3), all(thr4));
-    if (beta > 0) continueSmoothedStep(i, q, flags, column, listEnd, beta);
+    if (beta > 0 || isStaggered) continueSmoothedStep(i, q, flags, column, listEnd, beta);
     else continueLastStep(i, q, flags, listEnd);
   }
 }

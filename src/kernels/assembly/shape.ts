@@ -9,11 +9,13 @@ export let usedBytes: usize = 0;
 export let rowBytes: usize = 0;
 export let planeBytes: usize = 0;
 
-/** Whether two intervals between hits take turns. */
+/** The interval after an odd-numbered hit, counted from 0, over that after an even one. */
+export let intervalRatio: f32 = 1;
 export let isStaggered: bool = false;
 
-export function setShape(hitCount: i32, gateCount: i32, stride: i32, staggered: bool): void {
-  isStaggered = staggered;
+export function setShape(hitCount: i32, gateCount: i32, stride: i32, ratio: f32): void {
+  intervalRatio = ratio;
+  isStaggered = ratio !== 1;
   hits = hitCount;
   gates = gateCount;
   usedBytes = ((gateCount + 3) >> 2) << 4;

@@ -1,5 +1,5 @@
 import type { Ray } from '../../core/signal.js';
-import { FIELDS } from '../fields.js';
+
 import type { Output, RunInfo } from '../output.js';
 import { checkOutputPaths, OutputFile } from '../output-file.js';
 import { MOST_FILE_BYTES, VolumeFile } from './volume-file.js';
@@ -22,7 +22,7 @@ export async function openCfRadial(path: string, run: RunInfo, mostBytes = MOST_
   }
 
   function add(ray: Ray): void {
-    volume ??= new VolumeFile(files[files.length - 1].writer, ray, FIELDS, run);
+    volume ??= new VolumeFile(files[files.length - 1].writer, ray, run);
     volume.add(ray);
     headerTimer ??= setTimeout(updateHeader, HEADER_INTERVAL_MS);
   }

@@ -1,7 +1,7 @@
 // What CfRadial 1.4 calls things, and where each value comes from.
 import { VERSION } from '../../core/package-files.js';
 import type { Ray } from '../../core/signal.js';
-import type { Field } from '../fields.js';
+import { type Field, hasAngles } from '../fields.js';
 import type { RunInfo } from '../output.js';
 import type { Attributes, NetcdfType, Variable } from './netcdf.js';
 
@@ -69,6 +69,18 @@ const perRay = (name: string, type: NetcdfType, attributes: Attributes, value: R
   value,
 });
 
+/** Angles that come with the pulses, and no word on how they move, are taken for a plan scan. */
+function scanModeOf({ radar, azimuthDeg, elevationDeg }: Ray): string {
+  if (radar.scanMode) return radar.scanMode;
+  if (!Number.isNaN(azimuthDeg) && azimuthDeg !== radar.azimuthDeg) return 'azimuth_surveillance';
+  return elevationDeg === 90 ? 'vertical_pointing' : 'pointing';
+}
+
+function fixedAngleOf(ray: Ray): number {
+  if (!Number.isNaN(ray.fixedAngleDeg)) return ray.fixedAngleDeg;
+  return (scanModeOf(ray).endsWith('rhi') ? ray.azimuthDeg : ray.elevationDeg) || 0;
+}
+
 export function fixedVariables({ rangeMetres, radar }: Ray): FixedVariable[] {
   const isRangeKnown = !rangeMetres.some(Number.isNaN);
   const spacing = rangeMetres[1] - rangeMetres[0];
@@ -96,9 +108,9 @@ export function fixedVariables({ rangeMetres, radar }: Ray): FixedVariable[] {
     whole('volume_number', 'int', {}, () => 0),
     whole('time_coverage_start', 'char', {}, ({ epoch }) => isoSeconds(epoch)),
     whole('time_coverage_end', 'char', {}, ({ startTime, lastRay }) => isoSeconds(startTime + lastRay.timeSeconds)),
-    whole('latitude', 'double', { standard_name: 'latitude', units: 'degrees_north' }, () => 0),
-    whole('longitude', 'double', { standard_name: 'longitude', units: 'degrees_east' }, () => 0),
-    whole('altitude', 'double', { standard_name: 'altitude', units: 'meters' }, () => 0),
+    whole('latitude', 'double', { standard_name: 'latitude', units: 'degrees_north' }, () => radar.latitudeDeg ?? 0),
+    whole('longitude', 'double', { standard_name: 'longitude', units: 'degrees_east' }, () => radar.longitudeDeg ?? 0),
+    whole('altitude', 'double', { standard_name: 'altitude', units: 'meters' }, () => radar.altitudeMetres ?? 0),
     {
       name: 'frequency',
       type: 'float',
@@ -109,9 +121,9 @@ export function fixedVariables({ rangeMetres, radar }: Ray): FixedVariable[] {
     perSweep('sweep_number', 'int', {}, (_, index) => index),
     perSweep('sweep_start_ray_index', 'int', {}, ({ firstIndex }) => firstIndex),
     perSweep('sweep_end_ray_index', 'int', {}, ({ lastIndex }) => lastIndex),
-    perSweep('fixed_angle', 'float', { units: 'degrees' }, () => 0),
-    perSweep('sweep_mode', 'char', {}, () => 'pointing'),
-    perSweep('prt_mode', 'char', INSTRUMENT, () => 'fixed'),
+    perSweep('fixed_angle', 'float', { units: 'degrees' }, ({ first }) => fixedAngleOf(first)),
+    perSweep('sweep_mode', 'char', {}, ({ first }) => scanModeOf(first)),
+    perSweep('prt_mode', 'char', INSTRUMENT, ({ first }) => (first.radar.longPrtSeconds ? 'staggered' : 'fixed')),
     range,
   ];
 }
@@ -120,10 +132,27 @@ export function rayVariables(epoch: number): RayVariable[] {
   const time = { standard_name: 'time', units: `seconds since ${isoSeconds(epoch)}`, calendar: 'gregorian' };
   return [
     perRay('time', 'double', time, (ray, { startTime }) => startTime - epoch + ray.timeSeconds),
-    perRay('azimuth', 'float', { standard_name: 'ray_azimuth_angle', units: 'degrees' }, () => 0),
-    perRay('elevation', 'float', { standard_name: 'ray_elevation_angle', units: 'degrees' }, () => 0),
+    perRay('azimuth', 'float', { standard_name: 'ray_azimuth_angle', units: 'degrees' }, (ray) => ray.azimuthDeg || 0),
+    perRay(
+      'elevation',
+      'float',
+      { standard_name: 'ray_elevation_angle', units: 'degrees' },
+      (ray) => ray.elevationDeg || 0,
+    ),
     perRay('nyquist_velocity', 'float', { units: 'meters per second', ...INSTRUMENT }, (ray) => ray.nyquistMps),
     perRay('prt', 'float', { units: 'seconds', ...INSTRUMENT }, (ray) => ray.radar.prtSeconds),
+    perRay(
+      'prt_ratio',
+      'float',
+      INSTRUMENT,
+      ({ radar }) => radar.prtSeconds / (radar.longPrtSeconds ?? radar.prtSeconds),
+    ),
+    perRay(
+      'pulse_width',
+      'float',
+      { units: 'seconds', _FillValue: FILL_VALUE, ...INSTRUMENT },
+      ({ radar }) => radar.pulseWidthSeconds ?? FILL_VALUE,
+    ),
     perRay('n_samples', 'int', INSTRUMENT, (ray) => ray.hits),
   ];
 }
@@ -139,7 +168,12 @@ export function fieldVariable({ cfRadial: [name, standardName, units], meaning }
   return { name, type: 'float', dimensions: ['time', 'range'], attributes };
 }
 
-export function globalAttributes({ feed, settings }: RunInfo): Attributes {
+export function globalAttributes({ feed, settings }: RunInfo, first: Ray): Attributes {
+  const unknowns = [
+    feed.startTime === undefined && 'The date is unknown, so times count from 1970.',
+    first.radar.latitudeDeg === undefined && 'The site is unknown, and given as 0.',
+    !hasAngles(first) && 'The pointing is unknown, and given as 0.',
+  ];
   return {
     Conventions: 'CF/Radial instrument_parameters',
     version: '1.4',
@@ -148,7 +182,7 @@ export function globalAttributes({ feed, settings }: RunInfo): Attributes {
     references: '',
     source: feed.name,
     history: `pulsepair ${VERSION}, detector ${settings.detector}, clutter filter ${settings.clutter}`,
-    comment: feed.startTime === undefined ? 'The source gave no date, so times count from 1970.' : '',
+    comment: unknowns.filter(Boolean).join(' '),
     instrument_name: feed.description,
     pulsepair_settings: JSON.stringify(settings),
   };

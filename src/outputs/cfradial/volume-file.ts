@@ -1,7 +1,7 @@
 import type { Ray } from '../../core/signal.js';
 import { bigEndianFloats } from '../../kernels/byte-order.js';
 import type { ByteWriter } from '../../recordings/byte-writer.js';
-import type { Field } from '../fields.js';
+import { type Field, fieldsOf } from '../fields.js';
 import type { RunInfo } from '../output.js';
 import {
   type Attributes,
@@ -30,6 +30,9 @@ const MOST_SWEEPS = 128;
 /** NetCDF classic ends at 2 GiB. */
 export const MOST_FILE_BYTES = 2e9;
 
+/** What a file states once. */
+const WHOLE_FILE = ['frequencyHz', 'latitudeDeg', 'longitudeDeg', 'altitudeMetres'] as const;
+
 /** One CfRadial file. Rays are appended, and the header is rewritten after them, so it never claims more than is there. */
 export class VolumeFile implements Volume {
   readonly sweeps: Sweep[] = [];
@@ -37,6 +40,7 @@ export class VolumeFile implements Volume {
   readonly startTime: number;
   lastRay: Ray;
   private rays = 0;
+  private readonly fields: readonly Field[];
   private readonly attributes: Attributes;
   private readonly fixed: FixedVariable[];
   private readonly perRay: RayVariable[];
@@ -48,16 +52,17 @@ export class VolumeFile implements Volume {
   constructor(
     private readonly writer: ByteWriter,
     first: Ray,
-    private readonly fields: readonly Field[],
+
     run: RunInfo,
   ) {
     this.lastRay = first;
+    this.fields = fieldsOf(first);
     this.startTime = run.feed.startTime ?? 0;
     this.epoch = Math.floor(this.startTime + first.timeSeconds);
-    this.attributes = globalAttributes(run);
+    this.attributes = globalAttributes(run, first);
     this.fixed = fixedVariables(first);
     this.perRay = rayVariables(this.epoch);
-    this.variables = [...this.fixed, ...this.perRay, ...fields.map(fieldVariable)];
+    this.variables = [...this.fixed, ...this.perRay, ...this.fields.map(fieldVariable)];
 
     const roomy = this.dimensions(MOST_SWEEPS);
     let end = encodeHeader(0, roomy, this.attributes, this.variables, []).length;
@@ -75,7 +80,9 @@ export class VolumeFile implements Volume {
     const { radar, rangeMetres } = this.lastRay;
     const isAlike =
       ray.radar === radar ||
-      (ray.radar.frequencyHz === radar.frequencyHz &&
+      (WHOLE_FILE.every((name) => ray.radar[name] === radar[name]) &&
+        fieldsOf(ray).length === this.fields.length &&
+        this.fields.every(({ key }) => ray[key]) &&
         ray.rangeMetres.length === rangeMetres.length &&
         ray.rangeMetres.every((range, gate) => Object.is(range, rangeMetres[gate])));
     const hasRoom = this.recordsStart + (this.rays + 1) * this.recordBytes <= mostBytes;
@@ -106,8 +113,10 @@ export class VolumeFile implements Volume {
     this.writer.after((handle) => handle.write(front, 0, front.length, 0));
   }
 
-  private startsSweep(_ray: Ray): boolean {
-    return this.rays === 0;
+  private startsSweep({ sweep, radar }: Ray): boolean {
+    const last = this.lastRay;
+    const isOtherMode = radar.scanMode !== last.radar.scanMode || !radar.longPrtSeconds !== !last.radar.longPrtSeconds;
+    return this.rays === 0 || isOtherMode || !Object.is(sweep, last.sweep);
   }
 
   private dimensions(sweeps: number): Dimensions {
@@ -126,6 +135,6 @@ export class VolumeFile implements Volume {
     for (const variable of this.perRay)
       writeNumber(view, this.offsets[index++] - this.recordsStart, variable.type, variable.value(ray, this));
     for (const { key } of this.fields)
-      record.set(bigEndianFloats(ray[key], FILL_VALUE), this.offsets[index++] - this.recordsStart);
+      record.set(bigEndianFloats(ray[key] as Float32Array, FILL_VALUE), this.offsets[index++] - this.recordsStart);
   }
 }

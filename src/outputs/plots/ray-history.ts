@@ -1,3 +1,4 @@
+import { meanPrt } from '../../core/physics.js';
 import type { Ray } from '../../core/signal.js';
 
 // No more than a plot has pixels, so that drawing drops nothing.
@@ -13,6 +14,8 @@ export interface Column {
   readonly gates: number;
   readonly powerDb: Float32Array;
   readonly velocityMps: Float32Array;
+  /** Empty with one channel. */
+  readonly zdrDb: Float32Array;
   /** The most flagged hits among the gates and dwells that a cell stands for, so that thinning hides none. */
   readonly flaggedHits: Float32Array;
 }
@@ -24,12 +27,13 @@ export function columnOf(ray: Ray): Column {
   const rows = Math.ceil(gates / every);
   const column = {
     startSeconds: ray.timeSeconds,
-    endSeconds: ray.timeSeconds + ray.hits * ray.radar.prtSeconds,
+    endSeconds: ray.timeSeconds + ray.hits * meanPrt(ray.radar),
     nyquistMps: ray.nyquistMps,
     rangeMetres: new Float64Array(rows),
     gates,
     powerDb: new Float32Array(rows).fill(Number.NaN),
     velocityMps: new Float32Array(rows),
+    zdrDb: new Float32Array(ray.zdrDb ? rows : 0),
     flaggedHits: new Float32Array(rows),
   };
   for (let gate = 0; gate < gates; gate++) {
@@ -39,6 +43,7 @@ export function columnOf(ray: Ray): Column {
     if (ray.powerDb[gate] > column.powerDb[row] || Number.isNaN(column.powerDb[row])) {
       column.powerDb[row] = ray.powerDb[gate];
       column.velocityMps[row] = ray.velocityMps[gate];
+      if (ray.zdrDb) column.zdrDb[row] = ray.zdrDb[gate];
     }
   }
   return column;

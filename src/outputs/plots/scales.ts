@@ -3,7 +3,7 @@ import { PALETTES } from './colours.js';
 import type { ColourScale } from './heat-map.js';
 import type { Column } from './ray-history.js';
 
-export type PlottedField = 'powerDb' | 'velocityMps' | 'flaggedHits';
+export type PlottedField = 'powerDb' | 'velocityMps' | 'flaggedHits' | 'zdrDb';
 
 const MOST_COLUMNS_SAMPLED = 200;
 
@@ -18,6 +18,7 @@ export function colourScales(columns: readonly Column[]): Record<PlottedField, C
   return {
     powerDb: { title: 'Power (dB)', from: weakest, to: strongest, palette: PALETTES.power },
     velocityMps: { title: 'Velocity (m/s, + away)', from: -nyquist, to: nyquist, palette: PALETTES.velocity },
+    zdrDb: { title: 'ZDR (dB)', from: -3, to: 5, palette: PALETTES.power },
     flaggedHits: { title: 'Flagged hits', from: 0, to: mostFlagged, isWhole: true, palette: PALETTES.flags },
   };
 }

@@ -17,12 +17,18 @@ export const stemOf = (path: string): string => path.replace(/\.sigmf-(meta|data
 
 const count = z.int().min(0);
 
+const geolocationSchema = z
+  .looseObject({ coordinates: z.array(z.number()).min(2) })
+  .optional()
+  .catch(undefined);
+
 const captureSchema = z.looseObject({
   'core:sample_start': count,
   'core:global_index': count.optional(),
   'core:header_bytes': count.optional(),
   'core:frequency': z.number().optional(),
   'core:datetime': z.string().optional(),
+  'core:geolocation': geolocationSchema,
   'pulsepair:gap': z
     .looseObject({ cause: z.enum(GAP_CAUSES).catch('lost'), resumeSeconds: z.number().optional() })
     .optional(),
@@ -45,6 +51,7 @@ const metadataSchema = z.looseObject({
       .regex(/^[^/\\]+$/, 'must be a bare file name')
       .optional(),
     'core:trailing_bytes': count.optional(),
+    'core:geolocation': geolocationSchema,
     'core:metadata_only': z.boolean().optional(),
     'radar:prf': z.number().positive().optional().catch(undefined),
     'pulsepair:settings': settingsSchema.optional(),

@@ -17,11 +17,18 @@ export interface Segment {
 
 function ownSettings({ global }: Metadata, capture: Capture, format: SampleFormat, frequencyHz?: number): OwnSettings {
   const prf = global['radar:prf'];
+  const [longitudeDeg, latitudeDeg, altitudeMetres] =
+    (capture['core:geolocation'] ?? global['core:geolocation'])?.coordinates ?? [];
   const stated = overlay(
     { sampleRateHz: global['core:sample_rate'], prtSeconds: prf && 1 / prf },
     capture['pulsepair:settings'] ?? global['pulsepair:settings'] ?? {},
     // Zero or less is how some recorders say "baseband, carrier unknown".
-    { frequencyHz: frequencyHz && frequencyHz > 0 ? frequencyHz : undefined },
+    {
+      longitudeDeg,
+      latitudeDeg,
+      altitudeMetres,
+      frequencyHz: frequencyHz && frequencyHz > 0 ? frequencyHz : undefined,
+    },
   );
   const gates = global['pulsepair:stamps'] && stated.gates;
   return { fixed: { format, channels: global['core:num_channels'] ?? 1, gates }, stated };

@@ -1,9 +1,11 @@
+import { PALETTES } from '../../outputs/plots/colours.js';
 import type { Frame } from '../messages.js';
 import { byId, show } from './dom.js';
 import { dwellPicture, History } from './pictures.js';
+import { Plan } from './plan.js';
 import { COLOURS, dots, line, Plot, SteadySpan } from './plot.js';
 
-/** Sets up the six plots, and returns the function that draws a frame on them. */
+/** Sets up the plots, and returns the function that draws a frame on them. */
 export function createPanels(choose: (gate: number) => void): (frame: Frame) => void {
   let shown: Frame | undefined;
   const chooseNear = (place: number): void => {
@@ -18,6 +20,8 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
   const series = new Plot('series', [line(before), line(before), line(after), line(quadrature)]);
   const spectrum = new Plot('spectrum', [line(before), line(after)]);
   const [powerSpan, spectrumSpan, history] = [new SteadySpan(), new SteadySpan(), new History()];
+  const plan = new Plan();
+  const plans = { before: new Plot('plan-before', []), after: new Plot('plan-after', []) };
   const historyField = byId<HTMLSelectElement>('history-field');
 
   function draw(frame: Frame): void {
@@ -36,16 +40,37 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
       series: [velocityMps.before, velocityMps.after],
     });
     dwell.show({ ...alongRange, yTitle: 'Hit', ySpan: [-0.5, hits - 0.5], image: dwellPicture(frame) });
-    const image = history.picture(historyField.value === 'powerDb' ? 'powerDb' : 'velocityMps', powers);
+    const field = historyField.value === 'powerDb' ? 'powerDb' : 'velocityMps';
+    const colours =
+      field === 'powerDb'
+        ? ([PALETTES.power, powers] as const)
+        : ([PALETTES.velocity, [-nyquistMps, nyquistMps]] as const);
+    const image = history.picture(field, ...colours);
+    plan.add(frame);
+    document.body.classList.toggle('scanning', plan.isScanning);
+    const reach = xSpan[1];
+    for (const stage of plan.isScanning ? (['before', 'after'] as const) : []) {
+      const titles = {
+        xTitle: frame.rangeTitle.replace('Range', 'East'),
+        yTitle: frame.rangeTitle.replace('Range', 'North'),
+      };
+      plans[stage].show({
+        ...titles,
+        x: [-reach, reach],
+        ySpan: [-reach, reach],
+        isSquare: true,
+        image: plan.picture(field, stage, reach, ...colours),
+      });
+    }
     rangeTime.show({ ...alongRange, yTitle: 'Time before now (s)', ySpan: [-history.seconds, 0], image });
 
     const values = [chosen.i.before, chosen.q.before, chosen.i.after, chosen.q.after];
-    const reach = 2 ** Math.ceil(Math.log2(Math.max(...values.flat().map((value) => Math.abs(value ?? 0))) || 1));
+    const peak = 2 ** Math.ceil(Math.log2(Math.max(...values.flat().map((value) => Math.abs(value ?? 0))) || 1));
     series.show({
       xTitle: 'Hit',
       yTitle: 'I and Q (full scale 1)',
       x: chosen.i.after.map((_, hit) => hit),
-      ySpan: [-reach, reach],
+      ySpan: [-peak, peak],
       series: values,
     });
     const spectra = [chosen.spectrumDb.before, chosen.spectrumDb.after];

@@ -7,7 +7,7 @@ const DWELL_SPAN_DB = 60;
 const HISTORY_ROWS = 300;
 const LEAST_HISTORY_SECONDS = 10;
 
-function canvasOf(width: number, height: number, fill: (pixels: Uint8ClampedArray) => void): HTMLCanvasElement {
+export function canvasOf(width: number, height: number, fill: (pixels: Uint8ClampedArray) => void): HTMLCanvasElement {
   const canvas = Object.assign(document.createElement('canvas'), { width, height });
   const image = new ImageData(width, height);
   fill(image.data);
@@ -57,11 +57,10 @@ export class History {
     this.frames = [...this.frames.filter(isKept), frame];
   }
 
-  picture(field: 'powerDb' | 'velocityMps', powerSpan: readonly number[]): HTMLCanvasElement {
+  picture(field: 'powerDb' | 'velocityMps', palette: Palette, [low, high]: readonly number[]): HTMLCanvasElement {
     const { frames, seconds } = this;
     const newest = frames[frames.length - 1];
-    const [low, high] = field === 'powerDb' ? powerSpan : [-newest.nyquistMps, newest.nyquistMps];
-    const palette = field === 'powerDb' ? PALETTES.power : PALETTES.velocity;
+
     const width = newest.gates.length;
     showScale('history-scale', palette, [low, high], field === 'powerDb' ? 'dB' : 'm/s, + away');
     return canvasOf(width, HISTORY_ROWS, (pixels) => {

@@ -14,6 +14,8 @@ export interface View {
   readonly ySpan: [number, number];
   /** A picture that fills the plot. */
   readonly image?: CanvasImageSource;
+  /** For a map: keeps the picture square, and widens the x axis to suit. */
+  readonly isSquare?: boolean;
   /** Where to draw the line of the chosen gate. */
   readonly marker?: number;
 }
@@ -34,7 +36,7 @@ export class Plot {
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
       scales: {
-        x: { time: false, range: (_, low, high) => this.view.xSpan ?? [low, high] },
+        x: { time: false, range: (_, low, high) => this.spanAcross(low, high) },
         y: { range: () => this.view.ySpan },
       },
       axes: [
@@ -61,11 +63,18 @@ export class Plot {
     this.plot.setData([view.x, ...(view.series ?? [view.x.map(() => null)])]);
   }
 
+  private spanAcross(low: number, high: number): [number, number] {
+    const { isSquare, xSpan } = this.view;
+    const aspect = isSquare ? this.plot.bbox.width / this.plot.bbox.height || 1 : 1;
+    return xSpan ?? [aspect * low, aspect * high];
+  }
+
   private decorate(): void {
     const { ctx, bbox } = this.plot;
     const { image, marker } = this.view;
     ctx.imageSmoothingEnabled = false;
-    if (image) ctx.drawImage(image, bbox.left, bbox.top, bbox.width, bbox.height);
+    const width = this.view.isSquare ? bbox.height : bbox.width;
+    if (image) ctx.drawImage(image, bbox.left + (bbox.width - width) / 2, bbox.top, width, bbox.height);
     if (marker === undefined) return;
     ctx.fillStyle = '#222';
     ctx.fillRect(this.plot.valToPos(marker, 'x', true), bbox.top, devicePixelRatio, bbox.height);

@@ -25,6 +25,7 @@ export interface EmulationOptions extends PlaybackOptions {
 /** What each device is without its profile's settings. */
 const NATIVE_SETTINGS: Record<DeviceConfig['driver'], Settings> = {
   digitizer: {},
+  iwrf: {},
   a121: { frequencyHz: 60.5e9 },
   kld7: { frequencyHz: 24.125e9, prtSeconds: 0.02876 / 256, gates: 1, hits: 256 },
   hackrf: { frequencyHz: 1.3e9, sampleRateHz: 2e6 },
@@ -54,12 +55,14 @@ function defaultScene(device: DeviceConfig, settings: Settings): SceneInput {
 /** One emulated device, which can be powered up any number of times. */
 export class Emulation {
   private constructor(
-    readonly config: DeviceConfig,
+    readonly config: Exclude<DeviceConfig, { driver: 'iwrf' }>,
     private readonly settings: Settings,
     readonly playback: Playback,
   ) {}
 
   static async open({ device, settings }: Profile, options: EmulationOptions): Promise<Emulation> {
+    if (device?.driver === 'iwrf')
+      throw new InputError('There is no IWRF emulator. Any program that sends a file down a socket serves as one.');
     if (!device) throw new InputError('The profile has no "device" to emulate.');
     const play = options.play ?? defaultScene(device, { ...settings, ...options.settings });
     const playback = await Playback.open(

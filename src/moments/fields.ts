@@ -1,0 +1,46 @@
+import { decibels, nyquistVelocity } from '../core/physics.js';
+import type { Radar } from '../core/signal.js';
+import { kernels } from '../kernels/wasm.js';
+import type { LagRows, MomentRows, Workspace } from '../kernels/workspace.js';
+
+/** One channel's lags, and its noise power in the workspace's unit; NaN where that is unknown. */
+export interface ChannelLags {
+  readonly lags: LagRows;
+  readonly noise: number;
+}
+
+/** The five moments of a set of lags, whose R1 is over `intervalSeconds`. The result is the caller's to keep. */
+export function momentsOf(
+  workspace: Workspace,
+  radar: Radar,
+  { lags, noise }: ChannelLags,
+  intervalSeconds = radar.prtSeconds,
+): MomentRows {
+  const { moments, gates, stride, scale, intervalRatio } = workspace;
+  const nyquistMps = nyquistVelocity(radar.frequencyHz, intervalSeconds);
+  kernels().moments(
+    lags.r0.byteOffset,
+    moments.byteOffset,
+    noise,
+    decibels(scale ** 2),
+    nyquistMps,
+    radar.swapIq ? 1 : -1,
+    1 + intervalRatio,
+  );
+  // The five share one allocation, which is several times cheaper than one each.
+  const copy = moments.slice();
+  const row = (k: number): Float32Array => copy.subarray(k * stride, k * stride + gates);
+  return { powerDb: row(0), snrDb: row(1), velocityMps: row(2), widthMps: row(3), sqi: row(4) };
+}
+
+/** dBZ = S in dB + the calibration's offset + 20·log10(range in km). The range term is left out under 1 m. */
+export function reflectivity(
+  snrDb: Float32Array,
+  noiseDb: number,
+  offsetDb: number,
+  rangeMetres: Float64Array,
+): Float32Array {
+  return snrDb.map(
+    (snr, gate) => snr + noiseDb + offsetDb + (rangeMetres[gate] < 1 ? 0 : 20 * Math.log10(rangeMetres[gate] / 1000)),
+  );
+}

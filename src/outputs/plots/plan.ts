@@ -1,0 +1,82 @@
+import { bisectCenter, max } from 'd3-array';
+import { fold } from '../../core/physics.js';
+import type { Dwell, Ray } from '../../core/signal.js';
+import { axes, rangeUnit } from './axes.js';
+import { colourBar, heatMap } from './heat-map.js';
+import { type Column, columnOf } from './ray-history.js';
+import { colourScales, type PlottedField } from './scales.js';
+import { figure, TITLE_HEIGHT } from './svg.js';
+
+const BINS = 1440;
+/** A sweep must cover this many degrees to be drawn as a plan. */
+const LEAST_DEGREES = 5;
+const SIDE = 380;
+const [COLUMN_WIDTH, ROW_HEIGHT, MARGIN] = [SIDE + 160, SIDE + 70, 72];
+
+type Beam = readonly [before: Column, after: Column];
+
+const binOf = (azimuthDeg: number): number => ((Math.round((azimuthDeg * BINS) / 360) % BINS) + BINS) % BINS;
+
+/** The degrees through which the antenna turns in a dwell; 0 where it is still or unknown. */
+export function turnOf({ stamps: { azimuthDeg }, hits }: Dwell): number {
+  return azimuthDeg ? (Math.abs(fold(azimuthDeg[hits - 1] - azimuthDeg[0], 180)) * hits) / (hits - 1) || 0 : 0;
+}
+
+/** Keeps the fullest sweep so far, by azimuth; of equals, the first. */
+export class SweepPlan {
+  best = new Map<number, Beam>();
+  elevationDeg = Number.NaN;
+  private current = this.best;
+  private sweep = Number.NaN;
+
+  get isScan(): boolean {
+    return this.best.size >= (LEAST_DEGREES * BINS) / 360;
+  }
+
+  add(before: Ray, after: Ray, turnDeg: number): void {
+    if (!Object.is(after.sweep, this.sweep)) this.current = new Map();
+    this.sweep = after.sweep;
+    const beam = [columnOf(before), columnOf(after)] as const;
+    const reach = Math.ceil((turnDeg * BINS) / 720);
+    for (let step = -reach; step <= reach; step++)
+      this.current.set((binOf(after.azimuthDeg) + step + BINS) % BINS, beam);
+    if (this.current.size <= this.best.size) return;
+    this.best = this.current;
+    this.elevationDeg = after.elevationDeg;
+  }
+}
+
+/** Plan views with north up: a row before cleaning and a row after. Distances are along the beam. */
+export function planFigure(title: string, { best: beams, elevationDeg }: SweepPlan): string {
+  const columns = [...new Set(beams.values())].flat();
+  const scales = colourScales(columns);
+  const reachOf = ({ rangeMetres }: Column): number => rangeMetres[rangeMetres.length - 1];
+  const reach = max(columns, reachOf) || 1;
+  const { metres } = rangeUnit(reach);
+  const [east, north] = ['East', 'North'].map((name) => ({
+    title: `${name} (${metres === 1 ? 'm' : 'km'})`,
+    from: -reach / metres,
+    to: reach / metres,
+  }));
+  const fields: PlottedField[] = ['powerDb', 'velocityMps', columns[0].zdrDb.length > 0 ? 'zdrDb' : 'flaggedHits'];
+
+  const parts = ['Before', 'After'].flatMap((name, row) =>
+    fields.map((field, across) => {
+      const box = {
+        x: MARGIN + across * COLUMN_WIDTH,
+        y: TITLE_HEIGHT + 22 + row * ROW_HEIGHT,
+        width: SIDE,
+        height: SIDE,
+      };
+      const picture = heatMap(box, scales[field], (right, up) => {
+        const column = beams.get(binOf((Math.atan2(right - 0.5, up - 0.5) * 180) / Math.PI))?.[row];
+        const range = 2 * reach * Math.hypot(right - 0.5, up - 0.5);
+        if (!column || range > reachOf(column) || range < column.rangeMetres[0]) return undefined;
+        return column[field][bisectCenter(column.rangeMetres, range)];
+      });
+      return picture + axes(box, east, north, name) + colourBar(box, scales[field]);
+    }),
+  );
+  const elevation = Number.isNaN(elevationDeg) ? '' : `, elevation ${elevationDeg.toFixed(1)}°`;
+  return figure(title + elevation, fields.length * COLUMN_WIDTH + 10, TITLE_HEIGHT + 2 * ROW_HEIGHT, parts);
+}
