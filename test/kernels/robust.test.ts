@@ -9,9 +9,9 @@ import * as oracle from '../support/robust-oracle.js';
 import { aliased, dwellOf, NYQUIST_MPS, sceneDwells, seriesOf, times } from '../support/signals.js';
 
 /** Rounding can tip a verdict that is on its threshold, so gates are counted, not asserted one by one. */
-function compare(gates, options, terms, tally) {
-  const cleaned = cleanDwell(dwellOf(gates), robust(options));
-  const expected = oracle.robust(gates, terms);
+function compare(gates, options, terms, tally, longPrtSeconds?) {
+  const cleaned = cleanDwell(dwellOf(gates, { longPrtSeconds }), robust(options));
+  const expected = oracle.robust(gates, terms, longPrtSeconds !== undefined);
   expected.gates.forEach(({ flags, weights, y, echoPower }, gate) => {
     const agrees = seriesOf(cleaned, gate).every(([i, q], hit) => {
       const at = hit * gates.length + gate;
@@ -42,6 +42,12 @@ test.each([
       (gates) => void compare(gates, { clutter, clutterOrder: 3 }, terms, tally),
     ),
   );
+  expectAgreement(tally);
+});
+
+test('and with a staggered PRT', () => {
+  const tally = { gates: 0, flagged: 0, differing: 0 };
+  fc.assert(fc.property(anyGates(6), (gates) => void compare(gates, {}, 0, tally, 1.5e-3)));
   expectAgreement(tally);
 });
 

@@ -187,7 +187,7 @@ class Gate {
   verdict() {
     const { input, clean, rho } = this;
     const flags = clean.map((chance) => Number(chance < 0.1));
-    const allowance = 1 + 0.6 * Math.max(0, 1 - power(rho[0]) / 0.15);
+    const allowance = 1 + 0.6 * Math.max(0, 1 - power(rho[0]) / 0.11);
     const weights =
       Math.min(...clean) > 0.7
         ? clean.map(() => 1)

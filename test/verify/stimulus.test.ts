@@ -39,7 +39,7 @@ test('a sweep transmits each point', async () => {
   const { transports } = await bench();
   const swept = file('swept.case.json', { ...LOOP_CASE, sweep: { of: 'velocityMps', values: [-20, 5] } });
   const { checks } = await verifyCase(swept, { transports, transmit: true });
-  expect(checks.map(({ passed }) => passed)).toEqual([true, true, true, true]);
+  expect(checks).toMatchObject(Array(4).fill({ passed: true }));
 });
 
 test('underruns are reported', async () => {

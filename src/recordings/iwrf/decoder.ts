@@ -58,6 +58,7 @@ export class IwrfDecoder {
   private followsDamage = false;
   private burst = { sequence: Number.NaN, phasesDeg: [] as number[] };
   private otherRadar: number | undefined;
+  private hasNamedOtherRadar = false;
 
   /** With no `radarId`, it follows the first radar that the stream names. */
   constructor(
@@ -85,11 +86,11 @@ export class IwrfDecoder {
     if (this.waiting) return;
     if (!bytes && this.followsDamage)
       yield warning(`${this.name} is truncated, or ends in something that is not a packet.`);
-    if (this.otherRadar === undefined) return;
+    if (this.otherRadar === undefined || this.hasNamedOtherRadar) return;
     yield warning(
       `${this.name} also carries radar ${this.otherRadar}. Only radar ${this.radarId} is processed; --entry chooses.`,
     );
-    this.otherRadar = undefined;
+    this.hasNamedOtherRadar = true;
   }
 
   private get hasWaitedEnough(): boolean {

@@ -16,7 +16,7 @@ export interface HackrfOptions {
   readonly serial?: string;
   /** Overrun, as the real unit would, whenever the host leaves it no read to fill. */
   readonly isPunctual?: boolean;
-  /** Takes what it transmits, and then nothing to say that it has stopped. */
+  /** Takes what it transmits. It is called with nothing as the transmitter starts, and as it stops. */
   transmit?(bytes?: Uint8Array): Promise<void>;
 }
 
@@ -66,7 +66,7 @@ export class EmulatedHackrf implements UsbDevice {
   }
 
   private setMode(mode: number): void {
-    if (this.mode === 2) void this.options.transmit?.();
+    if (this.mode === 2 || mode === 2) void this.options.transmit?.();
     this.mode = mode;
     this.streaming.stop();
     this.input.flush();

@@ -32,7 +32,7 @@ const AHEAD_SHARE: usize = 48;
  * come out low. Chances are therefore raised, by up to this factor, as the gate's |ρ|² falls below `WHITE_COHERENCE`.
  */
 const WHITE_ALLOWANCE: f32 = 1.6;
-const WHITE_COHERENCE: f32 = 0.15;
+const WHITE_COHERENCE: f32 = 0.11;
 
 export function writeWeights(model: usize, column: usize, lowest: v128, weights: usize): void {
   const coherence = power(v128.load(predictorOf(model, 0), RHO_REAL), v128.load(predictorOf(model, 0), RHO_IMAGINARY));
