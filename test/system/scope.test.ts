@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
-import { processed, start } from '../support/command.js';
+import { processed, pulsepair, start } from '../support/command.js';
 import { scratchFolder } from '../support/files.js';
 import { emulator } from '../support/pty.js';
 import { median } from '../support/signals.js';
@@ -9,19 +9,48 @@ import { median } from '../support/signals.js';
 const file = scratchFolder();
 const patiently = (read) => expect.poll(read, { timeout: 30_000 });
 
+async function newPage() {
+  const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
+  const browser = await chromium.launch({ executablePath });
+  onTestFinished(() => browser.close());
+  return browser.newPage({ viewport: { width: 1366, height: 660 } });
+}
+
+async function served(...args) {
+  const scope = start('scope', ...args, '--port', 0);
+  onTestFinished(() => void scope.child.kill());
+  await patiently(() => scope.seen.stderr).toMatch(/Open http/);
+  return { scope, url: /http:\S+/.exec(scope.seen.stderr)[0] };
+}
+
+test('a scan gets plan views, with the interferer in only the first', async () => {
+  const interferers = [{ powerDb: -10, share: 0.1 }];
+  await pulsepair(
+    'simulate',
+    file('scan.json', { version: 1, dwells: 36, scan: { degreesPerDwell: 10 }, interferers }),
+    '--out',
+    file('scan'),
+  );
+  const page = await newPage();
+  await page.goto((await served(file('scan'))).url);
+  await page.selectOption('#history-field', 'powerDb');
+  // The palette runs from violet to yellow, and nothing else in a plot has much more green than blue.
+  const loudPixels = (id) =>
+    page.locator(`#${id} canvas`).evaluate((canvas) => {
+      const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width || 1, canvas.height || 1);
+      return data.filter((green, k) => k % 4 === 1 && green > data[k + 1] + 80).length;
+    });
+  await patiently(() => loudPixels('plan-before')).toBeGreaterThan(10_000);
+  expect(await loudPixels('plan-after')).toBeLessThan(500);
+});
+
 test('the scope, driven in Chromium', async () => {
   const device = await emulator('rtl-tcp://127.0.0.1:0', 'fixtures/sdr', '--loop');
   const [address] = /rtl-tcp:\S+/.exec(device.seen.stderr);
   const radar = '--frequency 1.3GHz --sample-rate 2MS/s --prt 0.5ms --gates 200'.split(' ');
-  const scope = start('scope', address, ...radar, '--port', 0, '--record-to', file(''));
-  onTestFinished(() => void scope.child.kill());
-  await patiently(() => scope.seen.stderr).toMatch(/Open http/);
-  const [url] = /http:\S+/.exec(scope.seen.stderr);
+  const { scope, url } = await served(address, ...radar, '--record-to', file(''));
 
-  const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
-  const browser = await chromium.launch({ executablePath });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 1366, height: 660 } });
+  const page = await newPage();
   const problems = [];
   page.on('pageerror', (error) => problems.push(error.message));
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));

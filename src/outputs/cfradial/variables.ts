@@ -175,7 +175,8 @@ export function globalAttributes({ feed, settings }: RunInfo, first: Ray): Attri
     !hasAngles(first) && 'The pointing is unknown, and given as 0.',
   ];
   return {
-    Conventions: 'CF/Radial instrument_parameters',
+    Conventions: 'Cf/Radial',
+    Sub_conventions: 'instrument_parameters',
     version: '1.4',
     title: 'Pulse-pair moments',
     institution: '',

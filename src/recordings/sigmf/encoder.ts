@@ -59,7 +59,8 @@ export class SigmfEncoder {
 
   /** Counts the samples, which go to the data file as they are, and returns what goes to the stamp file. */
   addSamples({ bytes, stamps }: SampleBytes): Buffer | undefined {
-    if (this.dataBytes === 0 && stamps) this.stampNames = stampNames(stamps);
+    // A packet number means nothing outside its own stream.
+    if (this.dataBytes === 0 && stamps) this.stampNames = stampNames(stamps).filter((name) => name !== 'packet');
     this.dataBytes += bytes.length;
     if (this.stampNames.length === 0) return undefined;
     const pulses = Math.floor(bytes.length / bytesPerInstant(this.settings) / (this.settings.gates ?? 1));

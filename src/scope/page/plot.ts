@@ -14,7 +14,7 @@ export interface View {
   readonly ySpan: [number, number];
   /** A picture that fills the plot. */
   readonly image?: CanvasImageSource;
-  /** For a map: keeps the picture square, and widens the x axis to suit. */
+  /** For a map: keeps the picture square, and stretches the longer axis to suit. */
   readonly isSquare?: boolean;
   /** Where to draw the line of the chosen gate. */
   readonly marker?: number;
@@ -36,8 +36,8 @@ export class Plot {
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
       scales: {
-        x: { time: false, range: (_, low, high) => this.spanAcross(low, high) },
-        y: { range: () => this.view.ySpan },
+        x: { time: false, range: (_, low, high) => this.stretched(this.view.xSpan ?? [low, high], 'width') },
+        y: { range: () => this.stretched(this.view.ySpan, 'height') },
       },
       axes: [
         { ...axis, size: 28, label: () => this.view.xTitle },
@@ -63,18 +63,21 @@ export class Plot {
     this.plot.setData([view.x, ...(view.series ?? [view.x.map(() => null)])]);
   }
 
-  private spanAcross(low: number, high: number): [number, number] {
-    const { isSquare, xSpan } = this.view;
-    const aspect = isSquare ? this.plot.bbox.width / this.plot.bbox.height || 1 : 1;
-    return xSpan ?? [aspect * low, aspect * high];
+  private stretched([low, high]: [number, number], along: 'width' | 'height'): [number, number] {
+    if (!this.view.isSquare) return [low, high];
+    const { bbox } = this.plot;
+    const stretch = bbox[along] / Math.min(bbox.width, bbox.height) || 1;
+    return [stretch * low, stretch * high];
   }
 
   private decorate(): void {
     const { ctx, bbox } = this.plot;
     const { image, marker } = this.view;
     ctx.imageSmoothingEnabled = false;
-    const width = this.view.isSquare ? bbox.height : bbox.width;
-    if (image) ctx.drawImage(image, bbox.left + (bbox.width - width) / 2, bbox.top, width, bbox.height);
+    const side = Math.min(bbox.width, bbox.height);
+    const [width, height] = this.view.isSquare ? [side, side] : [bbox.width, bbox.height];
+    if (image)
+      ctx.drawImage(image, bbox.left + (bbox.width - width) / 2, bbox.top + (bbox.height - height) / 2, width, height);
     if (marker === undefined) return;
     ctx.fillStyle = '#222';
     ctx.fillRect(this.plot.valToPos(marker, 'x', true), bbox.top, devicePixelRatio, bbox.height);
