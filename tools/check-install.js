@@ -1,58 +1,60 @@
 // Installs the package as a user would, from `npm pack` and from a git URL, and runs the examples in the docs.
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
+import { basename, delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 
 const scratch = mkdtempSync(join(tmpdir(), 'pulsepair-install-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
 function run(cwd, script) {
   const env = { ...process.env, PATH: [join(cwd, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
-  return execFileSync('bash', ['-euo', 'pipefail', '-c', script], {
+  return promisify(execFile)('bash', ['-euo', 'pipefail', '-c', script], {
     cwd,
     env,
-    encoding: 'utf8',
-    stdio: 'pipe',
-    timeout: 300_000,
+    timeout: 400_000,
     maxBuffer: 2 ** 28,
   });
 }
 
 /** `sh` and `ts` blocks are run, and a block with a file name after its language is saved. `console` blocks need hardware or a clone. */
-function runExamples(folder, page) {
+async function runExamples(folder, page) {
   let count = 0;
   for (const [, language, name, code] of readFileSync(page, 'utf8').matchAll(/^```(\w+) ?(\S*)\n(.*?)^```$/gms)) {
     if (name) writeFileSync(join(folder, name), code);
-    else if (language === 'sh') run(folder, code);
+    else if (language === 'sh') await run(folder, code);
     else if (language === 'ts') {
       writeFileSync(join(folder, 'example.mts'), code);
       const types = `--types node --typeRoots "${resolve('node_modules/@types')}"`;
-      run(
+      await run(
         folder,
         `"${resolve('node_modules/.bin/tsc')}" --strict --module nodenext --target es2022 ${types} example.mts && node example.mjs`,
       );
     } else continue;
     count++;
   }
-  console.log(`  ${page}: ${count} examples`);
+  if (count > 0) console.log(`${basename(folder)}: ${page}, ${count} examples`);
 }
 
-function check(kind, source, pages) {
+async function check(kind, source, pages) {
   console.log(`Installing from ${kind}`);
   const folder = join(scratch, kind);
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-  run(folder, `npm install --no-audit --no-fund "${source}" && npx --no pulsepair demo`);
+  await run(folder, `npm install --no-audit --no-fund "${source}" && npx --no pulsepair demo`);
   if (!existsSync(join(folder, 'pulsepair-demo.png'))) throw new Error('The demo drew no picture.');
   cpSync(join(folder, 'node_modules/pulsepair/fixtures'), join(folder, 'fixtures'), { recursive: true });
-  for (const page of pages) runExamples(folder, page);
+  for (const page of pages) await runExamples(folder, page);
 }
 
 const docs = readdirSync('docs', { recursive: true })
   .filter((name) => name.endsWith('.md'))
   .map((name) => join('docs', name));
-run('.', `npm pack --pack-destination "${scratch}"`);
-check('pack', join(scratch, readdirSync(scratch)[0]), ['README.md', ...docs]);
-check('git', `git+${pathToFileURL('.')}`, ['README.md']);
+await run('.', `npm pack --pack-destination "${scratch}"`);
+const packed = join(scratch, readdirSync(scratch)[0]);
+await Promise.all([
+  check('pack', packed, ['README.md', ...docs]),
+  check('git', `git+${pathToFileURL('.')}`, ['README.md']),
+]);

@@ -82,7 +82,7 @@ const PAGE_BYTES = 65_536;
 /** Samples enter the kernels' memory here, a piece at a time. What lies below is the module's own. */
 export const STAGING: Address = 4 * PAGE_BYTES;
 /** A piece this small is still in the processor's cache when the kernel reads it. */
-export const STAGING_PIECE_BYTES = 32_768;
+export const STAGING_PIECE_BYTES = 65_536;
 /** Room for the longest row of floats and the vector that overhangs it. */
 export const STAGING_END: Address = STAGING + 9 * PAGE_BYTES;
 

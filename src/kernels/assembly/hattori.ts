@@ -33,7 +33,7 @@ function findHits(i: usize, q: usize, column: usize, thr1: v128, thr2: v128, thr
   let found = FOUND;
   for (let at = column + 2 * step, end = planeBytes, gain = GAINS; at < end; at += step, gain += 4) {
     // A(n) = α·A(n−1) + (1 − α)·|y(n−1)|
-    amplitude = add(amplitude, mul(v128.load32_splat(gain), sub(y1, amplitude)));
+    amplitude = sumOfProducts(sub(all(1), v128.load32_splat(gain)), amplitude, v128.load32_splat(gain), y1);
     const x0 = amplitudeAt(i, q, at);
     const begins = v128.and(f32x4.gt(x0, mul(thr2, x1)), f32x4.gt(x0, mul(thr1, x2)));
     const goesOn = v128.and(f32x4.gt(x0, mul(thr4, y1)), v128.and(isFlagged, f32x4.gt(x0, mul(thr3, y2))));

@@ -97,21 +97,36 @@ function transpose(
 }
 
 /**
- * Runs the chain along one line, from `first` in steps of `step`, and writes the odds of a streak before each gate is
- * seen. The two states are scaled back only every fourth gate, so that no step waits for a division.
+ * Runs the chain along one line in each direction, and writes the odds of a streak before each gate is seen. The two
+ * run together and are scaled back only every fourth gate, so that neither waits for its own last step or a division.
  */
-function runChain(evidence: usize, odds: usize, first: usize, step: i32, lineBytes: usize): void {
-  let inStreak = all(RESTING_ODDS);
-  for (let at = first; at < lineBytes; ) {
-    let outside = all(1);
-    for (let k = 0; k < 4; k++, at += step) {
-      v128.store(odds + at, div(inStreak, outside));
-      const seen = mul(inStreak, v128.load(evidence + at));
-      inStreak = sumOfProducts(all(BEGINS), outside, all(1 - ENDS), seen);
-      outside = sumOfProducts(all(1 - BEGINS), outside, all(ENDS), seen);
+function runChains(evidence: usize, fromNearer: usize, fromFarther: usize, lineBytes: usize): void {
+  let outwardIn = all(RESTING_ODDS);
+  let inwardIn = all(RESTING_ODDS);
+  for (let near: usize = 0, far = lineBytes - 16; near < lineBytes; ) {
+    let outwardOut = all(1);
+    let inwardOut = all(1);
+    for (let k = 0; k < 4; k++, near += 16, far -= 16) {
+      v128.store(fromNearer + near, div(outwardIn, outwardOut));
+      v128.store(fromFarther + far, div(inwardIn, inwardOut));
+      const outwardSeen = mul(outwardIn, v128.load(evidence + near));
+      const inwardSeen = mul(inwardIn, v128.load(evidence + far));
+      outwardIn = nextInside(outwardOut, outwardSeen);
+      inwardIn = nextInside(inwardOut, inwardSeen);
+      outwardOut = nextOutside(outwardOut, outwardSeen);
+      inwardOut = nextOutside(inwardOut, inwardSeen);
     }
-    inStreak = div(inStreak, outside);
+    outwardIn = div(outwardIn, outwardOut);
+    inwardIn = div(inwardIn, inwardOut);
   }
+}
+
+function nextInside(outside: v128, inside: v128): v128 {
+  return sumOfProducts(all(BEGINS), outside, all(1 - ENDS), inside);
+}
+
+function nextOutside(outside: v128, inside: v128): v128 {
+  return sumOfProducts(all(1 - BEGINS), outside, all(ENDS), inside);
 }
 
 /**
@@ -130,8 +145,7 @@ export function followStreaks(plane: usize, lines: usize): void {
     for (let at: usize = 0, to = lines; at < usedBytes; at += 16, to += 64) {
       transpose(row0 + at, row1 + at, row2 + at, row3 + at, to, to + 16, to + 32, to + 48);
     }
-    runChain(lines, fromNearer, 0, 16, lineBytes);
-    runChain(lines, fromFarther, lineBytes - 16, -16, lineBytes); // It ends when the offset wraps below zero.
+    runChains(lines, fromNearer, fromFarther, lineBytes);
     // The neighbours are half believed, and never fully, because echoes too can run across gates.
     for (let at: usize = 0; at < lineBytes; at += 16) {
       const odds = mul(mul(v128.load(fromNearer + at), v128.load(fromFarther + at)), all(0.5 / RESTING_ODDS));

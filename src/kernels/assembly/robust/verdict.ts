@@ -22,7 +22,11 @@ export const SPOILED_BELOW: f32 = 0.1;
 /** A gate with no hit in more doubt than this is left exactly as it came. */
 export const UNTOUCHED_ABOVE: f32 = 0.7;
 
-/** In the scratch column: what the last clean hit predicts, and the share of the power that this explains. */
+/**
+ * The list of spoiled hits reuses the scratch column. An entry has the hit's number, what the last clean hit predicts
+ * for it, and the share of the power that this explains.
+ */
+const LISTED_HIT: usize = 64;
 const AHEAD_I: usize = 16;
 const AHEAD_Q: usize = 32;
 const AHEAD_SHARE: usize = 48;
@@ -53,22 +57,42 @@ function isSpoiledAt(hit: usize): v128 {
   return f32x4.lt(v128.load(hit, CLEAN), all(SPOILED_BELOW));
 }
 
-function predictForwards(restI: usize, restQ: usize, model: usize, column: usize): void {
+/** Lists the hits that are spoiled in any of the four gates, with no branch to mispredict. Returns the list's end. */
+function listSpoiled(column: usize): usize {
+  let entry = column;
+  for (let n = 0, count = hits, hit = column; n < count; n++, hit += HIT_BYTES) {
+    store<i32>(entry, n, LISTED_HIT);
+    entry += HIT_BYTES * usize(v128.any_true(isSpoiledAt(hit)));
+  }
+  return entry;
+}
+
+/** A prediction over one more hit explains |ρ|² as much, until that is as good as nothing. */
+function decayed(share: v128, rhoReal: v128, rhoImaginary: v128): v128 {
+  return v128.and(mul(share, power(rhoReal, rhoImaginary)), f32x4.gt(share, all(1e-6)));
+}
+
+function predictForwards(restI: usize, restQ: usize, model: usize, column: usize, listEnd: usize): void {
   let lastI = all(0);
   let lastQ = all(0);
   let share = all(0);
-  const step = rowBytes;
-  for (let n = 0, count = hits, at: usize = 0; n < count; n++, at += step, column += HIT_BYTES) {
-    const isSpoiled = isSpoiledAt(column);
+  for (let entry = column; entry < listEnd; entry += HIT_BYTES) {
+    const n = load<i32>(entry, LISTED_HIT);
+    if (n > 0) {
+      const wasSpoiled = isSpoiledAt(column + (n - 1) * HIT_BYTES);
+      lastI = choose(wasSpoiled, lastI, v128.load(restI + (n - 1) * rowBytes));
+      lastQ = choose(wasSpoiled, lastQ, v128.load(restQ + (n - 1) * rowBytes));
+      share = choose(wasSpoiled, share, all(1));
+    }
     const rhoReal = v128.load(predictorOf(model, n), RHO_REAL);
     const rhoImaginary = v128.load(predictorOf(model, n), RHO_IMAGINARY);
     const aheadI = differenceOfProducts(rhoReal, lastI, rhoImaginary, lastQ);
-    lastQ = choose(isSpoiled, sumOfProducts(rhoReal, lastQ, rhoImaginary, lastI), v128.load(restQ + at));
-    lastI = choose(isSpoiled, aheadI, v128.load(restI + at));
-    share = choose(isSpoiled, v128.and(mul(share, power(rhoReal, rhoImaginary)), f32x4.gt(share, all(1e-6))), all(1));
-    v128.store(column, lastI, AHEAD_I);
-    v128.store(column, lastQ, AHEAD_Q);
-    v128.store(column, share, AHEAD_SHARE);
+    lastQ = sumOfProducts(rhoReal, lastQ, rhoImaginary, lastI);
+    lastI = aheadI;
+    share = decayed(share, rhoReal, rhoImaginary);
+    v128.store(entry, lastI, AHEAD_I);
+    v128.store(entry, lastQ, AHEAD_Q);
+    v128.store(entry, share, AHEAD_SHARE);
   }
 }
 
@@ -85,41 +109,37 @@ export function replaceSpoiled(
   column: usize,
   flags: usize,
 ): void {
-  predictForwards(restI, restQ, model, column);
+  const listEnd = listSpoiled(column);
+  predictForwards(restI, restQ, model, column, listEnd);
   const one = all(1);
   let nextI = all(0);
   let nextQ = all(0);
   let share = all(0);
-  const step = rowBytes;
-  for (let n = hits - 1, at = n * step, hit = column + n * HIT_BYTES; n >= 0; n--, at -= step, hit -= HIT_BYTES) {
-    const isSpoiled = isSpoiledAt(hit);
-    const ownI = v128.load(restI + at);
-    const ownQ = v128.load(restQ + at);
-    if (!v128.any_true(isSpoiled)) {
-      nextI = ownI;
-      nextQ = ownQ;
-      share = one;
-      continue;
+  for (let entry = listEnd - HIT_BYTES; entry >= column; entry -= HIT_BYTES) {
+    const n = load<i32>(entry, LISTED_HIT);
+    const at = n * rowBytes;
+    if (n < hits - 1) {
+      const isNextSpoiled = isSpoiledAt(column + (n + 1) * HIT_BYTES);
+      nextI = choose(isNextSpoiled, nextI, v128.load(restI + at + rowBytes));
+      nextQ = choose(isNextSpoiled, nextQ, v128.load(restQ + at + rowBytes));
+      share = choose(isNextSpoiled, share, one);
     }
     const rhoReal = v128.load(predictorOf(model, n + 1), RHO_REAL);
     const rhoImaginary = v128.load(predictorOf(model, n + 1), RHO_IMAGINARY);
     const behindI = sumOfProducts(rhoReal, nextI, rhoImaginary, nextQ);
-    nextQ = choose(isSpoiled, differenceOfProducts(rhoReal, nextQ, rhoImaginary, nextI), ownQ);
-    nextI = choose(isSpoiled, behindI, ownI);
-    share = choose(isSpoiled, v128.and(mul(share, power(rhoReal, rhoImaginary)), f32x4.gt(share, all(1e-6))), one);
+    nextQ = differenceOfProducts(rhoReal, nextQ, rhoImaginary, nextI);
+    nextI = behindI;
+    share = decayed(share, rhoReal, rhoImaginary);
 
-    const aheadShare = v128.load(hit, AHEAD_SHARE);
+    const aheadShare = v128.load(entry, AHEAD_SHARE);
     const norm = div(one, add(sub(one, mul(aheadShare, share)), all(1e-6)));
     const forAhead = mul(sub(one, share), norm);
     const forBehind = mul(sub(one, aheadShare), norm);
-    const filledI = add(
-      sub(v128.load(i + at), ownI),
-      sumOfProducts(forAhead, v128.load(hit, AHEAD_I), forBehind, nextI),
-    );
-    const filledQ = add(
-      sub(v128.load(q + at), ownQ),
-      sumOfProducts(forAhead, v128.load(hit, AHEAD_Q), forBehind, nextQ),
-    );
+    const trendI = sub(v128.load(i + at), v128.load(restI + at));
+    const trendQ = sub(v128.load(q + at), v128.load(restQ + at));
+    const filledI = add(trendI, sumOfProducts(forAhead, v128.load(entry, AHEAD_I), forBehind, nextI));
+    const filledQ = add(trendQ, sumOfProducts(forAhead, v128.load(entry, AHEAD_Q), forBehind, nextQ));
+    const isSpoiled = isSpoiledAt(column + n * HIT_BYTES);
     v128.store(i + at, choose(isSpoiled, filledI, v128.load(i + at)));
     v128.store(q + at, choose(isSpoiled, filledQ, v128.load(q + at)));
     storeFlags(flags + (at >> 2), isSpoiled);
