@@ -1,9 +1,9 @@
 import type { Ray } from '../core/signal.js';
 
 export interface CensorOptions {
-  /** Velocity and width are missing under this SNR. It has no effect in a dwell whose noise level is unknown. */
+  /** Velocity, width and polarimetry are missing under this SNR. It has no effect in a dwell whose noise level is unknown. */
   readonly minSnrDb?: number;
-  /** Velocity and width are missing under this SQI. */
+  /** Velocity, width and polarimetry are missing under this SQI. */
   readonly minSqi?: number;
 }
 

@@ -139,8 +139,13 @@ const processingSettings = {
     '--clutter-order <n>',
     'plain',
   ),
-  minSnrDb: setting(level, 'censor velocity and width under this SNR', '--min-snr <dB>', 'decibels'),
-  minSqi: setting(z.number().min(0).max(1), 'censor velocity and width under this SQI', '--min-sqi <ratio>', 'plain'),
+  minSnrDb: setting(level, 'censor velocity, width and polarimetry under this SNR', '--min-snr <dB>', 'decibels'),
+  minSqi: setting(
+    z.number().min(0).max(1),
+    'censor velocity, width and polarimetry under this SQI',
+    '--min-sqi <ratio>',
+    'plain',
+  ),
 };
 
 export const settingsSchema = z.strictObject({ ...radarSettings, ...processingSettings });

@@ -1,0 +1,16 @@
+// Files as each format version stored them. They are never regenerated: a new version gets a new folder.
+import { expect, test } from 'vitest';
+import { assertCase } from '../../src/index.js';
+import { raysOf } from '../support/signals.js';
+
+test.each(['capture', 'scene'])('the %s case of version 1 still passes', async (name) => {
+  await assertCase(`test/stored/version-1/${name}.case.json`);
+});
+
+test('the capture of version 1 keeps its times, angles and gap', async () => {
+  // The antenna turns a degree a dwell from 359°, and the middle of 16 hits is 7.5/16 of the way through.
+  expect(await raysOf('test/stored/version-1/capture')).toMatchObject([
+    { timeSeconds: 0, azimuthDeg: expect.closeTo(359.469, 2), gapsBefore: [] },
+    { timeSeconds: expect.closeTo(0.032, 6), azimuthDeg: expect.closeTo(1.469, 2), gapsBefore: [{ lostPulses: 16 }] },
+  ]);
+});
