@@ -8,6 +8,8 @@ import { type LinkListener, type SerialLine, type SerialLink, within } from './t
 const PROBE_INTERVAL_MS = 200;
 const READ_BYTES = 2 ** 16;
 const BITS_A_BYTE = 12;
+/** The other end changes its rate too, and would miss what is sent before it has. */
+const BAUD_CHANGE_MS = 50;
 
 const REMEDIES: [RegExp, string][] = [
   [/no such file|not found/i, 'there is no such port. `pulsepair devices` lists those that there are'],
@@ -86,6 +88,7 @@ export async function openSerial(path: string, line: SerialLine, listener: LinkL
         throw serialOpenError(path, error);
       });
       baudRate = rate;
+      await setTimeout(BAUD_CHANGE_MS);
     },
     async sendBreak() {
       try {

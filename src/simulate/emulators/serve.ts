@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { existsSync, realpathSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { causeOf, FaultError, InputError } from '../../core/errors.js';
@@ -37,14 +38,17 @@ async function serveSerial(path: string, emulation: Emulation): Promise<Served> 
     data: (bytes) => device?.receive(bytes),
     lost: (reason) => fail(new FaultError(`serial:${path} was lost: ${reason}.`)),
   });
+  // A pseudo-terminal has no baud rate, and setting one throws away a reply that the other end has yet to read.
+  const isPseudo = existsSync(path) && /^\/dev\/(pts\/|ttys)\d/.test(realpathSync(path));
+  const setBaudRate = async (rate: number): Promise<void> => (isPseudo ? undefined : link.setBaudRate(rate));
   function powerUp(): void {
     device?.stop();
     device = emulation.onLine({
       send: (bytes, shortReads) => inPieces(bytes, shortReads, (piece) => link.write(piece)),
-      setBaudRate: (rate) => link.setBaudRate(rate),
+      setBaudRate,
       unplug() {
         powerUp();
-        link.setBaudRate(emulation.firstLine.baudRate).catch(fail);
+        setBaudRate(emulation.firstLine.baudRate).catch(fail);
       },
     });
   }
