@@ -29,12 +29,21 @@ export function unambiguousVelocity(radar: Timing & { readonly frequencyHz: numb
   return nyquistVelocity(frequencyHz, prtSeconds) * (staggerOf(prtSeconds, longPrtSeconds ?? prtSeconds) ?? 1);
 }
 
+export const radians = (degrees: number): number => (degrees * Math.PI) / 180;
+
+/** Clockwise from north, from −180 to 180. */
+export const bearingDeg = (east: number, north: number): number => (Math.atan2(east, north) * 180) / Math.PI;
+
+/** The nearest of `bins` azimuths that are evenly spread from north. */
+export const azimuthBin = (degrees: number, bins: number): number =>
+  ((Math.round((degrees * bins) / 360) % bins) + bins) % bins;
+
 /** The direction of the mean unit vector, from 0 to 360, so that 359° and 1° give 0°. NaN where none is known. */
 export function meanAngleDeg(degrees: Iterable<number>): number {
   let [east, north] = [0, 0];
   for (const angle of degrees) {
-    east += Math.sin((angle * Math.PI) / 180) || 0;
-    north += Math.cos((angle * Math.PI) / 180) || 0;
+    east += Math.sin(radians(angle)) || 0;
+    north += Math.cos(radians(angle)) || 0;
   }
-  return east === 0 && north === 0 ? Number.NaN : ((Math.atan2(east, north) * 180) / Math.PI + 360) % 360;
+  return east === 0 && north === 0 ? Number.NaN : (bearingDeg(east, north) + 360) % 360;
 }

@@ -1,4 +1,4 @@
-import { amplitudeRatio, powerRatio, SPEED_OF_LIGHT_MPS } from '../core/physics.js';
+import { amplitudeRatio, powerRatio, radians, SPEED_OF_LIGHT_MPS } from '../core/physics.js';
 import { fadingEcho, steadyEcho } from './echo.js';
 import { spoilerOf } from './interferer.js';
 import { Random } from './random.js';
@@ -25,7 +25,7 @@ function echoOf(scatterer: Scatterer, { radar }: Scene, random: Random): AddEcho
   const shared = create();
   if (radar.channels !== 2) return (horizontal, _, seconds) => shared.addTo(horizontal, 2 * gate, seconds);
   const own = create();
-  const [cos, sin] = [Math.cos, Math.sin].map((part) => amplitudeRatio(-zdrDb) * part((phidpDeg * Math.PI) / 180));
+  const [cos, sin] = [Math.cos, Math.sin].map((part) => amplitudeRatio(-zdrDb) * part(radians(phidpDeg)));
   const values = new Float32Array(4);
   return (horizontal, vertical = horizontal, seconds) => {
     shared.addTo(values.fill(0), 0, seconds);

@@ -1,4 +1,4 @@
-import { decibels, powerRatio } from '../core/physics.js';
+import { decibels, powerRatio, radians } from '../core/physics.js';
 import type { EchoShape } from './echo.js';
 import type { Scene } from './scene.js';
 
@@ -17,7 +17,6 @@ function valueAlong(values: number | readonly number[], share: number): number {
   return values[below] + (place - below) * (values[Math.ceil(place)] - values[below]);
 }
 
-const radians = (degrees: number): number => (degrees * Math.PI) / 180;
 const ALIKE_IN_BOTH = { zdrDb: 0, phidpDeg: 0, rhohv: 1 };
 
 /** Where a scan points at a pulse, which need not be whole. */

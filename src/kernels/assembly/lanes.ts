@@ -54,12 +54,6 @@ export function storeFlags(address: usize, mask: v128): void {
   store<u32>(address, (i32x4.bitmask(mask) * 0x00204081) & 0x01010101);
 }
 
-/** Reads four flag bytes as a lane mask. */
-export function loadFlags(address: usize): v128 {
-  const bytes = v128.load32_zero(address);
-  return i32x4.ne(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(bytes)), i32x4.splat(0));
-}
-
 export function sumOfLanes(a: v128): f32 {
   return f32x4.extract_lane(a, 0) + f32x4.extract_lane(a, 1) + f32x4.extract_lane(a, 2) + f32x4.extract_lane(a, 3);
 }

@@ -1,5 +1,5 @@
 import { bisectCenter, max } from 'd3-array';
-import { fold } from '../../core/physics.js';
+import { azimuthBin, bearingDeg, fold } from '../../core/physics.js';
 import type { Dwell, Ray } from '../../core/signal.js';
 import { axes, rangeUnit } from './axes.js';
 import { colourBar, heatMap } from './heat-map.js';
@@ -14,8 +14,6 @@ const SIDE = 380;
 const [COLUMN_WIDTH, ROW_HEIGHT, MARGIN] = [SIDE + 160, SIDE + 70, 72];
 
 type Beam = readonly [before: Column, after: Column];
-
-const binOf = (azimuthDeg: number): number => ((Math.round((azimuthDeg * BINS) / 360) % BINS) + BINS) % BINS;
 
 /** The degrees through which the antenna turns in a dwell; 0 where it is still or unknown. */
 export function turnOf({ stamps: { azimuthDeg }, hits }: Dwell): number {
@@ -39,7 +37,7 @@ export class SweepPlan {
     const beam = [columnOf(before), columnOf(after)] as const;
     const reach = Math.ceil((turnDeg * BINS) / 720);
     for (let step = -reach; step <= reach; step++)
-      this.current.set((binOf(after.azimuthDeg) + step + BINS) % BINS, beam);
+      this.current.set((azimuthBin(after.azimuthDeg, BINS) + step + BINS) % BINS, beam);
     if (this.current.size <= this.best.size) return;
     this.best = this.current;
     this.elevationDeg = after.elevationDeg;
@@ -69,7 +67,7 @@ export function planFigure(title: string, { best: beams, elevationDeg }: SweepPl
         height: SIDE,
       };
       const picture = heatMap(box, scales[field], (right, up) => {
-        const column = beams.get(binOf((Math.atan2(right - 0.5, up - 0.5) * 180) / Math.PI))?.[row];
+        const column = beams.get(azimuthBin(bearingDeg(right - 0.5, up - 0.5), BINS))?.[row];
         const range = 2 * reach * Math.hypot(right - 0.5, up - 0.5);
         if (!column || range > reachOf(column) || range < column.rangeMetres[0]) return undefined;
         return column[field][bisectCenter(column.rangeMetres, range)];

@@ -1,5 +1,5 @@
 // The five ways in which IWRF stores a sample. Decoded, 10·log10(I² + Q²) is dBm at the digitizer.
-import { amplitudeRatio, decibels } from '../../core/physics.js';
+import { amplitudeRatio, decibels, radians } from '../../core/physics.js';
 import { PACKET, PACKET_BYTES, type PulseHeader } from './packets.js';
 
 const [FLOAT, INT16, DBM_AND_PHASE, SIGMET, INT32] = [1, 2, 3, 4, 5];
@@ -58,7 +58,7 @@ export class PulseSamples {
     this.offset = header.offset || 0;
     this.phases = [header.burstDegH, header.burstDegV].slice(0, header.channels).map((statedDeg, channel) => {
       if (header.isCohered !== 0) return 0;
-      if (!(header.burstGates > 0)) return ((statedDeg || burstPacketDeg[channel] || 0) * Math.PI) / 180;
+      if (!(header.burstGates > 0)) return radians(statedDeg || burstPacketDeg[channel] || 0);
       const burst = new Float32Array(2);
       this.read(this.placeOf(channel, -1), burst, 0);
       return Math.atan2(burst[1], burst[0]) || 0;

@@ -44,10 +44,6 @@ function nextStart(bytes: Buffer, from: number): number {
 export class PacketSplitter {
   private readonly queue = new ByteQueue();
 
-  get heldBytes(): number {
-    return this.queue.length;
-  }
-
   /** With no bytes, the stream has ended. */
   *push(bytes?: Uint8Array): Generator<Piece> {
     const { queue } = this;

@@ -1,4 +1,4 @@
-import { fold } from '../../core/physics.js';
+import { azimuthBin, bearingDeg, fold } from '../../core/physics.js';
 import { type Palette, paint } from '../../outputs/plots/colours.js';
 import type { Frame } from '../messages.js';
 import { canvasOf } from './pictures.js';
@@ -8,12 +8,10 @@ const BINS = 720;
 /** A ray stands in for the dwells that were skipped before it, over at most this many degrees. */
 const WIDEST_DEGREES = 20;
 
-const binOf = (degrees: number): number => ((Math.round((degrees * BINS) / 360) % BINS) + BINS) % BINS;
-
 /** For each pixel, its azimuth's bin and its distance from the centre as a share of the radius. */
 const PIXELS = Array.from({ length: SIDE * SIDE }, (_, pixel) => {
   const [east, north] = [(pixel % SIDE) + 0.5 - SIDE / 2, SIDE / 2 - Math.floor(pixel / SIDE) - 0.5];
-  return { bin: binOf((Math.atan2(east, north) * 180) / Math.PI), share: Math.hypot(east, north) / (SIDE / 2) };
+  return { bin: azimuthBin(bearingDeg(east, north), BINS), share: Math.hypot(east, north) / (SIDE / 2) };
 });
 
 /** The latest ray at each azimuth. */
@@ -31,7 +29,7 @@ export class Plan {
     const turn = fold(azimuthDeg - (this.lastDeg ?? azimuthDeg), 180);
     const bins = Math.abs(turn) <= WIDEST_DEGREES ? Math.ceil((Math.abs(turn) * BINS) / 360) : 0;
     for (let back = 0; back <= bins; back++)
-      this.frames.set(binOf(azimuthDeg - (Math.sign(turn) * back * 360) / BINS), frame);
+      this.frames.set(azimuthBin(azimuthDeg - (Math.sign(turn) * back * 360) / BINS, BINS), frame);
     this.lastDeg = azimuthDeg;
   }
 
