@@ -1,80 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { packageFile } from '../core/package-files.js';
+import type { Address } from './signatures/address.js';
+import type { InterferenceKernels } from './signatures/interference.js';
+import type { MomentKernels } from './signatures/moments.js';
+import type { SampleKernels } from './signatures/samples.js';
 
-/** A byte offset into the kernels' memory. */
-export type Address = number;
+export type { Address };
 
 /** The functions of assembly/index.ts, each documented where it is defined. */
-export interface Kernels {
+export interface Kernels extends SampleKernels, InterferenceKernels, MomentKernels {
   readonly memory: WebAssembly.Memory;
-  setShape(hits: number, gates: number, stride: number, intervalRatio: number): void;
-  undoNotch(lags: Address, losses: Address): void;
-  robustScratchBytes(): number;
-  robust(
-    i: Address,
-    q: Address,
-    flags: Address,
-    weights: Address,
-    scratch: Address,
-    basis: Address,
-    filterTerms: number,
-    stillTerms: number,
-  ): void;
-  countClippedInt8(source: Address, bytes: number): number;
-  countClippedInt16(source: Address, bytes: number): number;
-  countClippedFloat32(source: Address, bytes: number): number;
-  decodeInt8(source: Address, rows: number, i: Address, q: Address): void;
-  decodeInt16(source: Address, rows: number, i: Address, q: Address): void;
-  decodeFloat32(source: Address, rows: number, i: Address, q: Address, gain: number): void;
-  blankInvalidGates(i: Address, q: Address): number;
-  countFlags(flags: Address, counts: Address): void;
-  conventional(i: Address, q: Address, flags: Address, thr1: number, thr2: number): void;
-  vaisala(i: Address, q: Address, flags: Address, algorithm: number, c1: number, c2: number, floor: number): void;
-  hattori(
-    i: Address,
-    q: Address,
-    flags: Address,
-    thr1: number,
-    thr2: number,
-    thr3: number,
-    thr4: number,
-    alpha: number,
-    beta: number,
-  ): void;
-  removePolynomial(plane: Address, basis: Address, terms: number): void;
-  pulsePair(i: Address, q: Address, r0: Address, r1Real: Address, r1Imaginary: Address): void;
-  weightedPulsePair(i: Address, q: Address, weights: Address, r0: Address, r1Real: Address, r1Imaginary: Address): void;
-  secondLag(
-    i: Address,
-    q: Address,
-    weights: Address,
-    r0: Address,
-    enoughPower: number,
-    real: Address,
-    imaginary: Address,
-  ): void;
-  toBigEndian(floats: Address, bytes: number, missing: number): void;
-  correlate(
-    aI: Address,
-    aQ: Address,
-    bI: Address,
-    bQ: Address,
-    weights: Address,
-    lag: number,
-    first: number,
-    every: number,
-    real: Address,
-    imaginary: Address,
-  ): void;
-  moments(
-    lags: Address,
-    out: Address,
-    noise: number,
-    scaleDb: number,
-    nyquist: number,
-    sense: number,
-    secondLag: number,
-  ): void;
 }
 
 const PAGE_BYTES = 65_536;

@@ -1,0 +1,2 @@
+/** A byte offset into the kernels' memory. */
+export type Address = number;

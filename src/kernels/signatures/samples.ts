@@ -1,0 +1,14 @@
+import type { Address } from './address.js';
+
+/** Kernels that move samples and fields in and out. */
+export interface SampleKernels {
+  setShape(hits: number, gates: number, stride: number, intervalRatio: number): void;
+  decodeInt8(source: Address, rows: number, i: Address, q: Address): void;
+  decodeInt16(source: Address, rows: number, i: Address, q: Address): void;
+  decodeFloat32(source: Address, rows: number, i: Address, q: Address, gain: number): void;
+  blankInvalidGates(i: Address, q: Address): number;
+  countClippedInt8(source: Address, bytes: number): number;
+  countClippedInt16(source: Address, bytes: number): number;
+  countClippedFloat32(source: Address, bytes: number): number;
+  toBigEndian(floats: Address, bytes: number, missing: number): void;
+}
