@@ -2,6 +2,7 @@ export type { ClutterOptions } from './core/clutter-options.js';
 export { FaultError, InputError, PulsepairError } from './core/errors.js';
 export type { Gap, GapCause, StreamEvent, Warning } from './core/events.js';
 export { type Iq, toFloatIq } from './core/iq.js';
+export { QUALITY, type QualityName } from './core/quality.js';
 export type { CleanedDwell, Dwell, Pulses, Radar, Ray } from './core/signal.js';
 export { type ConventionalOptions, conventional } from './interference/conventional.js';
 export type { Detector, DwellBlock } from './interference/detector.js';

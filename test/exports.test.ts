@@ -6,6 +6,7 @@ test('the public exports, each of which must keep working, are these and no more
     'FaultError',
     'InputError',
     'PulsepairError',
+    'QUALITY',
     'assertCase',
     'conventional',
     'estimateMoments',

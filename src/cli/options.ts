@@ -34,7 +34,8 @@ function optionsFor(name: SettingName): Option[] {
     return [new Option(flag.syntax, help), new Option(flag.syntax.replace('--', '--no-'), 'the opposite')];
   }
   if (flag.unit) return [numberOption(flag.syntax, help, flag.unit, schema)];
-  return [new Option(flag.syntax, help).argParser((text) => validate(schema, text, flagName(name)))];
+  const parse = (text: string) => (inner instanceof z.ZodArray ? text.split(/[\s,]+/).filter(Boolean) : text);
+  return [new Option(flag.syntax, help).argParser((text) => validate(schema, parse(text), flagName(name)))];
 }
 
 export function addSettingOptions(command: Command, names: readonly SettingName[] = ALL_SETTINGS): Command {

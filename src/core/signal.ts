@@ -76,6 +76,10 @@ export interface CleanedDwell extends Dwell {
   readonly flags: Uint8Array;
   /** How much each sample counts in the moments, from 0 to 1. Absent where all count in full. */
   readonly weights?: Float32Array;
+  /** The bits of `QUALITY` that are known of each gate so far. */
+  readonly quality?: Uint8Array;
+  /** True where a `weighted` detector has judged every sample. The width and the noise level then follow its verdicts. */
+  readonly isAssessed?: boolean;
 }
 
 /** The moments of one dwell. Each array has a value per gate, NaN where it is missing. */
@@ -106,6 +110,8 @@ export interface Ray {
   readonly widthMps: Float32Array;
   readonly sqi: Float32Array;
   readonly flaggedHits: Float32Array;
+  /** The sum of the bits of `QUALITY` that apply to each gate. */
+  readonly quality: Uint8Array;
   /** Present where the radar is calibrated. With two channels this, like `powerDb`, is the first's. */
   readonly dbz?: Float32Array;
   /** These three are present with two channels, H and V. */

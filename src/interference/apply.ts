@@ -21,4 +21,5 @@ export function applyDetector(workspace: Workspace, detector: Detector, noisePow
   });
   if (channels.length === 2) mergeChannels(workspace, isWeighted);
   workspace.isWeighted = isWeighted || channels.length === 2;
+  workspace.isAssessed = isWeighted;
 }

@@ -78,6 +78,8 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
     channels[0] instanceof Float32Array ? typicalSize(channels[0]) : 1 / (INTEGER_GAIN * fullScale(channels[0]));
   workspace.invalidSamples = 0;
   workspace.isWeighted = false;
+  workspace.isAssessed = false;
+  workspace.quality.fill(0);
   workspace.channels.forEach((planes, channel) => {
     decodeChannel(workspace, channels[channel], planes);
     if (workspace.hasFlags) planes.flags.fill(0);
@@ -87,6 +89,8 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
   if ('flags' in dwell) {
     const [first] = workspace.channels;
     workspace.isWeighted = dwell.weights !== undefined;
+    workspace.isAssessed = dwell.isAssessed ?? false;
+    workspace.quality.set(dwell.quality ?? []);
     forEachHit(workspace, (packed, padded) => {
       first.flags.set(dwell.flags.subarray(packed, packed + gates), padded);
       if (dwell.weights) first.weights.set(dwell.weights.subarray(packed, packed + gates), padded);
@@ -115,5 +119,5 @@ export function readCleanedDwell(workspace: Workspace, dwell: Dwell): CleanedDwe
       });
     }
   });
-  return { ...dwell, channels, flags, weights };
+  return { ...dwell, channels, flags, weights, quality: workspace.quality.slice(), isAssessed: workspace.isAssessed };
 }

@@ -35,6 +35,8 @@ export class Workspace {
   /** Five rows, a stride apart, in the order of `MomentRows`. */
   readonly moments: Float32Array;
   readonly flagCounts: Float32Array;
+  /** The bits of `QUALITY`, a byte for each gate. Every step adds its own. */
+  readonly quality: Uint8Array;
   /** Orthonormal polynomials along the hits, lowest order first. */
   readonly basis: Float32Array;
   /** Working memory for `robust`. */
@@ -46,6 +48,8 @@ export class Workspace {
   hasFlags = false;
   /** Whether the first channel's `weights` are in use. They and its `flags` speak for all channels. */
   isWeighted = false;
+  /** Whether a weighted detector has judged every sample. */
+  isAssessed = false;
 
   private static current: Workspace | undefined;
   private end: Address = STAGING_END;
@@ -73,7 +77,7 @@ export class Workspace {
   ) {
     this.stride = strideFor(gates);
     const samples = hits * this.stride;
-    const rows = 5 * (channelCount + 2) + 1;
+    const rows = 5 * (channelCount + 2) + 2;
     const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
     const bytes = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
     kernels().setShape(hits, gates, this.stride, intervalRatio);
@@ -93,6 +97,7 @@ export class Workspace {
     });
     this.moments = this.floats(5 * this.stride);
     [this.flagCounts] = this.rows(1);
+    this.quality = new Uint8Array(kernels().memory.buffer, this.allocate(this.stride), gates);
     this.basis = this.floats(MOST_POLYNOMIAL_TERMS * hits);
     const times = Array.from({ length: hits }, (_, hit) => Math.ceil(hit / 2) + intervalRatio * Math.floor(hit / 2));
     this.basis.set(orthonormalPolynomials(times, Math.min(hits, MOST_POLYNOMIAL_TERMS)).flat());

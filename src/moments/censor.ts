@@ -1,3 +1,5 @@
+import { InputError } from '../core/errors.js';
+import { QUALITY, QUALITY_NAMES, type QualityName } from '../core/quality.js';
 import type { Ray } from '../core/signal.js';
 
 export interface CensorOptions {
@@ -5,10 +7,18 @@ export interface CensorOptions {
   readonly minSnrDb?: number;
   /** Velocity, width and polarimetry are missing under this SQI. */
   readonly minSqi?: number;
+  /** Every moment is missing in a gate whose `quality` has any of these bits. */
+  readonly censor?: readonly QualityName[];
 }
 
-/** Power, reflectivity, SNR and SQI are kept, so that the output shows why a gate was censored. */
-export function censor(ray: Ray, { minSnrDb, minSqi }: CensorOptions): void {
+function maskOf(names: readonly QualityName[]): number {
+  if (!Array.isArray(names) || !names.every((name) => QUALITY_NAMES.includes(name)))
+    throw new InputError(`censor must be a list of some of ${QUALITY_NAMES.join(', ')}.`);
+  return names.reduce((mask: number, name: QualityName) => mask | QUALITY[name], 0);
+}
+
+/** What shows why a gate was censored is kept: the powers and SQI under a threshold, and `quality` itself. */
+export function censor(ray: Ray, { minSnrDb, minSqi, censor: names = [] }: CensorOptions): void {
   const censored = [ray.velocityMps, ray.widthMps, ray.zdrDb, ray.phidpDeg, ray.rhohv].filter(
     (field) => field !== undefined,
   );
@@ -20,4 +30,11 @@ export function censor(ray: Ray, { minSnrDb, minSqi }: CensorOptions): void {
   };
   if (minSnrDb !== undefined && !Number.isNaN(ray.noiseDb)) blankUnder(minSnrDb, ray.snrDb);
   if (minSqi !== undefined) blankUnder(minSqi, ray.sqi);
+
+  const mask = maskOf(names);
+  if (mask === 0) return;
+  const moments = [...censored, ray.powerDb, ray.snrDb, ray.sqi, ...(ray.dbz ? [ray.dbz] : [])];
+  ray.quality.forEach((bits, gate) => {
+    if (bits & mask) for (const blanked of moments) blanked[gate] = Number.NaN;
+  });
 }

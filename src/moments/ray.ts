@@ -1,32 +1,18 @@
 import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
-import { decibels, fold, meanAngleDeg, powerRatio, unambiguousVelocity } from '../core/physics.js';
+import { decibels, fold, meanAngleDeg, unambiguousVelocity } from '../core/physics.js';
 import type { Dwell, Radar, Ray } from '../core/signal.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { type CensorOptions, censor } from './censor.js';
-import { filterClutter, type NoiseResponse, UNFILTERED } from './clutter.js';
+import { filterClutter, type NoiseResponse } from './clutter.js';
 import { combineChannels, polarimetry } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
 import { measureLags, measureSecondLag } from './lags.js';
-import { estimateNoise } from './noise.js';
 import { undoNotch } from './notch.js';
+import { noiseOf } from './ray-noise.js';
 import { unfoldStagger } from './stagger.js';
 
 export type MomentOptions = ClutterOptions & CensorOptions;
-
-/** The noise power of a channel in the workspace's unit, after `filter`. Its lags must have been measured. */
-function noiseOf(workspace: Workspace, radar: Radar, channel: number, filter: NoiseResponse): number {
-  const givenDb = radar.noiseDb?.[channel];
-  if (givenDb === undefined)
-    return estimateNoise(workspace.lags[channel], workspace.hits, filter, workspace.intervalRatio !== 1);
-  return (powerRatio(givenDb) * filter.power) / workspace.scale ** 2;
-}
-
-/** The noise power of a channel as it stands, for a detector that asks. */
-export function measureNoise(workspace: Workspace, radar: Radar, channel: number): number {
-  if (!radar.noiseDb) measureLags(workspace, channel);
-  return noiseOf(workspace, radar, channel, UNFILTERED);
-}
 
 function measureChannel(
   workspace: Workspace,
@@ -64,7 +50,8 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
   const isDual = channels.length === 2;
   const moments = isDual ? combineChannels(workspace, radar, channels, first) : first;
   if (radar.longPrtSeconds) unfoldStagger(workspace, radar, radar.longPrtSeconds, moments.velocityMps);
-  kernels().countFlags(workspace.channels[0].flags.byteOffset, workspace.flagCounts.byteOffset);
+  const { flagCounts, quality } = workspace;
+  kernels().countFlags(workspace.channels[0].flags.byteOffset, flagCounts.byteOffset, quality.byteOffset);
   const filteredNoiseDb = decibels(channels[0].noise * workspace.scale ** 2);
 
   const ray: Ray = {
@@ -77,7 +64,8 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
     invalidSamples: workspace.invalidSamples,
     gapsBefore: dwell.gapsBefore,
     rangeMetres: radar.rangeMetres,
-    flaggedHits: workspace.flagCounts.slice(),
+    flaggedHits: flagCounts.slice(),
+    quality: quality.slice(),
     dbz:
       radar.dbzOffsetDb === undefined
         ? undefined

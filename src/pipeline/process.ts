@@ -4,7 +4,8 @@ import { applyDetector } from '../interference/apply.js';
 import type { Detector } from '../interference/detector.js';
 import { excludeUnusableHits, loadDwell, readCleanedDwell } from '../kernels/transfer.js';
 import type { Workspace } from '../kernels/workspace.js';
-import { type MomentOptions, measureNoise, measureRay } from '../moments/ray.js';
+import { type MomentOptions, measureRay } from '../moments/ray.js';
+import { measureNoise } from '../moments/ray-noise.js';
 
 function detect(dwell: Dwell, detector: Detector): Workspace {
   const workspace = loadDwell(dwell);

@@ -3,6 +3,7 @@
 import * as z from 'zod';
 import { CLUTTER_FILTERS, MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { LIMITS } from '../core/limits.js';
+import { QUALITY_NAMES } from '../core/quality.js';
 import type { Unit } from '../core/quantity.js';
 import { SAMPLE_FORMATS } from '../core/sample-format.js';
 import { SCAN_MODES } from '../core/signal.js';
@@ -145,6 +146,11 @@ const processingSettings = {
     'censor velocity, width and polarimetry under this SQI',
     '--min-sqi <ratio>',
     'plain',
+  ),
+  censor: setting(
+    z.array(z.enum(QUALITY_NAMES)).max(QUALITY_NAMES.length),
+    `censor every moment where quality has any of these: ${QUALITY_NAMES.join(', ')}`,
+    '--censor <name,…>',
   ),
 };
 

@@ -1,7 +1,7 @@
 import { planeBytes, rowBytes, usedBytes } from './shape';
 
-/** Writes the number of flagged hits of each gate. */
-export function countFlags(flags: usize, counts: usize): void {
+/** Writes the number of flagged hits of each gate, and sets the lowest bit of its byte in `quality` if there are any. */
+export function countFlags(flags: usize, counts: usize, quality: usize): void {
   const step = rowBytes >> 2;
   const end = planeBytes >> 2;
   // Eight gates at a time; rows have room for the overhang.
@@ -10,5 +10,7 @@ export function countFlags(flags: usize, counts: usize): void {
     for (let at = gate; at < end; at += step) sums = i16x8.add(sums, v128.load8x8_u(flags + at));
     v128.store(counts + (gate << 2), f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(sums)));
     v128.store(counts + (gate << 2), f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_u(sums)), 16);
+    const ones = i16x8.min_u(sums, i16x8.splat(1));
+    store<u64>(quality + gate, load<u64>(quality + gate) | i64x2.extract_lane(i8x16.narrow_i16x8_u(ones, ones), 0));
   }
 }

@@ -26,5 +26,5 @@ export interface InterferenceKernels {
     filterTerms: number,
     stillTerms: number,
   ): void;
-  countFlags(flags: Address, counts: Address): void;
+  countFlags(flags: Address, counts: Address, quality: Address): void;
 }
