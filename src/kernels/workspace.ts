@@ -12,7 +12,7 @@ export interface Planes {
 }
 
 /** Rows of one float per gate, laid out as the `moments` kernel reads and writes them. */
-export type LagRows = Record<'r0' | 'r1Real' | 'r1Imaginary' | 'r2Real' | 'r2Imaginary', Float32Array>;
+export type LagRows = Record<'r0' | `r${1 | 2 | 3}${'Real' | 'Imaginary'}`, Float32Array>;
 export type MomentRows = Record<'powerDb' | 'snrDb' | 'velocityMps' | 'widthMps' | 'sqi', Float32Array>;
 
 const MOST_POLYNOMIAL_TERMS = MOST_CLUTTER_ORDER + 1;
@@ -77,7 +77,7 @@ export class Workspace {
   ) {
     this.stride = strideFor(gates);
     const samples = hits * this.stride;
-    const rows = 5 * (channelCount + 2) + 2;
+    const rows = 7 * (channelCount + 1) + 7;
     const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
     const bytes = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
     kernels().setShape(hits, gates, this.stride, intervalRatio);
@@ -92,8 +92,8 @@ export class Workspace {
     }));
     // One set for each channel, and one for combinations of them.
     this.lags = Array.from({ length: channelCount + 1 }, () => {
-      const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary] = this.rows(5);
-      return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary };
+      const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary] = this.rows(7);
+      return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary };
     });
     this.moments = this.floats(5 * this.stride);
     [this.flagCounts] = this.rows(1);

@@ -2,18 +2,21 @@ import { decibels, nyquistVelocity } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
 import { kernels } from '../kernels/wasm.js';
 import type { LagRows, MomentRows, Workspace } from '../kernels/workspace.js';
+import { refineWidths } from './hybrid-width.js';
 
 /** One channel's lags, and its noise power in the workspace's unit; NaN where that is unknown. */
 export interface ChannelLags {
   readonly lags: LagRows;
   readonly noise: number;
+  /** Whether the lags run to R3, for the hybrid width. */
+  readonly isHybrid?: boolean;
 }
 
 /** The five moments of a set of lags, whose R1 is over `intervalSeconds`. The result is the caller's to keep. */
 export function momentsOf(
   workspace: Workspace,
   radar: Radar,
-  { lags, noise }: ChannelLags,
+  { lags, noise, isHybrid }: ChannelLags,
   intervalSeconds = radar.prtSeconds,
 ): MomentRows {
   const { moments, gates, stride, scale, intervalRatio } = workspace;
@@ -27,6 +30,7 @@ export function momentsOf(
     radar.swapIq ? 1 : -1,
     1 + intervalRatio,
   );
+  if (isHybrid) refineWidths(workspace, lags, noise, nyquistMps);
   // The five share one allocation, which is several times cheaper than one each.
   const copy = moments.slice();
   const row = (k: number): Float32Array => copy.subarray(k * stride, k * stride + gates);

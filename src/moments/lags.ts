@@ -61,3 +61,10 @@ export function measureSecondLag(workspace: Workspace, channel: number, noisePow
     r2Imaginary.byteOffset,
   );
 }
+
+/** Fills in R3, which only the hybrid width needs. */
+export function measureThirdLag(workspace: Workspace, channel: number): void {
+  const planes = workspace.channels[channel];
+  const { r3Real, r3Imaginary } = workspace.lags[channel];
+  correlate(workspace, planes, planes, { lag: 3 }, r3Real, r3Imaginary);
+}

@@ -1,18 +1,19 @@
 import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
 import { decibels, fold, meanAngleDeg, unambiguousVelocity } from '../core/physics.js';
 import type { Dwell, Radar, Ray } from '../core/signal.js';
+import { isHybridWidth, type WidthOptions } from '../core/width-options.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
 import { combineChannels, polarimetry } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
-import { measureLags, measureSecondLag } from './lags.js';
+import { measureLags, measureSecondLag, measureThirdLag } from './lags.js';
 import { undoNotch } from './notch.js';
 import { noiseOf } from './ray-noise.js';
 import { unfoldStagger } from './stagger.js';
 
-export type MomentOptions = ClutterOptions & CensorOptions;
+export type MomentOptions = ClutterOptions & WidthOptions & CensorOptions;
 
 function measureChannel(
   workspace: Workspace,
@@ -24,9 +25,11 @@ function measureChannel(
   const lags = measureLags(workspace, channel);
   const noise = noiseOf(workspace, radar, channel, filter);
   const isNotchUndone = options.clutter === 'regression' && !radar.longPrtSeconds;
-  measureSecondLag(workspace, channel, isNotchUndone ? Number.NaN : noise);
+  const isHybrid = isHybridWidth(options, workspace.intervalRatio !== 1);
+  measureSecondLag(workspace, channel, isNotchUndone || isHybrid ? Number.NaN : noise);
+  if (isHybrid) measureThirdLag(workspace, channel);
   if (isNotchUndone) undoNotch(workspace, lags, clutterTerms(options, workspace.hits));
-  return { lags, noise };
+  return { lags, noise, isHybrid };
 }
 
 /** Angles that come with the pulses outrank those of a fixed antenna. */

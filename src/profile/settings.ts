@@ -7,6 +7,7 @@ import { QUALITY_NAMES } from '../core/quality.js';
 import type { Unit } from '../core/quantity.js';
 import { SAMPLE_FORMATS } from '../core/sample-format.js';
 import { SCAN_MODES } from '../core/signal.js';
+import { WIDTH_ESTIMATORS } from '../core/width-options.js';
 import { DETECTOR_NAMES } from '../interference/catalogue.js';
 import { DEFAULT_THRESHOLD_DB } from '../interference/detector.js';
 
@@ -139,6 +140,11 @@ const processingSettings = {
     'regression: order of the polynomial (default: by the hits, 5 for 32)',
     '--clutter-order <n>',
     'plain',
+  ),
+  width: setting(
+    z.enum(WIDTH_ESTIMATORS),
+    'estimator of the spectrum width, classic unless set',
+    '--width <estimator>',
   ),
   minSnrDb: setting(level, 'censor velocity, width and polarimetry under this SNR', '--min-snr <dB>', 'decibels'),
   minSqi: setting(

@@ -4,6 +4,7 @@ export { conventional } from './conventional';
 export { blankInvalidGates, decodeFloat32, decodeInt8, decodeInt16 } from './decode';
 export { countFlags } from './flags';
 export { hattori } from './hattori';
+export { hybridWidth } from './hybrid-width';
 export { correlate, pulsePair, secondLag, weightedPulsePair } from './lags';
 export { moments } from './moments';
 export { undoNotch } from './notch';

@@ -3,10 +3,10 @@ import { add, all, atLeast, atMost, choose, div, mul, power, sub } from './lanes
 import { rowBytes, usedBytes } from './shape';
 
 const DB_PER_NEPER: f32 = 10 / Mathf.LN10;
-const NARROWEST_MPS: f32 = 0.01;
+export const NARROWEST_MPS: f32 = 0.01;
 
 /** |real + j·imaginary| / r0, dividing first so that the squares stay in range. */
-function relativeMagnitude(real: usize, imaginary: usize, r0: v128): v128 {
+export function relativeMagnitude(real: usize, imaginary: usize, r0: v128): v128 {
   return f32x4.sqrt(power(div(v128.load(real), r0), div(v128.load(imaginary), r0)));
 }
 

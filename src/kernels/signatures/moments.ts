@@ -27,6 +27,14 @@ export interface MomentKernels {
     real: Address,
     imaginary: Address,
   ): void;
+  hybridWidth(
+    lags: Address,
+    widths: Address,
+    noise: number,
+    nyquist: number,
+    wideAbove: number,
+    narrowBelow: number,
+  ): void;
   moments(
     lags: Address,
     out: Address,
