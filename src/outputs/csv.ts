@@ -19,7 +19,7 @@ export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Arr
       fields = feed.packets ? FIELDS : fieldsOf(ray);
       showsAngles = Boolean(feed.packets) || hasAngles(ray);
       text.text(
-        `dwell,time_s,gate,range_m,${fields.map(({ column }) => column).join()}${showsAngles ? ',azimuth_deg,elevation_deg' : ''}\n`,
+        `dwell,time_s,gate,range_m,${fields.map(({ column }) => column).join()}${showsAngles ? ',azimuth_deg,elevation_deg' : ''},quality\n`,
       );
     }
     if (fieldsOf(ray).length > fields.length)
@@ -27,9 +27,9 @@ export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Arr
         'Some fields begin after the first dwell, and the CSV has no column for them. JSON Lines would keep them.',
       );
     const start = `${ray.dwell},${trimmed(ray.timeSeconds, TIME_DECIMALS)},`;
-    const end = showsAngles
-      ? `,${trimmed(ray.azimuthDeg, ANGLE_DECIMALS)},${trimmed(ray.elevationDeg, ANGLE_DECIMALS)}\n`
-      : '\n';
+    const angles = showsAngles
+      ? `,${trimmed(ray.azimuthDeg, ANGLE_DECIMALS)},${trimmed(ray.elevationDeg, ANGLE_DECIMALS)},`
+      : ',';
     const values = fields.map(({ key }) => ray[key]);
     for (let gate = 0; gate < ray.rangeMetres.length; gate++) {
       text.text(start);
@@ -40,7 +40,9 @@ export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Arr
         text.text(',');
         text.number(values[field]?.[gate] ?? Number.NaN, fields[field].decimals);
       }
-      text.text(end);
+      text.text(angles);
+      text.number(ray.quality[gate], 0);
+      text.text('\n');
     }
     return text.take();
   };

@@ -32,6 +32,7 @@ export function jsonLinesEncoder(): (ray: Ray) => Uint8Array {
     text.text(`,"gaps_before":${JSON.stringify(gaps)}`);
     list('range_m', ray.rangeMetres, RANGE_DECIMALS);
     for (const { key, column, decimals } of fieldsOf(ray)) list(column, ray[key] ?? [], decimals);
+    list('quality', ray.quality, 0);
     text.text('}\n');
     return text.take();
   };

@@ -1,6 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { PRESETS } from '../../src/simulate/presets.js';
+import { openCfRadial } from '../../src/outputs/cfradial/open.js';
+import { runToOutputs } from '../../src/outputs/run.js';
+import { loadScene, PRESETS } from '../../src/simulate/presets.js';
+import { sceneFeed } from '../../src/simulate/scene-feed.js';
+import { openRadar } from '../../src/sources/open.js';
 import { launch, processed, pulsepair, start } from '../support/command.js';
 import { scratchFolder } from '../support/files.js';
 import { iwrfWriter } from '../support/iwrf.js';
@@ -62,7 +66,10 @@ function expectCfRadial(nc, csv) {
     const differs = (value, row) =>
       value === null ? !Number.isNaN(csv[column][row]) : !(Math.abs(value - csv[column][row]) < 1e-4);
     expect(nc[name].values.flat().filter(differs), name).toEqual([]);
+    expect(nc[name].attributes.ancillary_variables).toBe('QUALITY');
   }
+  expect(shapeOf('QUALITY')).toBe('i1 time range');
+  expect(nc.QUALITY.values.flat()).toEqual(csv.quality.slice(0, rays * gates));
 }
 
 async function storm(name, dwells) {
@@ -80,7 +87,24 @@ test('netCDF4 and ncdump read what CfRadial requires, with the values of the CSV
   expectCfRadial(nc, await processed(input));
 });
 
-test('and so they do after a kill in mid-run', async () => {
+test('QUALITY is a CF flag variable that holds every sum of bits, in rays that need padding', async () => {
+  const { source } = await openRadar(sceneFeed(loadScene({ version: 1, dwells: 7, radar: { gates: 5 } })));
+  const output = await openCfRadial(file('bits.nc'), source);
+  const bitsOf = (dwell) => times(5, (gate) => (5 * dwell + gate) % 32);
+  const write = ({ dwell, ray }) =>
+    output.write({ dwell, ray: { ...ray, quality: Uint8Array.from(bitsOf(ray.dwell)) } });
+  await runToOutputs(source, [{ ...output, write }]);
+  expect((await read(file('bits.nc'))).QUALITY).toMatchObject({
+    type: 'i1',
+    flag_masks: { type: 'i1', values: [1, 2, 4, 8, 16] },
+    attributes: {
+      flag_meanings: 'hits_replaced interference_remains clutter_filtered samples_clipped overlaid_by_another_trip',
+    },
+    values: times(7, bitsOf),
+  });
+});
+
+test('they read the same after a kill in mid-run', async () => {
   const input = await storm('killed', 150);
   const output = file('killed.nc');
   const { child, done } = start('process', input, '--realtime', '--out', output);

@@ -6,6 +6,11 @@ import sys
 import netCDF4
 
 
+def masks_of(variable):
+    masks = getattr(variable, "flag_masks", None)
+    return None if masks is None else {"type": masks.dtype.str[1:], "values": masks.tolist()}
+
+
 def described(variable):
     values = variable[:]
     is_text = variable.dtype.kind == "S"
@@ -13,6 +18,7 @@ def described(variable):
         "type": variable.dtype.str[1:],
         "dimensions": variable.dimensions,
         "attributes": {name: str(variable.getncattr(name)) for name in variable.ncattrs()},
+        "flag_masks": masks_of(variable),
         "values": (netCDF4.chartostring(values) if is_text else values).tolist(),
     }
 

@@ -1,6 +1,7 @@
 // The header of a NetCDF classic file. Everything in the format is big-endian and padded to four bytes.
 
 const TYPES = {
+  byte: { code: 1, bytes: 1 },
   char: { code: 2, bytes: 1 },
   int: { code: 4, bytes: 4 },
   float: { code: 5, bytes: 4 },
@@ -9,8 +10,8 @@ const TYPES = {
 const [DIMENSION_LIST, VARIABLE_LIST, ATTRIBUTE_LIST] = [10, 11, 12];
 
 export type NetcdfType = keyof typeof TYPES;
-/** A number takes the type of its variable, or is a double among the global attributes. */
-export type Attributes = Record<string, string | number | undefined>;
+/** Numbers take the type of their variable, or are doubles among the global attributes. */
+export type Attributes = Record<string, string | number | readonly number[] | undefined>;
 
 export interface Variable {
   readonly name: string;
@@ -32,6 +33,7 @@ export function sizeOf({ type, dimensions }: Variable, lengths: Dimensions): num
 export function writeNumber(view: DataView, at: number, type: NetcdfType, value: number): void {
   if (type === 'double') view.setFloat64(at, value);
   else if (type === 'float') view.setFloat32(at, value);
+  else if (type === 'byte') view.setInt8(at, value);
   else view.setInt32(at, value);
 }
 
@@ -56,7 +58,11 @@ function attributeList(attributes: Attributes, numberType: NetcdfType): Buffer {
   const entries = Object.entries(attributes).flatMap(([name, value]) => {
     if (value === undefined) return [];
     if (typeof value === 'string') return [[counted(name), integers(TYPES.char.code), counted(value)]];
-    return [[counted(name), integers(TYPES[numberType].code, 1), encodeNumbers(numberType, [value])]];
+    const numbers = [value].flat();
+    const bytes = encodeNumbers(numberType, numbers);
+    return [
+      [counted(name), integers(TYPES[numberType].code, numbers.length), Buffer.concat([bytes], padded(bytes.length))],
+    ];
   });
   return list(ATTRIBUTE_LIST, entries);
 }

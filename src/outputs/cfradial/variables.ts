@@ -1,7 +1,7 @@
 // What CfRadial 1.4 calls things, and where each value comes from.
 import { VERSION } from '../../core/package-files.js';
 import type { Ray } from '../../core/signal.js';
-import { type Field, hasAngles } from '../fields.js';
+import { hasAngles } from '../fields.js';
 import type { RunInfo } from '../output.js';
 import type { Attributes, NetcdfType, Variable } from './netcdf.js';
 
@@ -155,17 +155,6 @@ export function rayVariables(epoch: number): RayVariable[] {
     ),
     perRay('n_samples', 'int', INSTRUMENT, (ray) => ray.hits),
   ];
-}
-
-export function fieldVariable({ cfRadial: [name, standardName, units], meaning }: Field): Variable {
-  const attributes = {
-    long_name: meaning,
-    standard_name: standardName,
-    units,
-    _FillValue: FILL_VALUE,
-    coordinates: 'elevation azimuth range',
-  };
-  return { name, type: 'float', dimensions: ['time', 'range'], attributes };
 }
 
 export function globalAttributes({ feed, settings }: RunInfo, first: Ray): Attributes {

@@ -3,6 +3,7 @@ import { bigEndianFloats } from '../../kernels/byte-order.js';
 import type { ByteWriter } from '../../recordings/byte-writer.js';
 import { type Field, fieldsOf } from '../fields.js';
 import type { RunInfo } from '../output.js';
+import { fieldVariable, QUALITY_VARIABLE } from './field-variables.js';
 import {
   type Attributes,
   type Dimensions,
@@ -15,7 +16,6 @@ import {
 import {
   FILL_VALUE,
   type FixedVariable,
-  fieldVariable,
   fixedVariables,
   globalAttributes,
   type RayVariable,
@@ -62,7 +62,7 @@ export class VolumeFile implements Volume {
     this.attributes = globalAttributes(run, first);
     this.fixed = fixedVariables(first);
     this.perRay = rayVariables(this.epoch);
-    this.variables = [...this.fixed, ...this.perRay, ...this.fields.map(fieldVariable)];
+    this.variables = [...this.fixed, ...this.perRay, ...this.fields.map(fieldVariable), QUALITY_VARIABLE];
 
     const roomy = this.dimensions(MOST_SWEEPS);
     let end = encodeHeader(0, roomy, this.attributes, this.variables, []).length;
@@ -136,5 +136,8 @@ export class VolumeFile implements Volume {
       writeNumber(view, this.offsets[index++] - this.recordsStart, variable.type, variable.value(ray, this));
     for (const { key } of this.fields)
       record.set(bigEndianFloats(ray[key] as Float32Array, FILL_VALUE), this.offsets[index++] - this.recordsStart);
+    // The bytes of `quality` come last, and the padding after them must not be left as it was found.
+    const qualityAt = this.offsets[index] - this.recordsStart;
+    record.fill(0, qualityAt, this.recordBytes).set(ray.quality, qualityAt);
   }
 }
