@@ -7,7 +7,7 @@ import { renderPng } from './plots/png.js';
 import { rangeTimeFigure } from './plots/range-time.js';
 import { RayHistory } from './plots/ray-history.js';
 
-/** A plan view where the antenna scans, and otherwise power, velocity and flags against range and time. */
+/** A plan view where the antenna scans, and otherwise power, velocity, flags and quality against range and time. */
 export async function openPicture(path: string, { feed, settings }: RunInfo): Promise<Output> {
   const file = await OutputFile.create(path);
   const history = new RayHistory();

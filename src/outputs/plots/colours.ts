@@ -1,5 +1,5 @@
 import { rgb } from 'd3-color';
-import { interpolateMagma, interpolateRdBu, interpolateViridis } from 'd3-scale-chromatic';
+import { interpolateRdBu, interpolateViridis, interpolateYlOrBr } from 'd3-scale-chromatic';
 
 /** 256 colours as red, green, blue and alpha bytes. */
 export type Palette = Uint8Array;
@@ -18,7 +18,7 @@ export const PALETTES = {
   power: sampled(interpolateViridis),
   /** Blue towards the radar, red away. */
   velocity: sampled((share) => interpolateRdBu(1 - share)),
-  flags: sampled((share) => interpolateMagma(1 - share)),
+  flags: sampled(interpolateYlOrBr),
 };
 
 const MISSING = Uint8Array.of(150, 150, 150, 255);

@@ -1,11 +1,12 @@
 import { bisectCenter, max } from 'd3-array';
-import { azimuthBin, bearingDeg, fold } from '../../core/physics.js';
+import { azimuthBin, bearingDeg, fold, radians } from '../../core/physics.js';
 import type { Dwell, Ray } from '../../core/signal.js';
 import { axes, rangeUnit } from './axes.js';
-import { colourBar, heatMap } from './heat-map.js';
+import { colourBar, heatMap, type ValueAt } from './heat-map.js';
+import { LEGEND_WIDTH, type MarkedCell, qualityLayer, qualityPanel } from './quality-panel.js';
 import { type Column, columnOf } from './ray-history.js';
 import { colourScales, type PlottedField } from './scales.js';
-import { figure, TITLE_HEIGHT } from './svg.js';
+import { type Box, figure, TITLE_HEIGHT } from './svg.js';
 
 const BINS = 1440;
 /** A sweep must cover this many degrees to be drawn as a plan. */
@@ -44,6 +45,16 @@ export class SweepPlan {
   }
 }
 
+function* markedCells(beams: ReadonlyMap<number, Beam>, stage: number, reachMetres: number): Generator<MarkedCell> {
+  for (const [bin, beam] of beams) {
+    const azimuth = radians((360 * bin) / BINS);
+    for (const [row, bits] of beam[stage].quality.entries()) {
+      const radius = beam[stage].rangeMetres[row] / (2 * reachMetres);
+      if (bits) yield [0.5 + radius * Math.sin(azimuth), 0.5 + radius * Math.cos(azimuth), bits];
+    }
+  }
+}
+
 /** Plan views with north up: a row before cleaning and a row after. Distances are along the beam. */
 export function planFigure(title: string, { best: beams, elevationDeg }: SweepPlan): string {
   const columns = [...new Set(beams.values())].flat();
@@ -58,23 +69,31 @@ export function planFigure(title: string, { best: beams, elevationDeg }: SweepPl
   }));
   const fields: PlottedField[] = ['powerDb', 'velocityMps', columns[0].zdrDb.length > 0 ? 'zdrDb' : 'flaggedHits'];
 
-  const parts = ['Before', 'After'].flatMap((name, row) =>
-    fields.map((field, across) => {
-      const box = {
-        x: MARGIN + across * COLUMN_WIDTH,
-        y: TITLE_HEIGHT + 22 + row * ROW_HEIGHT,
-        width: SIDE,
-        height: SIDE,
-      };
-      const picture = heatMap(box, scales[field], (right, up) => {
-        const column = beams.get(azimuthBin(bearingDeg(right - 0.5, up - 0.5), BINS))?.[row];
+  const parts = ['Before', 'After'].flatMap((name, stage) => {
+    const valuesOf =
+      (field: PlottedField | 'quality'): ValueAt =>
+      (right, up) => {
+        const column = beams.get(azimuthBin(bearingDeg(right - 0.5, up - 0.5), BINS))?.[stage];
         const range = 2 * reach * Math.hypot(right - 0.5, up - 0.5);
         if (!column || range > reachOf(column) || range < column.rangeMetres[0]) return undefined;
         return column[field][bisectCenter(column.rangeMetres, range)];
-      });
+      };
+    const boxAt = (across: number): Box => ({
+      x: MARGIN + across * COLUMN_WIDTH,
+      y: TITLE_HEIGHT + 22 + stage * ROW_HEIGHT,
+      width: SIDE,
+      height: SIDE,
+    });
+    const qualityBox = boxAt(fields.length);
+    const quality = qualityLayer(qualityBox, valuesOf('quality'), markedCells(beams, stage, reach));
+    const pictures = fields.map((field, across) => {
+      const box = boxAt(across);
+      const picture = heatMap(box, scales[field], valuesOf(field), field === 'flaggedHits' ? undefined : quality);
       return picture + axes(box, east, north, name) + colourBar(box, scales[field]);
-    }),
-  );
+    });
+    return [...pictures, qualityPanel(qualityBox, quality, true), axes(qualityBox, east, north, name)];
+  });
   const elevation = Number.isNaN(elevationDeg) ? '' : `, elevation ${elevationDeg.toFixed(1)}°`;
-  return figure(title + elevation, fields.length * COLUMN_WIDTH + 10, TITLE_HEIGHT + 2 * ROW_HEIGHT, parts);
+  const width = MARGIN + fields.length * COLUMN_WIDTH + SIDE + LEGEND_WIDTH;
+  return figure(title + elevation, width, TITLE_HEIGHT + 2 * ROW_HEIGHT, parts);
 }

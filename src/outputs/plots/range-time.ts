@@ -1,9 +1,10 @@
 import { bisectCenter, bisectRight, max, min } from 'd3-array';
-import { type Axis, axes, rangeUnit } from './axes.js';
-import { colourBar, heatMap } from './heat-map.js';
+import { type Axis, axes, rangeUnit, shareOf } from './axes.js';
+import { colourBar, heatMap, type ValueAt } from './heat-map.js';
+import { LEGEND_WIDTH, type MarkedCell, qualityLayer, qualityPanel } from './quality-panel.js';
 import type { Column, RayHistory } from './ray-history.js';
 import { colourScales, type PlottedField } from './scales.js';
-import { figure, TITLE_HEIGHT } from './svg.js';
+import { type Box, figure, TITLE_HEIGHT } from './svg.js';
 
 export interface Panel {
   readonly title?: string;
@@ -19,14 +20,22 @@ const along = (axis: Axis, share: number): number => axis.from + share * (axis.t
 const halfGate = ({ rangeMetres: ranges }: Column): number =>
   (ranges[ranges.length - 1] - ranges[0]) / (2 * ranges.length - 2);
 
-/** The vertical axis, and the row at a height on it. Ranges that are unknown or out of order go by gate instead. */
-function verticalAxis(columns: readonly Column[]): { axis: Axis; rowAt(column: Column, value: number): number } {
+interface Vertical {
+  readonly axis: Axis;
+  /** The row at a value of the axis, and the value at the middle of a row. */
+  rowAt(column: Column, value: number): number;
+  middleOf(column: Column, row: number): number;
+}
+
+/** Ranges that are unknown or out of order go by gate instead. */
+function verticalAxis(columns: readonly Column[]): Vertical {
   const ascends = ({ rangeMetres }: Column): boolean =>
     rangeMetres.length > 1 && rangeMetres.every((range, k) => k === 0 || range > rangeMetres[k - 1]);
   if (!columns.every(ascends)) {
     return {
       axis: { title: 'Gate', from: -0.5, to: (max(columns, ({ gates }) => gates) ?? 1) - 0.5, isWhole: true },
       rowAt: (column, gate) => Math.floor(((gate + 0.5) * column.powerDb.length) / column.gates),
+      middleOf: (column, row) => ((row + 0.5) * column.gates) / column.powerDb.length - 0.5,
     };
   }
   const nearEdge = (column: Column): number => column.rangeMetres[0] - halfGate(column);
@@ -39,10 +48,19 @@ function verticalAxis(columns: readonly Column[]): { axis: Axis; rowAt(column: C
       const range = value * metres;
       return range < nearEdge(column) || range > farEdge(column) ? -1 : bisectCenter(column.rangeMetres, range);
     },
+    middleOf: (column, row) => column.rangeMetres[row] / metres,
   };
 }
 
-/** Power, velocity and flags against range and time, with panels side by side. A gap in time is left blank. */
+function* markedCells(columns: readonly Column[], time: Axis, { axis, middleOf }: Vertical): Generator<MarkedCell> {
+  for (const column of columns) {
+    const across = shareOf(time, (column.startSeconds + column.endSeconds) / 2);
+    for (const [row, bits] of column.quality.entries())
+      if (bits) yield [across, shareOf(axis, middleOf(column, row)), bits];
+  }
+}
+
+/** Power, velocity, flags and quality against range and time, with panels side by side. A gap in time is left blank. */
 export function rangeTimeFigure(title: string, panels: readonly Panel[]): string {
   const everyColumn = panels.flatMap(({ history }) => history.columns);
   const scales = colourScales(everyColumn);
@@ -58,18 +76,31 @@ export function rangeTimeFigure(title: string, panels: readonly Panel[]): string
   const parts = panels.flatMap((panel, across) => {
     const { columns } = panel.history;
     const starts = columns.map((column) => column.startSeconds);
-    return FIELDS.map((field, down) => {
-      const box = { x: MARGIN + across * (width + MARGIN), y: top + down * ROW_HEIGHT, width, height: PLOT_HEIGHT };
-      const picture = heatMap(box, scales[field], (x, y) => {
+    const valuesOf =
+      (field: PlottedField | 'quality'): ValueAt =>
+      (x, y) => {
         const seconds = along(time, x);
         const column = columns[bisectRight(starts, seconds) - 1];
         // Half a dwell of slack keeps the jitter of a device's clock from showing as gaps.
         if (!column || seconds > 1.5 * column.endSeconds - 0.5 * column.startSeconds) return undefined;
         return column[field][vertical.rowAt(column, along(vertical.axis, y))];
-      });
-      const bar = across === panels.length - 1 ? colourBar(box, scales[field]) : '';
+      };
+    const boxAt = (down: number): Box => ({
+      x: MARGIN + across * (width + MARGIN),
+      y: top + down * ROW_HEIGHT,
+      width,
+      height: PLOT_HEIGHT,
+    });
+    const isLast = across === panels.length - 1;
+    const qualityBox = boxAt(FIELDS.length);
+    const quality = qualityLayer(qualityBox, valuesOf('quality'), markedCells(columns, time, vertical));
+    const fields = FIELDS.map((field, down) => {
+      const box = boxAt(down);
+      const picture = heatMap(box, scales[field], valuesOf(field), field === 'flaggedHits' ? undefined : quality);
+      const bar = isLast ? colourBar(box, scales[field]) : '';
       return picture + axes(box, time, vertical.axis, down === 0 ? panel.title : undefined) + bar;
     });
+    return [...fields, qualityPanel(qualityBox, quality, isLast), axes(qualityBox, time, vertical.axis)];
   });
-  return figure(title, panels.length * (width + MARGIN) + 104, top + FIELDS.length * ROW_HEIGHT, parts);
+  return figure(title, panels.length * (width + MARGIN) + LEGEND_WIDTH, top + (FIELDS.length + 1) * ROW_HEIGHT, parts);
 }

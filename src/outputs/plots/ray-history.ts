@@ -18,6 +18,8 @@ export interface Column {
   readonly zdrDb: Float32Array;
   /** The most flagged hits among the gates and dwells that a cell stands for, so that thinning hides none. */
   readonly flaggedHits: Float32Array;
+  /** Likewise, every bit that any of them has. */
+  readonly quality: Uint8Array;
 }
 
 /** Each row shows the strongest of the gates that it stands for, so that thinning hides no target. */
@@ -35,11 +37,13 @@ export function columnOf(ray: Ray): Column {
     velocityMps: new Float32Array(rows),
     zdrDb: new Float32Array(ray.zdrDb ? rows : 0),
     flaggedHits: new Float32Array(rows),
+    quality: new Uint8Array(rows),
   };
   for (let gate = 0; gate < gates; gate++) {
     const row = Math.floor(gate / every);
     column.rangeMetres[row] += ray.rangeMetres[gate] / Math.min(every, gates - row * every);
     column.flaggedHits[row] = Math.max(column.flaggedHits[row], ray.flaggedHits[gate]);
+    column.quality[row] |= ray.quality[gate];
     if (ray.powerDb[gate] > column.powerDb[row] || Number.isNaN(column.powerDb[row])) {
       column.powerDb[row] = ray.powerDb[gate];
       column.velocityMps[row] = ray.velocityMps[gate];
@@ -54,6 +58,7 @@ function absorb(earlier: Column, later: Column): void {
   earlier.endSeconds = later.endSeconds;
   earlier.flaggedHits.forEach((count, row) => {
     earlier.flaggedHits[row] = Math.max(count, later.flaggedHits[row] ?? 0);
+    earlier.quality[row] |= later.quality[row] ?? 0;
   });
 }
 
