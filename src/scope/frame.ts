@@ -2,7 +2,8 @@ import { greatest, max, min, range, sum } from 'd3-array';
 import FFT from 'fft.js';
 import { fullScale, type Iq } from '../core/iq.js';
 import { decibels, meanPrt, staggerOf } from '../core/physics.js';
-import type { Dwell } from '../core/signal.js';
+import { QUALITY } from '../core/quality.js';
+import type { Dwell, Ray } from '../core/signal.js';
 import { detectorNamed } from '../interference/catalogue.js';
 import { rangeUnit } from '../outputs/plots/axes.js';
 import { processDwell, rayOf } from '../pipeline/process.js';
@@ -72,6 +73,11 @@ function pictureOf(
   return { rows, lowDb, cells: cells.toString('base64') };
 }
 
+function markedSharesOf({ quality }: Ray): Frame['markedShares'] {
+  const shareWith = (bit: number): number => quality.filter((bits) => bits & bit).length / quality.length;
+  return Object.fromEntries(Object.values(QUALITY).map((bit) => [bit, shareWith(bit)]));
+}
+
 /** Processes a dwell for the page. With no gate chosen, it takes the one with the strongest coherent echo. */
 export function frameOf(dwell: Dwell, settings: ResolvedSettings, chosenGate: number | undefined): Frame {
   const { radar, hits, gates: gateCount } = dwell;
@@ -85,9 +91,12 @@ export function frameOf(dwell: Dwell, settings: ResolvedSettings, chosenGate: nu
   const strongest = (gates: number[]): number =>
     greatest(gates, (gate) => ray.powerDb[gate] + decibels(ray.sqi[gate])) ?? gates[0];
   const gatesPerCell = Math.ceil(gateCount / MOST_GATES);
-  const gates = range(0, gateCount, gatesPerCell).map((first) =>
-    strongest(range(first, Math.min(gateCount, first + gatesPerCell))),
+  const groups = range(0, gateCount, gatesPerCell).map((first) =>
+    range(first, Math.min(gateCount, first + gatesPerCell)),
   );
+  const gates = groups.map(strongest);
+  const bitsOf = ({ quality }: Ray): number[] =>
+    groups.map((group) => group.reduce((bits, gate) => bits | quality[gate], 0));
   const pick = (values: Float32Array): Values => gates.map((gate) => brief(values[gate]));
 
   const isRanged =
@@ -110,15 +119,18 @@ export function frameOf(dwell: Dwell, settings: ResolvedSettings, chosenGate: nu
     hits,
     nyquistMps: ray.nyquistMps,
     flaggedShare: sum(ray.flaggedHits) / (hits * gateCount),
+    markedShares: markedSharesOf(ray),
     gates,
     ranges: gates.map(placeOf),
     rangeTitle: isRanged ? unit.title : 'Gate',
     powerDb: { before: pick(before.powerDb), after: pick(ray.powerDb) },
     velocityMps: { before: pick(before.velocityMps), after: pick(ray.velocityMps) },
+    quality: { before: bitsOf(before), after: bitsOf(ray) },
     picture: pictureOf(dwell, cleaned.flags, gatesPerCell, 10 * Math.floor((min(ray.powerDb) ?? -100) / 10)),
     chosen: {
       gate,
       range: placeOf(gate),
+      quality: ray.quality[gate],
       i: { before: rawI.map(brief), after: cleanI.map(brief) },
       q: { before: rawQ.map(brief), after: cleanQ.map(brief) },
       velocitiesMps: range(-points / 2, points / 2).map((step) => (2 * step * ray.nyquistMps) / points),

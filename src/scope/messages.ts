@@ -20,17 +20,22 @@ export interface Frame {
   readonly hits: number;
   readonly nyquistMps: number;
   readonly flaggedShare: number;
+  /** For each bit of `QUALITY`, the share of all gates that have it. */
+  readonly markedShares: Readonly<Record<number, number>>;
   /** The gates that are shown, and where each lies along the range axis. */
   readonly gates: number[];
   readonly ranges: number[];
   readonly rangeTitle: string;
   readonly powerDb: BeforeAndAfter;
   readonly velocityMps: BeforeAndAfter;
+  /** Each shown gate has the bits of all the gates that it stands for. */
+  readonly quality: { readonly before: number[]; readonly after: number[] };
   /** In base64, a byte for each shown gate on each row of hits: the power over `lowDb` in half dB, plus 128 if flagged. */
   readonly picture: { readonly rows: number; readonly lowDb: number; readonly cells: string };
   readonly chosen: {
     readonly gate: number;
     readonly range: number;
+    readonly quality: number;
     readonly i: BeforeAndAfter;
     readonly q: BeforeAndAfter;
     readonly velocitiesMps: number[];

@@ -8,7 +8,7 @@ import { serveScope } from '../../src/scope/server.js';
 import { ScopeSession } from '../../src/scope/session.js';
 import { openBytes } from '../../src/sources/open.js';
 import { scratchFolder } from '../support/files.js';
-import { dwellOf, NYQUIST_MPS, tone } from '../support/signals.js';
+import { dwellOf, NYQUIST_MPS, times, tone } from '../support/signals.js';
 
 const file = scratchFolder();
 
@@ -70,6 +70,16 @@ test('a page that never draws gets one frame, and the recording gets every sampl
   expect(kinds.filter((kind) => kind === 'frame')).toHaveLength(1);
   const recorded = readdirSync(file('')).find((name) => name.endsWith('.sigmf-data'));
   expect(readFileSync(file(recorded)).equals(readFileSync('fixtures/neighbour.sigmf-data'))).toBe(true);
+});
+
+test('a frame keeps the quality of gates that it has no room to show, and gives the chosen gate its own', () => {
+  const gates = times(1024, (gate) => tone(3, 8, gate % 2 ? 0.01 : 1));
+  const dwell = { ...dwellOf(gates), flags: new Uint8Array(8 * 1024), quality: new Uint8Array(1024) };
+  dwell.quality.set([4, 2], 600);
+  const { gates: shown, quality, markedShares, chosen } = frameOf(dwell, { detector: 'none' }, 601);
+  expect([shown[300], chosen.quality]).toEqual([600, 2]);
+  expect(quality.after).toEqual(times(512, (cell) => (cell === 300 ? 6 : 0)));
+  expect(markedShares).toEqual({ 1: 0, 2: 1 / 1024, 4: 1 / 1024, 8: 0, 16: 0 });
 });
 
 test.each([false, true])("a tone's spectrum peaks at its velocity and power, with swapIq %s", (swapIq) => {

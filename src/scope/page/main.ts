@@ -2,6 +2,7 @@ import type { Frame, Request, Status } from '../messages.js';
 import { createControls, setPressed, setUnlessEditing } from './controls.js';
 import { show } from './dom.js';
 import { createPanels } from './panels.js';
+import { createQualityReadOut } from './quality.js';
 
 const RETRY_MS = 1000;
 
@@ -12,6 +13,7 @@ function send(request: Request): void {
 }
 
 const drawFrame = createPanels((gate) => send({ kind: 'choose', gate }));
+const showQuality = createQualityReadOut();
 const showStatus = createControls(send);
 
 function connect(): void {
@@ -24,6 +26,7 @@ function connect(): void {
     requestAnimationFrame(() => {
       send({ kind: 'drawn' });
       drawFrame(message);
+      showQuality(message);
       setUnlessEditing('gate', message.chosen.gate);
       show('flagged', `${(100 * message.flaggedShare).toFixed(1)}%`);
     });

@@ -1,7 +1,7 @@
 import { PALETTES } from '../../outputs/plots/colours.js';
 import type { Frame } from '../messages.js';
 import { byId, show } from './dom.js';
-import { dwellPicture, History } from './pictures.js';
+import { type Colouring, dwellPicture, History } from './pictures.js';
 import { Plan } from './plan.js';
 import { COLOURS, dots, line, Plot, SteadySpan } from './plot.js';
 
@@ -26,26 +26,34 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
 
   function draw(frame: Frame): void {
     const { ranges, powerDb, velocityMps, nyquistMps, chosen, hits } = frame;
+    const quality = frame.quality.after;
     shown = frame;
     const halfGate = (ranges[ranges.length - 1] - ranges[0]) / (2 * ranges.length - 2) || 0.5;
     const xSpan: [number, number] = [ranges[0] - halfGate, ranges[ranges.length - 1] + halfGate];
     const alongRange = { x: ranges, xSpan, xTitle: frame.rangeTitle, marker: chosen.range };
     const powers = powerSpan.around(powerDb.before, powerDb.after);
     history.add(frame);
-    power.show({ ...alongRange, yTitle: 'Power (dB)', ySpan: powers, series: [powerDb.before, powerDb.after] });
+    power.show({
+      ...alongRange,
+      yTitle: 'Power (dB)',
+      ySpan: powers,
+      series: [powerDb.before, powerDb.after],
+      quality,
+    });
     velocity.show({
       ...alongRange,
       yTitle: 'Velocity (m/s, + away)',
       ySpan: [-nyquistMps, nyquistMps],
       series: [velocityMps.before, velocityMps.after],
+      quality,
     });
-    dwell.show({ ...alongRange, yTitle: 'Hit', ySpan: [-0.5, hits - 0.5], image: dwellPicture(frame) });
-    const field = historyField.value === 'powerDb' ? 'powerDb' : 'velocityMps';
-    const colours =
-      field === 'powerDb'
-        ? ([PALETTES.power, powers] as const)
-        : ([PALETTES.velocity, [-nyquistMps, nyquistMps]] as const);
-    const image = history.picture(field, ...colours);
+    dwell.show({ ...alongRange, yTitle: 'Hit', ySpan: [-0.5, hits - 0.5], picture: { image: dwellPicture(frame) } });
+    const colourings: Record<string, Colouring> = {
+      velocityMps: { field: 'velocityMps', palette: PALETTES.velocity, span: [-nyquistMps, nyquistMps] },
+      powerDb: { field: 'powerDb', palette: PALETTES.power, span: powers },
+      quality: { field: 'quality' },
+    };
+    const colouring = colourings[historyField.value];
     plan.add(frame);
     document.body.classList.toggle('scanning', plan.isScanning);
     const reach = xSpan[1];
@@ -59,10 +67,15 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
         x: [-reach, reach],
         ySpan: [-reach, reach],
         isSquare: true,
-        image: plan.picture(field, stage, reach, ...colours),
+        picture: plan.picture(colouring, stage, reach),
       });
     }
-    rangeTime.show({ ...alongRange, yTitle: 'Time before now (s)', ySpan: [-history.seconds, 0], image });
+    rangeTime.show({
+      ...alongRange,
+      yTitle: 'Time before now (s)',
+      ySpan: [-history.seconds, 0],
+      picture: history.picture(colouring),
+    });
 
     const values = [chosen.i.before, chosen.q.before, chosen.i.after, chosen.q.after];
     const peak = 2 ** Math.ceil(Math.log2(Math.max(...values.flat().map((value) => Math.abs(value ?? 0))) || 1));

@@ -1,18 +1,63 @@
 import { PALETTES, type Palette, paint } from '../../outputs/plots/colours.js';
+import { hatchUntrusted, paintMarks, type QualityMap, UNMARKED } from '../../outputs/plots/quality-marks.js';
 import type { Frame } from '../messages.js';
 import { byId } from './dom.js';
+import { resized } from './quality.js';
 
 const FLAGGED = [255, 90, 31, 255];
 const DWELL_SPAN_DB = 60;
 const HISTORY_ROWS = 300;
 const LEAST_HISTORY_SECONDS = 10;
 
-export function canvasOf(width: number, height: number, fill: (pixels: Uint8ClampedArray) => void): HTMLCanvasElement {
+/** What the history and the plans show: a moment along a palette, or the quality alone. */
+export type Colouring =
+  | { readonly field: 'powerDb' | 'velocityMps'; readonly palette: Palette; readonly span: readonly number[] }
+  | { readonly field: 'quality' };
+
+export interface Picture {
+  readonly image: HTMLCanvasElement;
+  /** The quality of each pixel, and how it is laid over the image. */
+  readonly marks?: { readonly map: QualityMap; readonly paint: typeof paintMarks };
+}
+
+/** Sets a pixel from one of a frame's shown gates. */
+type Plotter = (pixel: number, frame: Frame, gate: number) => void;
+
+function canvasOf(width: number, height: number, fill: (pixels: Uint8ClampedArray) => void): HTMLCanvasElement {
   const canvas = Object.assign(document.createElement('canvas'), { width, height });
   const image = new ImageData(width, height);
   fill(image.data);
   canvas.getContext('2d')?.putImageData(image, 0, 0);
   return canvas;
+}
+
+export function gatePicture(
+  width: number,
+  height: number,
+  colouring: Colouring,
+  stage: 'before' | 'after',
+  fill: (plot: Plotter) => void,
+): Required<Picture> {
+  const bits = new Uint8Array(width * height);
+  const image = canvasOf(width, height, (pixels) =>
+    fill((pixel, frame, gate) => {
+      bits[pixel] = frame.quality[stage][gate];
+      if (colouring.field === 'quality') return pixels.set(UNMARKED, 4 * pixel);
+      const { field, palette, span } = colouring;
+      paint(pixels, pixel, palette, ((frame[field][stage][gate] ?? Number.NaN) - span[0]) / (span[1] - span[0]));
+    }),
+  );
+  return {
+    image,
+    marks: { map: { width, height, bits }, paint: colouring.field === 'quality' ? paintMarks : hatchUntrusted },
+  };
+}
+
+/** A picture's marks at the size that it is shown, so that their stripes are not stretched with it. */
+export function marksOver({ marks }: Picture, shownWidth: number, shownHeight: number): HTMLCanvasElement | undefined {
+  if (!marks?.map.bits.some(Boolean)) return undefined;
+  const [width, height] = [shownWidth, shownHeight].map((side) => Math.max(1, Math.floor(side / devicePixelRatio)));
+  return canvasOf(width, height, (pixels) => marks.paint(pixels, resized(marks.map, width, height)));
 }
 
 function showScale(id: string, palette: Palette, [low, high]: readonly number[], unit: string): void {
@@ -57,21 +102,34 @@ export class History {
     this.frames = [...this.frames.filter(isKept), frame];
   }
 
-  picture(field: 'powerDb' | 'velocityMps', palette: Palette, [low, high]: readonly number[]): HTMLCanvasElement {
+  picture(colouring: Colouring): Picture {
     const { frames, seconds } = this;
     const newest = frames[frames.length - 1];
 
     const width = newest.gates.length;
-    showScale('history-scale', palette, [low, high], field === 'powerDb' ? 'dB' : 'm/s, + away');
-    return canvasOf(width, HISTORY_ROWS, (pixels) => {
+    if (colouring.field === 'quality') byId('history-scale').replaceChildren();
+    else
+      showScale(
+        'history-scale',
+        colouring.palette,
+        colouring.span,
+        colouring.field === 'powerDb' ? 'dB' : 'm/s, + away',
+      );
+    const picture = gatePicture(width, HISTORY_ROWS, colouring, 'after', (plot) => {
       for (let row = 0, index = frames.length - 1; row < HISTORY_ROWS; row++) {
         const time = newest.timeSeconds - (row * seconds) / HISTORY_ROWS;
         while (index >= 0 && frames[index].timeSeconds > time) index--;
         // A ray stands in for the dwells that were skipped after it, but not for a long gap.
         if (index < 0 || time - frames[index].timeSeconds > 0.5 + 2 * frames[index].dwellSeconds) continue;
-        for (const [gate, value] of frames[index][field].after.entries())
-          paint(pixels, row * width + gate, palette, ((value ?? Number.NaN) - low) / (high - low));
+        for (let gate = 0; gate < width; gate++) plot(row * width + gate, frames[index], gate);
       }
     });
+    // A ray that falls between two rows still leaves its marks.
+    const { bits } = picture.marks.map;
+    for (const { timeSeconds, quality } of frames) {
+      const row = Math.min(HISTORY_ROWS - 1, Math.floor(((newest.timeSeconds - timeSeconds) * HISTORY_ROWS) / seconds));
+      for (let gate = 0; gate < width; gate++) bits[row * width + gate] |= quality.after[gate];
+    }
+    return picture;
   }
 }

@@ -1,7 +1,6 @@
 import { azimuthBin, bearingDeg, fold } from '../../core/physics.js';
-import { type Palette, paint } from '../../outputs/plots/colours.js';
 import type { Frame } from '../messages.js';
-import { canvasOf } from './pictures.js';
+import { type Colouring, gatePicture, type Picture } from './pictures.js';
 
 const SIDE = 300;
 const BINS = 720;
@@ -33,23 +32,16 @@ export class Plan {
     this.lastDeg = azimuthDeg;
   }
 
-  picture(
-    field: 'powerDb' | 'velocityMps',
-    stage: 'before' | 'after',
-    reach: number,
-    palette: Palette,
-    [low, high]: readonly number[],
-  ): HTMLCanvasElement {
-    return canvasOf(SIDE, SIDE, (pixels) => {
+  picture(colouring: Colouring, stage: 'before' | 'after', reach: number): Picture {
+    return gatePicture(SIDE, SIDE, colouring, stage, (plot) => {
       PIXELS.forEach(({ bin, share }, pixel) => {
         const frame = this.frames.get(bin);
         if (!frame) return;
         const { ranges } = frame;
-        const value =
-          frame[field][stage][
-            Math.round(((share * reach - ranges[0]) / (ranges[ranges.length - 1] - ranges[0])) * (ranges.length - 1))
-          ];
-        if (value !== undefined) paint(pixels, pixel, palette, ((value ?? Number.NaN) - low) / (high - low));
+        const gate = Math.round(
+          ((share * reach - ranges[0]) / (ranges[ranges.length - 1] - ranges[0])) * (ranges.length - 1),
+        );
+        if (gate >= 0 && gate < ranges.length) plot(pixel, frame, gate);
       });
     });
   }

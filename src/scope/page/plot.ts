@@ -1,6 +1,8 @@
 import uPlot from 'uplot';
 import type { Values } from '../messages.js';
 import { byId } from './dom.js';
+import { marksOver, type Picture } from './pictures.js';
+import { drawLanes } from './quality.js';
 
 export const COLOURS = { before: '#b5b5b5', after: '#0072b2', quadrature: '#d55e00' };
 
@@ -13,7 +15,9 @@ export interface View {
   readonly xSpan?: [number, number];
   readonly ySpan: [number, number];
   /** A picture that fills the plot. */
-  readonly image?: CanvasImageSource;
+  readonly picture?: Picture;
+  /** The bits of the gate at each of `x`. */
+  readonly quality?: readonly number[];
   /** For a map: keeps the picture square, and stretches the longer axis to suit. */
   readonly isSquare?: boolean;
   /** Where to draw the line of the chosen gate. */
@@ -70,14 +74,29 @@ export class Plot {
     return [stretch * low, stretch * high];
   }
 
+  /** The pixels halfway between the points of `x`, and at each end. */
+  private edges(): number[] {
+    const { x } = this.view;
+    const { left, width } = this.plot.bbox;
+    return [left, ...x.slice(1).map((place, k) => this.plot.valToPos((x[k] + place) / 2, 'x', true)), left + width];
+  }
+
   private decorate(): void {
     const { ctx, bbox } = this.plot;
-    const { image, marker } = this.view;
+    const { picture, quality, marker } = this.view;
     ctx.imageSmoothingEnabled = false;
     const side = Math.min(bbox.width, bbox.height);
     const [width, height] = this.view.isSquare ? [side, side] : [bbox.width, bbox.height];
-    if (image)
-      ctx.drawImage(image, bbox.left + (bbox.width - width) / 2, bbox.top + (bbox.height - height) / 2, width, height);
+    for (const image of [picture?.image, picture && marksOver(picture, width, height)])
+      if (image)
+        ctx.drawImage(
+          image,
+          bbox.left + (bbox.width - width) / 2,
+          bbox.top + (bbox.height - height) / 2,
+          width,
+          height,
+        );
+    if (quality) drawLanes(ctx, quality, this.edges(), bbox.top, bbox.height);
     if (marker === undefined) return;
     ctx.fillStyle = '#222';
     ctx.fillRect(this.plot.valToPos(marker, 'x', true), bbox.top, devicePixelRatio, bbox.height);
