@@ -47,24 +47,44 @@ export function measureLags(workspace: Workspace, channel: number): LagRows {
   return lags;
 }
 
-/** Fills in R2, which only the width needs, and only where there is no SNR. */
-export function measureSecondLag(workspace: Workspace, channel: number, noisePower: number): void {
+/** After a weighted detector, makes a lag's ratio to R0 what it is over the pairs of hits that the lag came from. */
+function useSamePairs(workspace: Workspace, channel: number, lag: 1 | 2 | 3, enoughPower = Number.NaN): void {
+  if (!workspace.isAssessed || !workspace.isWeighted) return;
   const { i, q } = workspace.channels[channel];
-  const { r0, r2Real, r2Imaginary } = workspace.lags[channel];
-  kernels().secondLag(
+  const lags = workspace.lags[channel];
+  kernels().scaleToSamePairs(
     i.byteOffset,
     q.byteOffset,
     workspace.weightsAddress,
-    r0.byteOffset,
-    1.02 * noisePower,
-    r2Real.byteOffset,
-    r2Imaginary.byteOffset,
+    lags.r0.byteOffset,
+    enoughPower,
+    lag,
+    lag === 1 && workspace.intervalRatio !== 1 ? 2 : 1,
+    lags[`r${lag}Real`].byteOffset,
+    lags[`r${lag}Imaginary`].byteOffset,
   );
 }
 
-/** Fills in R3, which only the hybrid width needs. */
-export function measureThirdLag(workspace: Workspace, channel: number): void {
+/**
+ * Readies the measured lags for the width, and fills in those up to `lastLag`. Given a `noisePower`, R2 is left out
+ * where there is an SNR, since the classic width does not use it there.
+ */
+export function completeLags(workspace: Workspace, channel: number, lastLag: 2 | 3, noisePower = Number.NaN): void {
   const planes = workspace.channels[channel];
-  const { r3Real, r3Imaginary } = workspace.lags[channel];
+  const { r0, r2Real, r2Imaginary, r3Real, r3Imaginary } = workspace.lags[channel];
+  const enoughPower = 1.02 * noisePower;
+  useSamePairs(workspace, channel, 1);
+  kernels().secondLag(
+    planes.i.byteOffset,
+    planes.q.byteOffset,
+    workspace.weightsAddress,
+    r0.byteOffset,
+    enoughPower,
+    r2Real.byteOffset,
+    r2Imaginary.byteOffset,
+  );
+  useSamePairs(workspace, channel, 2, enoughPower);
+  if (lastLag === 2) return;
   correlate(workspace, planes, planes, { lag: 3 }, r3Real, r3Imaginary);
+  useSamePairs(workspace, channel, 3);
 }

@@ -8,7 +8,7 @@ import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
 import { combineChannels, polarimetry } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
-import { measureLags, measureSecondLag, measureThirdLag } from './lags.js';
+import { completeLags, measureLags } from './lags.js';
 import { undoNotch } from './notch.js';
 import { noiseOf } from './ray-noise.js';
 import { unfoldStagger } from './stagger.js';
@@ -26,8 +26,7 @@ function measureChannel(
   const noise = noiseOf(workspace, radar, channel, filter);
   const isNotchUndone = options.clutter === 'regression' && !radar.longPrtSeconds;
   const isHybrid = isHybridWidth(options, workspace.intervalRatio !== 1);
-  measureSecondLag(workspace, channel, isNotchUndone || isHybrid ? Number.NaN : noise);
-  if (isHybrid) measureThirdLag(workspace, channel);
+  completeLags(workspace, channel, isHybrid ? 3 : 2, isNotchUndone || isHybrid ? Number.NaN : noise);
   if (isNotchUndone) undoNotch(workspace, lags, clutterTerms(options, workspace.hits));
   return { lags, noise, isHybrid };
 }

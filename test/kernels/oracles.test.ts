@@ -136,6 +136,38 @@ describe('each kernel agrees with its scalar form', () => {
     );
   });
 
+  test('lags over the same pairs, in the gates that have a weight under 1', () => {
+    fc.assert(
+      fc.property(anyGates(16), (gates) => {
+        const plain = cleanDwell(dwellOf(gates, { noiseDb: [-80] }), noDetector());
+        const weightOf = (hit, gate) => (gate % 3 === 1 ? 1 : [1, 0, 1, 0.4, 1, 1, 1][(hit + gate) % 7]);
+        const weights = Float32Array.from(plain.flags, (_, k) =>
+          weightOf(Math.floor(k / gates.length), k % gates.length),
+        );
+        const ray = rayOf({ ...plain, weights, isAssessed: true });
+        gates.forEach((x, gate) => {
+          const own = x.map((_, hit) => weightOf(hit, gate));
+          expectSameMoments(ray, gate, oracle.moments(x, NYQUIST_MPS, 1e-8, own, oracle.samePairLag));
+        });
+      }),
+    );
+  });
+
+  test('the hybrid width, with and without an SNR', () => {
+    fc.assert(
+      fc.property(anyGates(59), fc.integer({ min: -130, max: 10 }), (longGates, noiseDb) => {
+        const gates = longGates.map((x) => x.slice(0, 59));
+        const { widthMps } = rayOf(dwellOf(gates, { noiseDb: [noiseDb] }), { width: 'hybrid' });
+        const noise = 10 ** (noiseDb / 10);
+        gates.forEach((x, gate) => {
+          const [r0, ...later] = [0, 1, 2, 3].map((k) => oracle.abs(oracle.lag(x, k)));
+          const width = oracle.hybridWidth([r0 >= 1.01 * noise ? r0 - noise : Number.NaN, ...later], 0.176, 0.074);
+          expect(widthMps[gate] ** 2).toBeCloseTo((NYQUIST_MPS * Math.min(1, width)) ** 2, 1);
+        });
+      }),
+    );
+  });
+
   test('removing the mean', () => {
     fc.assert(
       fc.property(anyGates(4), (gates) => {

@@ -64,8 +64,28 @@ export function lag(x, k, weights = x.map(() => 1)) {
   return sum.map((value) => value / total);
 }
 
-export function moments(x, nyquist, noise, weights?) {
-  const [r0, r1, r2] = [lag(x, 0, weights)[0], lag(x, 1, weights), lag(x, 2, weights)];
+/** Rk, scaled by R0 over the power of its own pairs where any weight is under 1. */
+export function samePairLag(x, k, weights) {
+  if (weights.every((weight) => weight === 1)) return lag(x, k);
+  const pairs = x.slice(k).map((late, n) => [weights[n] * weights[n + k], (abs(x[n]) ** 2 + abs(late) ** 2) / 2]);
+  const [total, sum] = pairs.reduce(([a, b], [weight, power]) => [a + weight, b + weight * power], [0, 0]);
+  return lag(x, k, weights).map((part) => (part * lag(x, 0, weights)[0] * total) / sum);
+}
+
+/** In units of the Nyquist velocity, from S and the sizes of R1 to R3. S is NaN where there is no SNR. */
+export function hybridWidth([r0, r1, r2, r3], wideAbove, narrowBelow) {
+  const root = (value) => Math.sqrt(Math.max(0, value)) / Math.PI;
+  const w01 = root(2 * Math.log(r0 / r1));
+  const w12 = root((2 / 3) * Math.log(r1 / r2));
+  const w13 = root(Math.log(r1 / r3) / 4);
+  const w012 = root((5 * Math.log(r0) + 2 * Math.log(r1) - 7 * Math.log(r2)) / 13);
+  if (Number.isNaN(r0)) return w12 <= wideAbove && w13 < narrowBelow ? w13 : w12;
+  if ((w01 + w012) / 2 > wideAbove) return w01;
+  return w13 < narrowBelow ? w13 : w12 || w012;
+}
+
+export function moments(x, nyquist, noise, weights?, lagOf = lag) {
+  const [r0, r1, r2] = [lag(x, 0, weights)[0], lagOf(x, 1, weights), lagOf(x, 2, weights)];
   const signal = r0 - noise;
   const hasSnr = signal >= 0.01 * noise;
   const spread = hasSnr ? 2 * Math.log(signal / abs(r1)) : (2 / 3) * Math.log(abs(r1) / abs(r2));

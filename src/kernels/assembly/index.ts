@@ -10,5 +10,6 @@ export { moments } from './moments';
 export { undoNotch } from './notch';
 export { removePolynomial } from './polynomial';
 export { robust, robustScratchBytes } from './robust/index';
+export { scaleToSamePairs } from './same-pairs';
 export { setShape } from './shape';
 export { vaisala } from './vaisala';

@@ -27,6 +27,17 @@ export interface MomentKernels {
     real: Address,
     imaginary: Address,
   ): void;
+  scaleToSamePairs(
+    i: Address,
+    q: Address,
+    weights: Address,
+    r0: Address,
+    enoughPower: number,
+    lag: number,
+    every: number,
+    real: Address,
+    imaginary: Address,
+  ): void;
   hybridWidth(
     lags: Address,
     widths: Address,
