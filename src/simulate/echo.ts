@@ -6,8 +6,8 @@ const KNOTS = 2 * REACH;
 
 /** The echo of one gate, as a function of time. */
 export interface Echo {
-  /** Adds its value to the I and Q at `index`. Time must not run backwards between calls. */
-  addTo(iq: Float32Array, index: number, seconds: number): void;
+  /** Adds `gain` times its value to the I and Q at `index`. Time must not run backwards between calls. */
+  addTo(iq: Float32Array, index: number, seconds: number, gain?: number): void;
 }
 
 export interface EchoShape {
@@ -23,7 +23,9 @@ const radiansPerSecond = (velocityMps: number, wavelengthMetres: number): number
 export function steadyEcho({ power, velocityMps }: EchoShape, wavelengthMetres: number, random: Random): Echo {
   const start = random.phase();
   const turn = radiansPerSecond(velocityMps, wavelengthMetres);
-  return { addTo: (iq, index, seconds) => addPhasor(iq, index, Math.sqrt(power), start + turn * seconds) };
+  return {
+    addTo: (iq, index, seconds, gain = 1) => addPhasor(iq, index, gain * Math.sqrt(power), start + turn * seconds),
+  };
 }
 
 /**
@@ -41,7 +43,7 @@ export function fadingEcho(
   const knots = new Float64Array(2 * KNOTS);
   let drawn = 0;
   return {
-    addTo(iq, index, seconds) {
+    addTo(iq, index, seconds, gain = 1) {
       const position = seconds * knotsPerSecond + REACH;
       const first = Math.floor(position) - REACH + 1;
       for (drawn = Math.max(drawn, first); drawn < first + KNOTS; drawn++) {
@@ -58,8 +60,8 @@ export function fadingEcho(
         i += bell * knots[2 * (knot % KNOTS)];
         q += bell * knots[2 * (knot % KNOTS) + 1];
       }
-      const cos = Math.cos(turn * seconds);
-      const sin = Math.sin(turn * seconds);
+      const cos = gain * Math.cos(turn * seconds);
+      const sin = gain * Math.sin(turn * seconds);
       iq[index] += i * cos - q * sin;
       iq[index + 1] += i * sin + q * cos;
     },

@@ -1,8 +1,10 @@
-import { amplitudeRatio, powerRatio, radians, SPEED_OF_LIGHT_MPS } from '../core/physics.js';
+import { amplitudeRatio, radians, SPEED_OF_LIGHT_MPS } from '../core/physics.js';
 import { fadingEcho, steadyEcho } from './echo.js';
-import { spoilerOf } from './interferer.js';
+import { pulseSeconds } from './envelope.js';
+import { type Spoiler, spoilersOf } from './interferer.js';
 import { Random } from './random.js';
-import type { Interferer, Scene } from './scene.js';
+import { blankingGain, noiseOf } from './receiver.js';
+import type { Scene } from './scene.js';
 import { azimuthAt, dwellAzimuth, type Scatterer, scatterersOf } from './truth.js';
 
 /** One dwell of a scene, hit by hit with gates adjacent. */
@@ -10,12 +12,12 @@ export interface RenderedDwell {
   readonly iq: Float32Array;
   /** The second channel, if there is one. */
   readonly vertical?: Float32Array;
-  /** 1 for each sample that interference touched. */
+  /** 1 for each sample that interference or blanking touched. */
   readonly spoiled: Uint8Array;
 }
 
 /** Adds to one pulse of each channel. */
-type AddEcho = (horizontal: Float32Array, vertical: Float32Array | undefined, seconds: number) => void;
+type AddEcho = (horizontal: Float32Array, vertical: Float32Array | undefined, seconds: number, gain: number) => void;
 
 /** V = (ρhv·H + √(1 − ρhv²)·an independent echo)·10^(−ZDR/20)·exp(jΦdp) */
 function echoOf(scatterer: Scatterer, { radar }: Scene, random: Random): AddEcho {
@@ -23,13 +25,13 @@ function echoOf(scatterer: Scatterer, { radar }: Scene, random: Random): AddEcho
   const create = () =>
     (widthMps > 0 ? fadingEcho : steadyEcho)(scatterer, SPEED_OF_LIGHT_MPS / radar.frequencyHz, random);
   const shared = create();
-  if (radar.channels !== 2) return (horizontal, _, seconds) => shared.addTo(horizontal, 2 * gate, seconds);
+  if (radar.channels !== 2) return (horizontal, _, seconds, gain) => shared.addTo(horizontal, 2 * gate, seconds, gain);
   const own = create();
   const [cos, sin] = [Math.cos, Math.sin].map((part) => amplitudeRatio(-zdrDb) * part(radians(phidpDeg)));
   const values = new Float32Array(4);
-  return (horizontal, vertical = horizontal, seconds) => {
-    shared.addTo(values.fill(0), 0, seconds);
-    own.addTo(values, 2, seconds);
+  return (horizontal, vertical = horizontal, seconds, gain) => {
+    shared.addTo(values.fill(0), 0, seconds, gain);
+    own.addTo(values, 2, seconds, gain);
     const i = rhohv * values[0] + Math.sqrt(1 - rhohv ** 2) * values[2];
     const q = rhohv * values[1] + Math.sqrt(1 - rhohv ** 2) * values[3];
     horizontal[2 * gate] += values[0];
@@ -39,41 +41,44 @@ function echoOf(scatterer: Scatterer, { radar }: Scene, random: Random): AddEcho
   };
 }
 
-const isHeardAt = ({ sectorsDeg }: Interferer, azimuthDeg: number): boolean =>
+const isHeardAt = ({ sectorsDeg }: Spoiler, azimuthDeg: number): boolean =>
   !sectorsDeg ||
   Number.isNaN(azimuthDeg) ||
   sectorsDeg.some(([from, to]) => (azimuthDeg - from + 360) % 360 <= (to - from + 360) % 360);
 
-/** Each interferer draws from its own stream, so taking one away leaves every other sample exactly as it was. */
 export function* renderScene(scene: Scene): Generator<RenderedDwell> {
-  const { gates, hits, prtSeconds, secondPrtSeconds = prtSeconds, channels } = scene.radar;
+  const { gates, hits, channels = 1 } = scene.radar;
   const random = new Random(scene.seed);
-  const noisePower = powerRatio(scene.noiseDb);
-  const spoilers = scene.interferers.map((interferer, k) => ({
-    interferer,
-    spoil: spoilerOf(interferer, scene.radar, new Random(scene.seed, k + 1)),
-  }));
-  let echoes: AddEcho[] | undefined;
+  const noises = Array.from({ length: channels }, () => noiseOf(scene, random));
+  const spoilers = spoilersOf(scene);
+  let echoes: (Scatterer & { readonly add: AddEcho })[] | undefined;
 
   for (let dwell = 0; dwell < scene.dwells; dwell++) {
     // A scanning beam sees other rain in each dwell.
     if (!echoes || scene.scan)
-      echoes = scatterersOf(scene, dwellAzimuth(scene, dwell)).map((scatterer) => echoOf(scatterer, scene, random));
-    const iq = new Float32Array(2 * hits * gates);
-    const vertical = channels === 2 ? new Float32Array(iq.length) : undefined;
+      echoes = scatterersOf(scene, dwellAzimuth(scene, dwell)).map((scatterer) => ({
+        ...scatterer,
+        add: echoOf(scatterer, scene, random),
+      }));
+    const planes = noises.map(() => new Float32Array(2 * hits * gates));
     const spoiled = new Uint8Array(hits * gates);
     for (let hit = 0, pulse = dwell * hits; hit < hits; hit++, pulse++) {
-      const seconds = pulse * prtSeconds + Math.floor(pulse / 2) * (secondPrtSeconds - prtSeconds);
-      const [h, v] = [iq, vertical].map((channel) => channel?.subarray(2 * hit * gates, 2 * (hit + 1) * gates)) as [
-        Float32Array,
-        Float32Array?,
-      ];
-      for (const row of v ? [h, v] : [h])
-        for (let gate = 0; gate < gates; gate++) random.addNoise(row, 2 * gate, noisePower);
-      for (const addEcho of echoes) addEcho(h, v, seconds);
-      for (const { interferer, spoil } of spoilers)
-        if (isHeardAt(interferer, azimuthAt(scene, pulse))) spoil(h, v, spoiled.subarray(hit * gates), hit, seconds);
+      const seconds = pulseSeconds(scene.radar, pulse);
+      const rows = planes.map((iq) => iq.subarray(2 * hit * gates, 2 * (hit + 1) * gates));
+      const [h, v] = rows;
+      const marks = spoiled.subarray(hit * gates, (hit + 1) * gates);
+      const [echoGain, receiverGain] = [blankingGain(scene, 'echo', hit), blankingGain(scene, 'all', hit)];
+      for (const [channel, row] of rows.entries()) noises[channel](row);
+      for (const { add, envelope, gate } of echoes) {
+        add(h, v, seconds, echoGain * (envelope?.[hit] ?? 1));
+        if (echoGain < 1) marks[gate] = 1;
+      }
+      for (const spoiler of spoilers)
+        if (isHeardAt(spoiler, azimuthAt(scene, pulse))) spoiler.spoil(h, v, marks, hit, seconds);
+      if (receiverGain === 1) continue;
+      for (const row of rows) row.set(row.map((value) => receiverGain * value));
+      marks.fill(1);
     }
-    yield { iq, vertical, spoiled };
+    yield { iq: planes[0], vertical: planes[1], spoiled };
   }
 }

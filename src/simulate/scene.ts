@@ -2,56 +2,17 @@ import * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import { checkDwellSize } from '../core/limits.js';
 import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
+import { formatQuantity } from '../core/quantity.js';
 import { readJsonFile } from '../profile/json-file.js';
 import { settingsSchema } from '../profile/settings.js';
 import { documentKeys, validateDocument } from '../profile/validate.js';
+import { lastHitSeconds } from './envelope.js';
+import { blankingSchema, carrierSchema, interfererSchema, linkSchema } from './scene-disturbances.js';
+import { alongRange, angle, index, level, listOf, parts, polarimetry, span, velocity, width } from './scene-values.js';
 
 const SCENE_VERSION = 1;
-const MOST_PARTS = 64;
 
 const { shape: setting } = settingsSchema;
-const index = z.int().min(0);
-const level = z.number().min(-200).max(200).describe('Power, with full scale 0 dB.');
-const velocity = z.number().min(-1e5).max(1e5).describe('Positive away from the radar.');
-const width = z.number().min(0).max(1e4);
-const span = z.tuple([index, index]).optional().describe('The first and the last gate; by default all.');
-const angle = z.number().min(0).max(360);
-/** How an echo looks in the second channel, if there is one. */
-const polarimetry = {
-  zdrDb: z.number().default(0),
-  phidpDeg: z.number().default(0),
-  rhohv: z.number().min(0).max(1).default(0.99),
-};
-const parts = <Part extends z.ZodType>(part: Part) => z.array(part).max(MOST_PARTS).default([]);
-
-/** One value, or several spread evenly from the first gate to the last and joined by straight lines. */
-const alongRange = (value: z.ZodNumber) => z.union([value, z.array(value).min(1).max(1024)]);
-
-const interfererSchema = z
-  .strictObject({
-    powerDb: level,
-    phase: z
-      .enum(['random', 'steady'])
-      .default('random')
-      .describe('random: new for each pulse. steady: one oscillator.'),
-    frequencyOffsetHz: z.number().default(0),
-    gates: span,
-    sectorsDeg: z
-      .array(z.tuple([angle, angle]))
-      .max(64)
-      .optional()
-      .describe('In a scan: it is heard only from each first azimuth clockwise to the second.'),
-    verticalDb: z.number().min(-200).max(200).default(0).describe('With two channels: its power in V, over that in H.'),
-    hits: z.array(index).max(4096).optional().describe('The hits of every dwell that it spoils, counted from 0.'),
-    share: z.number().min(0).max(1).optional().describe('The chance that any one sample is spoiled.'),
-    prtSeconds: z.number().min(1e-6).optional().describe('Its own time between pulses.'),
-    pulseWidthSeconds: z.number().positive().optional(),
-  })
-  .refine(
-    ({ hits, share, prtSeconds, pulseWidthSeconds }) =>
-      [hits, share, prtSeconds].filter((way) => way !== undefined).length === 1 && !prtSeconds === !pulseWidthSeconds,
-    'needs exactly one of "hits", "share", or "prtSeconds" with "pulseWidthSeconds"',
-  );
 
 const streamSchema = z
   .strictObject({
@@ -68,6 +29,13 @@ const streamSchema = z
     ),
   })
   .describe('Makes the scene one unbroken stream, as an SDR hears it. A gate is then one sample.');
+
+const crossingSchema = z
+  .strictObject({
+    halfPowerSeconds: z.number().min(1e-9).describe('How long its power is within 3 dB of the peak.'),
+    peakSeconds: z.number().min(0).optional().describe('From the first hit to the peak; by default, half the dwell.'),
+  })
+  .describe('It crosses the beam in every dwell: its power is Gaussian in time, and peaks at powerDb.');
 
 const cellSchema = z.strictObject({
   azimuthDeg: angle,
@@ -107,18 +75,35 @@ export const sceneSchema = z.strictObject({
     })
     .prefault({}),
   noiseDb: level.default(-60),
+  noiseOversampling: z
+    .int()
+    .min(1)
+    .max(256)
+    .optional()
+    .describe('The gates over which the noise is correlated: the sample rate over the bandwidth.'),
   rain: parts(
     z.strictObject({
       gates: span,
       powerDb: alongRange(level),
       velocityMps: alongRange(velocity),
       widthMps: alongRange(width).default(2),
+      riseDb: z
+        .number()
+        .min(-200)
+        .max(200)
+        .optional()
+        .describe('From the first hit of every dwell to the last, with powerDb halfway. Negative falls.'),
       ...polarimetry,
     }),
   ),
-  targets: parts(z.strictObject({ gate: index, powerDb: level, velocityMps: velocity })),
+  targets: parts(
+    z.strictObject({ gate: index, powerDb: level, velocityMps: velocity, crossing: crossingSchema.optional() }),
+  ),
   clutter: parts(z.strictObject({ gates: span, powerDb: alongRange(level), widthMps: width.default(0.1) })),
   interferers: parts(interfererSchema),
+  links: listOf(linkSchema).optional().describe('Wireless links, which send noise-like packets.'),
+  carriers: listOf(carrierSchema).optional().describe('Steady tones that are not echoes.'),
+  blanking: blankingSchema.optional(),
   stream: streamSchema.optional(),
   scan: scanSchema.optional(),
   losses: parts(z.strictObject({ firstPulse: index, pulses: z.int().min(1) })).describe(
@@ -128,7 +113,6 @@ export const sceneSchema = z.strictObject({
 
 export type Scene = z.output<typeof sceneSchema>;
 export type SceneInput = z.input<typeof sceneSchema>;
-export type Interferer = Scene['interferers'][number];
 
 function checkPlaces(scene: Scene, name: string): void {
   const { gates, hits } = scene.radar;
@@ -150,14 +134,39 @@ function checkPlaces(scene: Scene, name: string): void {
     if (first > last || last >= gates)
       throw new InputError(`${name}: gates ${first} to ${last} are not a span within 0 to ${gates - 1}.`);
   }
-  const stray = scene.interferers.flatMap((interferer) => interferer.hits ?? []).find((hit) => hit >= hits);
-  if (stray !== undefined)
-    throw new InputError(`${name}: an interferer names hit ${stray}, but hits run from 0 to ${hits - 1}.`);
+  const hasSectors = [...(scene.links ?? []), ...(scene.carriers ?? [])].some(({ sectorsDeg }) => sectorsDeg);
+  if (hasSectors && !scene.scan)
+    throw new InputError(`${name}: a link or a carrier has "sectorsDeg", which need a "scan".`);
+}
+
+function checkTimes({ radar, interferers, blanking, targets, links, stream }: Scene, name: string): void {
+  const named = { 'an interferer': interferers.flatMap(({ hits }) => hits ?? []), blanking: blanking?.hits ?? [] };
+  for (const [part, hits] of Object.entries(named)) {
+    const stray = hits.find((hit) => hit >= radar.hits);
+    if (stray !== undefined)
+      throw new InputError(`${name}: ${part} names hit ${stray}, but hits run from 0 to ${radar.hits - 1}.`);
+  }
+  const lastSeconds = lastHitSeconds(radar);
+  // The margin is for rounding, where the peak is on the last hit.
+  if (targets.some(({ crossing }) => (crossing?.peakSeconds ?? 0) > lastSeconds * (1 + 1e-9)))
+    throw new InputError(
+      `${name}: a crossing's "peakSeconds" is after the last hit, at ${formatQuantity(lastSeconds, 's')}.`,
+    );
+  const sweepSeconds = (2 * (radar.gates - 1) * radar.gateSpacingMetres) / SPEED_OF_LIGHT_MPS;
+  if (
+    links?.length &&
+    !stream &&
+    sweepSeconds >= Math.min(radar.prtSeconds, radar.secondPrtSeconds ?? radar.prtSeconds)
+  )
+    throw new InputError(
+      `${name}: a link runs in real time, but the gates last ${formatQuantity(sweepSeconds, 's', 3)}, which is over a PRT. Use fewer or closer gates.`,
+    );
 }
 
 export function parseScene(json: unknown, name = 'The scene'): Scene {
   const scene = validateDocument(sceneSchema, SCENE_VERSION, json, name);
   checkPlaces(scene, name);
+  checkTimes(scene, name);
   if (scene.stream) scene.radar.gateSpacingMetres = SPEED_OF_LIGHT_MPS / (2 * scene.stream.sampleRateHz);
   return scene;
 }

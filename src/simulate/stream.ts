@@ -1,5 +1,7 @@
 import { amplitudeRatio } from '../core/physics.js';
+import { spoilersOf } from './interferer.js';
 import { Random } from './random.js';
+import { blankingGain } from './receiver.js';
 import { renderScene } from './render.js';
 import type { Scene } from './scene.js';
 
@@ -17,6 +19,19 @@ function overWholePeriod(scene: Scene, prtSeconds: number, samples: number): Sce
     radar: { ...scene.radar, prtSeconds, gates: samples },
     rain: scene.rain.map(inGates),
     clutter: scene.clutter.map(inGates),
+    carriers: [],
+  };
+}
+
+/** A carrier keeps its own phase whatever the transmitter's is, so it joins the stream last, on the sample clock. */
+function carriersOf(scene: Scene): (heard: Float32Array, hit: number, seconds: number) => void {
+  const spoilers = spoilersOf({ ...scene, interferers: [], links: [] });
+  return (heard, hit, seconds) => {
+    if (spoilers.length === 0) return;
+    const tones = new Float32Array(heard.length);
+    for (const { spoil } of spoilers) spoil(tones, undefined, new Uint8Array(heard.length / 2), hit, seconds);
+    const gain = blankingGain(scene, 'all', hit);
+    for (let k = 0; k < heard.length; k++) heard[k] += gain * tones[k];
   };
 }
 
@@ -29,6 +44,7 @@ export function* renderStream(scene: Scene, stream: NonNullable<Scene['stream']>
   const turn = (2 * Math.PI * stream.frequencyOffsetHz) / stream.sampleRateHz;
   const [turnCos, turnSin] = [Math.cos(turn), Math.sin(turn)];
   const dc = stream.dcOffsetDb === undefined ? 0 : amplitudeRatio(stream.dcOffsetDb) * Math.SQRT1_2;
+  const addCarriers = carriersOf(scene);
   let pulse = 0;
   let toVanish = 0;
 
@@ -47,6 +63,7 @@ export function* renderStream(scene: Scene, stream: NonNullable<Scene['stream']>
         heard[k + 1] = i * sin + heard[k + 1] * cos - dc;
         [cos, sin] = [cos * turnCos - sin * turnSin, cos * turnSin + sin * turnCos];
       }
+      addCarriers(heard, pulse % scene.radar.hits, start / stream.sampleRateHz);
       for (const vanishing of stream.vanishings) if (vanishing.pulse === pulse) toVanish += vanishing.samples;
       const vanished = Math.min(toVanish, heard.length / 2);
       toVanish -= vanished;

@@ -1,5 +1,7 @@
-import { decibels, powerRatio, radians } from '../core/physics.js';
+import { mean } from 'd3-array';
+import { decibels, powerRatio, radians, SPEED_OF_LIGHT_MPS } from '../core/physics.js';
 import type { EchoShape } from './echo.js';
+import { type Crossing, crossingEnvelope, crossingWidthMps, rampEnvelope } from './envelope.js';
 import type { Scene } from './scene.js';
 
 export interface Scatterer extends EchoShape {
@@ -8,6 +10,9 @@ export interface Scatterer extends EchoShape {
   readonly zdrDb: number;
   readonly phidpDeg: number;
   readonly rhohv: number;
+  /** Its gain in amplitude at each hit of a dwell, where that changes. */
+  readonly envelope?: readonly number[];
+  readonly crossing?: Crossing;
 }
 
 function valueAlong(values: number | readonly number[], share: number): number {
@@ -51,13 +56,18 @@ function cellsAlong({ scan, radar, noiseDb }: Scene, azimuthDeg: number): Scatte
 /** Everything that echoes, gate by gate. In a scan that depends on the azimuth. */
 export function scatterersOf(scene: Scene, azimuthDeg = Number.NaN): Scatterer[] {
   const layers = [
-    ...scene.rain.map((rain) => ({ ...rain, kind: 'rain' as const })),
+    ...scene.rain.map((rain) => ({
+      ...rain,
+      kind: 'rain' as const,
+      envelope: rain.riseDb ? rampEnvelope(scene.radar, rain.riseDb) : undefined,
+    })),
     ...scene.targets.map((target) => ({
       ...ALIKE_IN_BOTH,
       ...target,
       kind: 'target' as const,
       gates: [target.gate, target.gate],
       widthMps: 0,
+      envelope: target.crossing && crossingEnvelope(scene.radar, target.crossing),
     })),
     ...scene.clutter.map((clutter) => ({ ...ALIKE_IN_BOTH, ...clutter, kind: 'clutter' as const, velocityMps: 0 })),
   ];
@@ -70,6 +80,8 @@ export function scatterersOf(scene: Scene, azimuthDeg = Number.NaN): Scatterer[]
         zdrDb: layer.zdrDb,
         phidpDeg: layer.phidpDeg,
         rhohv: layer.rhohv,
+        envelope: 'envelope' in layer ? layer.envelope : undefined,
+        crossing: 'crossing' in layer ? layer.crossing : undefined,
         gate: first + step,
         power: powerRatio(valueAlong(layer.powerDb, share)),
         velocityMps: valueAlong(layer.velocityMps, share),
@@ -80,9 +92,9 @@ export function scatterersOf(scene: Scene, azimuthDeg = Number.NaN): Scatterer[]
   return [...ringed, ...cellsAlong(scene, azimuthDeg)];
 }
 
-/** What a perfect processor would report for each gate: rain and targets, without clutter or interference. */
+/** What a perfect processor would report for each gate: rain and targets, without clutter, interference or blanking. */
 export interface Truth {
-  /** Echo and noise together, like `power_db`. */
+  /** Echo and noise together, as a mean over the hits, like `power_db`. */
   readonly powerDb: Float64Array;
   /** NaN where there is no echo, as are the next two. */
   readonly snrDb: Float64Array;
@@ -94,8 +106,13 @@ export interface Truth {
 export function truthOf(scene: Scene, azimuthDeg?: number): Truth {
   // The zeroth, first and second moments of each gate's Doppler spectrum.
   const [m0, m1, m2] = [0, 1, 2].map(() => new Float64Array(scene.radar.gates));
-  for (const { kind, gate, power, velocityMps, widthMps } of scatterersOf(scene, azimuthDeg)) {
+  for (const scatterer of scatterersOf(scene, azimuthDeg)) {
+    const { kind, gate, velocityMps, envelope = [], crossing } = scatterer;
     if (kind === 'clutter') continue;
+    const power = scatterer.power * (mean(envelope, (gain) => gain ** 2) ?? 1);
+    const widthMps = crossing
+      ? crossingWidthMps(crossing, SPEED_OF_LIGHT_MPS / scene.radar.frequencyHz)
+      : scatterer.widthMps;
     m0[gate] += power;
     m1[gate] += power * velocityMps;
     m2[gate] += power * (velocityMps ** 2 + widthMps ** 2);

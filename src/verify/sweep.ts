@@ -16,10 +16,9 @@ export function sweptScene(scene: Scene | undefined, quantity: Sweep['of'], valu
     return { ...scene, rain: scene.rain.map(moving), targets: scene.targets.map(moving) };
   }
   const snrDb = mean(truthOf(scene).snrDb);
-  if (snrDb === undefined || scene.interferers.length === 0)
+  const { interferers, links, carriers } = scene;
+  if (snrDb === undefined || !(interferers.length || links?.length || carriers?.length))
     throw new InputError('A sweep of SIR needs a scene with an echo and an interferer.');
-  return {
-    ...scene,
-    interferers: scene.interferers.map((interferer) => ({ ...interferer, powerDb: scene.noiseDb + snrDb - value })),
-  };
+  const atSir = <Part>(part: Part): Part => ({ ...part, powerDb: scene.noiseDb + snrDb - value });
+  return { ...scene, interferers: interferers.map(atSir), links: links?.map(atSir), carriers: carriers?.map(atSir) };
 }
