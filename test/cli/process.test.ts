@@ -16,7 +16,7 @@ test('CSV has the fixed columns, with missing values empty', async () => {
   const { stdout, stderr } = await pulsepair('process', input, ...radar);
   const [header, , silentGate] = stdout.split('\n');
   expect(header).toBe('dwell,time_s,gate,range_m,power_db,snr_db,velocity_mps,width_mps,sqi,flagged_hits,quality');
-  expect(silentGate).toBe('0,0,1,150,,,,,,0');
+  expect(silentGate).toBe('0,0,1,150,,,,,,0,0');
   const { time_s, power_db, velocity_mps } = parseCsv(stdout);
   expect([time_s[2], power_db[2], velocity_mps[2]]).toEqual([0.032, -6.0206, expect.closeTo(5, 4)]);
   expect(stderr).toMatch(/Nyquist velocity +14.14 m\/s/);
