@@ -112,10 +112,9 @@ export async function cutFixture(source: ByteSource, cut: Cut): Promise<{ casePa
   if (taken) throw new InputError(`${taken} exists already. Choose another --out.`);
   await writeFixture(source, cut);
   try {
-    const baseline = baselineWriter(baselinePath);
-    const tally = await runToOutputs(await openBytes(sigmfPaths(stem)[0]), [
-      { write: ({ ray }) => baseline.add?.(ray) },
-    ]);
+    const fixture = await openBytes(sigmfPaths(stem)[0]);
+    const baseline = baselineWriter(baselinePath, fixture.settings.detector);
+    const tally = await runToOutputs(fixture, [{ write: ({ ray }) => baseline.add?.(ray) }]);
     await baseline.conclude(tally);
     await writeWholeFile(
       casePath,

@@ -9,7 +9,7 @@ import { NO_TRAIN } from '../pipeline/burst/burst-sync.js';
 import type { ProcessedDwell } from '../pipeline/process.js';
 import type { Tally } from '../pipeline/tally.js';
 import { overlay, withoutUndefined } from '../profile/resolve.js';
-import type { Settings } from '../profile/settings.js';
+import type { ResolvedSettings, Settings } from '../profile/settings.js';
 import { parseScene, type Scene } from '../simulate/scene.js';
 import { sceneFeed } from '../simulate/scene-feed.js';
 import { type Truth, truthOf } from '../simulate/truth.js';
@@ -44,11 +44,16 @@ function truthSource(scene: Scene): (ray: Ray) => Truth {
   };
 }
 
-function judgesOf({ expect }: Case, truth: ((ray: Ray) => Truth) | undefined, options: VerifyOptions): Judge[] {
+function judgesOf(
+  { expect }: Case,
+  truth: ((ray: Ray) => Truth) | undefined,
+  { detector }: ResolvedSettings,
+  options: VerifyOptions,
+): Judge[] {
   return expect.map((expectation) => {
     if ('equals' in expectation) return new FieldJudge(expectation, truth);
     if (expectation.check !== 'baseline') return countJudge(expectation);
-    return options.updateBaselines ? baselineWriter(expectation.file) : baselineJudge(expectation);
+    return options.updateBaselines ? baselineWriter(expectation.file, detector) : baselineJudge(expectation, detector);
   });
 }
 
@@ -116,7 +121,12 @@ export async function runTrial(
     source = await openInput(spec, scene, player, options);
     const stored = player ? player.scene : source.feed.scene;
     const wantsTruth = spec.expect.some((expectation) => 'equals' in expectation && expectation.equals === 'truth');
-    const judges = judgesOf(spec, wantsTruth && stored ? truthSource(parseScene(stored)) : undefined, options);
+    const judges = judgesOf(
+      spec,
+      wantsTruth && stored ? truthSource(parseScene(stored)) : undefined,
+      source.settings,
+      options,
+    );
     const history = new RayHistory();
     const parts = { history, fieldJudges: judges.filter((judge) => judge instanceof FieldJudge) };
     const watchers = [...judges, ...(options.figures ? [history] : [])];

@@ -7,6 +7,10 @@ test.each(['capture', 'scene'])('the %s case of version 1 still passes', async (
   await assertCase(`test/stored/version-1/${name}.case.json`);
 });
 
+test('the baseline of version 2 still passes', async () => {
+  await assertCase('test/stored/version-2/capture.case.json');
+});
+
 test('the capture of version 1 keeps its times, angles and gap', async () => {
   // The antenna turns a degree a dwell from 359°, and the middle of 16 hits is 7.5/16 of the way through.
   expect(await raysOf('test/stored/version-1/capture')).toMatchObject([
