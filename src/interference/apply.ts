@@ -1,3 +1,8 @@
+import { fullScale } from '../core/iq.js';
+import { powerRatio } from '../core/physics.js';
+import { QUALITY } from '../core/quality.js';
+import type { Dwell } from '../core/signal.js';
+import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { Detector } from './detector.js';
 
@@ -9,17 +14,33 @@ function mergeChannels({ channels: [first, second] }: Workspace, isWeighted: boo
   }
 }
 
-/** Runs a detector on each channel of the workspace. */
-export function applyDetector(workspace: Workspace, detector: Detector, noisePower: (channel: number) => number): void {
-  const { hits, gates, stride, intervalRatio, channels } = workspace;
+/** A velocity from three pairs is wrong by a quarter of the interval about once in a hundred, even in strong, narrow rain. */
+const fewestPairs = (hits: number): number => Math.min((hits - 1) / 4, Math.max(3, hits / 12));
+
+/** Runs a detector on each channel of the dwell in the workspace. */
+export function applyDetector(
+  workspace: Workspace,
+  { radar, channels: [samples] }: Dwell,
+  detector: Detector,
+  noisePower: (channel: number) => number,
+): void {
+  const { hits, gates, stride, intervalRatio, channels, quality, scale } = workspace;
   const isWeighted = detector.weighted ?? false;
+  const step = samples instanceof Float32Array ? 0 : 1 / fullScale(samples) / scale;
   workspace.isWeighted = false;
   workspace.hasFlags = true;
   channels.forEach((planes, channel) => {
     if (isWeighted) planes.weights.fill(1);
-    detector.clean({ hits, gates, stride, intervalRatio, ...planes, noisePower: () => noisePower(channel) });
+    detector.clean({
+      ...{ hits, gates, stride, intervalRatio, quality, step },
+      ...planes,
+      givenNoisePower: powerRatio(radar.noiseDb?.[channel] ?? Number.NaN) / scale ** 2,
+      noisePower: () => noisePower(channel),
+    });
   });
   if (channels.length === 2) mergeChannels(workspace, isWeighted);
   workspace.isWeighted = isWeighted || channels.length === 2;
   workspace.isAssessed = isWeighted;
+  if (isWeighted)
+    kernels().markThinGates(workspace.weightsAddress, quality.byteOffset, QUALITY.interference, fewestPairs(hits));
 }

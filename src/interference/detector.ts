@@ -18,6 +18,12 @@ export interface DwellBlock {
   readonly flags: Uint8Array;
   /** All 1 at first, for a detector that is `weighted`: how much each sample is to count in the moments. */
   readonly weights: Float32Array;
+  /** A byte for each gate. Add `QUALITY.interference` where some is left in. */
+  readonly quality: Uint8Array;
+  /** One step of the samples, if they came as integers; otherwise 0. */
+  readonly step: number;
+  /** The noise level that the settings or a calibration give, in the unit of I² + Q²; NaN where there is none. */
+  readonly givenNoisePower: number;
   /** The noise level in the unit of I² + Q², given or estimated; NaN where it is neither. */
   noisePower(): number;
 }

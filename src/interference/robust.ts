@@ -1,31 +1,55 @@
 import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
 import { kernels } from '../kernels/wasm.js';
 import { Workspace } from '../kernels/workspace.js';
-import { addressesOf, type Detector } from './detector.js';
+import type { Detector } from './detector.js';
+import { findBlanks, ruleOutBlanks } from './robust/blanks.js';
+import { Channel } from './robust/channel.js';
+import { isBusy, ruleOutPackets } from './robust/packets.js';
 
-/** A cubic follows clutter of the usual width through a dwell. Short dwells cannot spare so many terms. */
-const termsForStillGates = (hits: number): number => Math.min(4, Math.floor(hits / 6));
+/**
+ * A gate is judged with its trend taken off if most hits differ from the one before by less than this share of their
+ * power. That is clutter 18 dB over the rest; where a filter will uncover the rest, it is clutter 8 dB over it.
+ */
+const STILL_SHARE = 0.03;
+const STILL_SHARE_BEFORE_FILTER = 0.25;
+
+/** With fewer gates than this, the survey cannot be relied on to show blanked hits. */
+const FEWEST_SURVEYED_GATES = 128;
+
+/** Returns whether there were any. */
+function leaveOutBlanks(channel: Channel): boolean {
+  const blanks = findBlanks(channel);
+  if (blanks.length === 0) return false;
+  ruleOutBlanks(channel, blanks);
+  kernels().compareBlocks();
+  return true;
+}
 
 /**
  * Judges every hit by all the others and by the neighbouring gates, and weights it by its chance of being clean.
  * It needs no tuning. Give it the clutter options that the moments will use, so that it sees what they will.
  */
 export function robust(options: ClutterOptions = {}): Detector {
+  const stillShare = options.clutter === 'adaptive' ? STILL_SHARE_BEFORE_FILTER : STILL_SHARE;
   return {
     name: 'robust',
     weighted: true,
     clean(block) {
-      const addresses = addressesOf(block);
-      const { basis, scratch } = Workspace.inUse();
-      const terms = clutterTerms(options, block.hits);
-      kernels().robust(
-        ...addresses,
-        block.weights.byteOffset,
-        scratch,
-        basis.byteOffset,
-        terms,
-        termsForStillGates(block.hits),
-      );
+      const { surveyCells, measureOversampling, compareBlocks, judgeAlone, judgeInCompany } = kernels();
+      const channel = new Channel(block);
+      surveyCells();
+      measureOversampling();
+      compareBlocks();
+
+      const isPolled = block.gates < FEWEST_SURVEYED_GATES || isBusy(channel);
+      const hasBlanks = isPolled && leaveOutBlanks(channel);
+      const hasPackets = isBusy(channel);
+      if (hasPackets) ruleOutPackets(channel);
+
+      const settings = [Workspace.inUse().basis.byteOffset, clutterTerms(options, block.hits), stillShare] as const;
+      const isMuchDoubted = judgeAlone(...settings, hasBlanks || hasPackets);
+      if (isMuchDoubted && !isPolled && leaveOutBlanks(channel)) judgeAlone(...settings, true);
+      judgeInCompany();
     },
   };
 }

@@ -9,7 +9,7 @@ import { measureNoise } from '../moments/ray-noise.js';
 
 function detect(dwell: Dwell, detector: Detector): Workspace {
   const workspace = loadDwell(dwell);
-  applyDetector(workspace, detector, (channel) => measureNoise(workspace, dwell.radar, channel));
+  applyDetector(workspace, dwell, detector, (channel) => measureNoise(workspace, dwell.radar, channel));
   excludeUnusableHits(workspace, dwell);
   return workspace;
 }

@@ -49,9 +49,13 @@ export function choose(mask: v128, whereSet: v128, elsewhere: v128): v128 {
   return v128.bitselect(whereSet, elsewhere, mask);
 }
 
-/** Writes a lane mask as four bytes of 0 or 1. The product moves bit k of the mask to byte k. */
+/** A lane mask as four bytes of 0 or 1. The product moves bit k of the mask to byte k. */
+export function bytesOfMask(mask: v128): u32 {
+  return (i32x4.bitmask(mask) * 0x00204081) & 0x01010101;
+}
+
 export function storeFlags(address: usize, mask: v128): void {
-  store<u32>(address, (i32x4.bitmask(mask) * 0x00204081) & 0x01010101);
+  store<u32>(address, bytesOfMask(mask));
 }
 
 export function sumOfLanes(a: v128): f32 {

@@ -1,7 +1,32 @@
 import type { Address } from './address.js';
 
+/** A value that the kernels keep, and change with each channel. */
+interface Global {
+  readonly value: number;
+}
+
+interface RobustKernels {
+  robustScratchBytes(): number;
+  beginChannel(i: Address, q: Address, flags: Address, weights: Address, scratch: Address, stepFloor: number): void;
+  readonly cells: Global;
+  readonly blockRows: Global;
+  readonly blockRowBytes: Global;
+  readonly gateRows: Global;
+  readonly hitRows: Global;
+  surveyCells(): void;
+  measureOversampling(): void;
+  compareBlocks(): void;
+  pollGates(): number;
+  sumAboutPackets(): void;
+  judgePackets(chanceToBegin: number, chanceToEnd: number): void;
+  testPacketPairs(): void;
+  ruleOutPackets(): void;
+  judgeAlone(basis: Address, filterTerms: number, stillShare: number, hasFlags: boolean): boolean;
+  judgeInCompany(): void;
+}
+
 /** The detectors. */
-export interface InterferenceKernels {
+export interface InterferenceKernels extends RobustKernels {
   conventional(i: Address, q: Address, flags: Address, thr1: number, thr2: number): void;
   vaisala(i: Address, q: Address, flags: Address, algorithm: number, c1: number, c2: number, floor: number): void;
   hattori(
@@ -15,16 +40,6 @@ export interface InterferenceKernels {
     alpha: number,
     beta: number,
   ): void;
-  robustScratchBytes(): number;
-  robust(
-    i: Address,
-    q: Address,
-    flags: Address,
-    weights: Address,
-    scratch: Address,
-    basis: Address,
-    filterTerms: number,
-    stillTerms: number,
-  ): void;
   countFlags(flags: Address, counts: Address, quality: Address): void;
+  markThinGates(weights: Address, quality: Address, bit: number, fewestPairs: number): void;
 }

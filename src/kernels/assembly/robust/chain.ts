@@ -1,12 +1,12 @@
 // Clean and spoiled as a two-state Markov chain along the hits. One call is one round of expectation (forward and
 // backward) and maximisation. Densities are in units of 1/P, so nothing here depends on the scale of the samples.
-import { add, all, atLeast, atMost, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
+import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
 import { hits, isStaggered, planeBytes, rowBytes } from '../shape';
+import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES, POWER, SPARE } from './column';
 import {
   CLEAN_HITS,
   ECHO_POWER,
   INNOVATION,
-  LEAST_POWER,
   ONSET,
   PERSISTENCE,
   predictorOf,
@@ -14,24 +14,17 @@ import {
   RHO_REAL,
   RUNS_BEGUN,
   RUNS_CONTINUED,
+  setEchoPower,
   setPredictor,
 } from './model';
 
-/** The record of one hit in the scratch column. First the chance that it is clean, which is the result. */
-export const CLEAN: usize = 0;
-export const POWER: usize = 16;
 /** The chance that the hit before was clean, given all up to it. */
-const WAS_CLEAN: usize = 32;
+const WAS_CLEAN: usize = SPARE;
 /** The four transitions into this hit, each times the density of what was seen. */
-const CLEAN_TO_CLEAN: usize = 48;
-const SPOILED_TO_CLEAN: usize = 64;
-const CLEAN_TO_SPOILED: usize = 80;
-const SPOILED_TO_SPOILED: usize = 96;
-/** The chance that this hit and the one before are both clean. */
-export const BOTH_CLEAN: usize = 112;
-/** The screen's running mean of this hit's power along range. It alone is kept from group to group. */
-export const RUNNING_POWER: usize = 128;
-export const HIT_BYTES: usize = 144;
+const CLEAN_TO_CLEAN: usize = SPARE + 16;
+const SPOILED_TO_CLEAN: usize = SPARE + 32;
+const CLEAN_TO_SPOILED: usize = SPARE + 48;
+const SPOILED_TO_SPOILED: usize = SPARE + 64;
 
 /** Beyond this many times the expected power the verdict is certain, and the densities would only underflow. */
 const CERTAIN: f32 = 60;
@@ -65,6 +58,7 @@ function forward(i: usize, q: usize, model: usize, streaks: usize, column: usize
   let perInnovation = div(all(1 / 1.1), v128.load(predictorOf(model, 0), INNOVATION));
   let nextPerInnovation = div(all(1 / 1.1), v128.load(predictorOf(model, 1), INNOVATION));
   let wasClean = div(sub(one, gatePersistence), add(sub(one, gatePersistence), gateOnset)); // The chain at rest.
+  let wasAllowed = i32x4.splat(-1);
   let lastI = all(0);
   let lastQ = all(0);
   const step = rowBytes;
@@ -87,9 +81,11 @@ function forward(i: usize, q: usize, model: usize, streaks: usize, column: usize
       predicted = mul(cleanDensity(atMost(mul(error, perInnovation), certain)), mul(echoPower, perInnovation));
     }
     // A hit is clean only if no streak from the neighbouring gates covers it.
-    const outsideStreak = streaks ? v128.load(streaks + at) : one;
+    const outsideStreak = v128.and(streaks ? v128.load(streaks + at) : one, v128.load(column, ALLOWED));
     const staysClean = mul(sub(one, gateOnset), outsideStreak);
-    const turnsClean = mul(sub(one, gatePersistence), outsideStreak);
+    // A hit that was ruled out beforehand says nothing about the next.
+    const turnsClean = mul(sub(one, choose(wasAllowed, gatePersistence, gateOnset)), outsideStreak);
+    wasAllowed = v128.load(column, ALLOWED);
     const cleanToClean = mul(staysClean, predicted);
     const spoiledToClean = mul(turnsClean, alone);
     const cleanToSpoiled = mul(sub(one, staysClean), spoiled);
@@ -153,9 +149,10 @@ function backward(model: usize, streaks: usize, column: usize): v128 {
     cleanHits = add(cleanHits, clean);
     cleanPower = add(cleanPower, mul(clean, v128.load(hit, POWER)));
     // What a streak explains says nothing about the gate's own rates.
-    const outsideStreak = streaks ? v128.load(streaks + at) : one;
+    const outsideStreak = v128.and(streaks ? v128.load(streaks + at) : one, v128.load(hit, ALLOWED));
     begun = add(begun, mul(outsideStreak, mul(afterClean, cleanToSpoiled)));
-    continued = add(continued, mul(outsideStreak, mul(afterSpoiled, spoiledToSpoiled)));
+    const wasAllowed = v128.load(max(column, hit - HIT_BYTES), ALLOWED);
+    continued = add(continued, v128.and(wasAllowed, mul(outsideStreak, mul(afterSpoiled, spoiledToSpoiled))));
   }
   // The old P counts as a fraction of a hit, so that a gate with no clean hit keeps it.
   const measured = div(cleanPower, atLeast(cleanHits, all(NEGLIGIBLE)));
@@ -164,7 +161,7 @@ function backward(model: usize, streaks: usize, column: usize): v128 {
     add(mul(all(4), measured), v128.and(f32x4.lt(cleanHits, one), v128.load(model, ECHO_POWER))),
   );
   const echoPower = div(add(cleanPower, mul(all(0.4), old)), add(cleanHits, all(0.4)));
-  v128.store(model, atLeast(echoPower, all(LEAST_POWER)), ECHO_POWER);
+  setEchoPower(model, echoPower);
   v128.store(model, cleanHits, CLEAN_HITS);
   v128.store(model, begun, RUNS_BEGUN);
   v128.store(model, continued, RUNS_CONTINUED);
@@ -192,8 +189,7 @@ function fitPredictor(i: usize, q: usize, model: usize, column: usize, first: i3
     imaginary = add(imaginary, differenceOfProducts(xQ, lastI, xI, lastQ));
     total = add(total, mul(bothClean, add(v128.load(hit, POWER), v128.load(hit - HIT_BYTES, POWER))));
   }
-  for (let n = first; n < 3; n += every)
-    setPredictor(predictorOf(model, n), real, imaginary, div(all(2), total), echoPower);
+  for (let n = first; n < 3; n += every) setPredictor(model, n, real, imaginary, div(all(2), total));
 }
 
 /**

@@ -1,5 +1,5 @@
 // What the detector believes about four gates. Each field is one vector, at these offsets in the group's record.
-import { add, all, atLeast, div, mul, power, sub } from '../lanes';
+import { add, all, atLeast, atMost, choose, div, mul, power, sub } from '../lanes';
 
 /** The power P of the clean echo. */
 export const ECHO_POWER: usize = 0;
@@ -14,8 +14,14 @@ export const RUNS_CONTINUED: usize = 80;
 export const TREND_TERMS: usize = 96;
 /** The power above which the quick screen calls a hit spoiled; 0 where the screen did not settle the matter. */
 export const SCREEN_LIMIT: usize = 112;
+/** Neither P nor what a prediction leaves is taken to be less than this. */
+export const FLOOR: usize = 128;
+/** A mask that is set where the samples are judged with a trend or an envelope taken out. */
+export const IS_RESHAPED: usize = 144;
+/** P is also kept over this, where flattening has left some hits weaker than the echo's steady power. */
+export const LEAST_ECHO: usize = 160;
 /** Two predictors follow, for odd and for even hits. They differ only when the PRT is staggered. */
-const PREDICTORS: usize = 128;
+const PREDICTORS: usize = 176;
 const PREDICTOR_BYTES: usize = 48;
 export const MODEL_BYTES: usize = PREDICTORS + 2 * PREDICTOR_BYTES;
 
@@ -36,12 +42,36 @@ export function predictorOf(model: usize, n: i32): usize {
   return model + PREDICTORS + (n & 1) * PREDICTOR_BYTES;
 }
 
-export function setPredictor(predictor: usize, real: v128, imaginary: v128, scale: v128, echoPower: v128): void {
-  const rhoReal = mul(real, scale);
-  const rhoImaginary = mul(imaginary, scale);
-  v128.store(predictor, rhoReal, RHO_REAL);
-  v128.store(predictor, rhoImaginary, RHO_IMAGINARY);
-  v128.store(predictor, mul(echoPower, atLeast(sub(all(1), power(rhoReal, rhoImaginary)), all(0.01))), INNOVATION);
+/** A gate counts as white as its |ρ|² falls below this. */
+const WHITE_COHERENCE: f32 = 0.11;
+
+/** From 0 for an echo to 1 for a gate with no coherence at all. */
+export function whitenessOf(model: usize): v128 {
+  const coherence = power(v128.load(predictorOf(model, 0), RHO_REAL), v128.load(predictorOf(model, 0), RHO_IMAGINARY));
+  return atLeast(sub(all(1), mul(coherence, all(1 / WHITE_COHERENCE))), all(0));
+}
+
+export function setEchoPower(model: usize, echoPower: v128): void {
+  v128.store(model, atLeast(atLeast(echoPower, v128.load(model, FLOOR)), v128.load(model, LEAST_ECHO)), ECHO_POWER);
+}
+
+/** A gate of zeros keeps the least floor, by which it is known. */
+export function setFloor(model: usize, floor: v128, level: v128): void {
+  v128.store(model, atLeast(v128.and(floor, f32x4.gt(level, all(2 * LEAST_POWER))), all(LEAST_POWER)), FLOOR);
+  v128.store(model, all(0), LEAST_ECHO);
+}
+
+export function setPredictor(model: usize, n: i32, real: v128, imaginary: v128, scale: v128): void {
+  const predictor = predictorOf(model, n);
+  const echoPower = v128.load(model, ECHO_POWER);
+  // What lies under the floor is white, which leaves |ρ|² no more than the rest.
+  const mostCoherence = sub(all(1), div(v128.load(model, FLOOR), echoPower));
+  const measured = power(mul(real, scale), mul(imaginary, scale));
+  const coherence = atMost(measured, mostCoherence);
+  const shrunk = mul(scale, choose(f32x4.gt(measured, coherence), f32x4.sqrt(div(coherence, measured)), all(1)));
+  v128.store(predictor, mul(real, shrunk), RHO_REAL);
+  v128.store(predictor, mul(imaginary, shrunk), RHO_IMAGINARY);
+  v128.store(predictor, mul(echoPower, atLeast(sub(all(1), coherence), all(0.01))), INNOVATION);
 }
 
 /** Sets the chain's two probabilities from the gate's own counts, drawn towards the dwell's. */

@@ -1,8 +1,10 @@
 // The quick screen, which settles most gates when interference is either absent or plain to see.
 import { add, all, atLeast, div, mul, power, sub } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
-import { BOTH_CLEAN, CLEAN, HIT_BYTES, POWER, RUNNING_POWER, refitPredictors } from './chain';
-import { CLEAN_HITS, ECHO_POWER, LEAST_POWER, RUNS_BEGUN, RUNS_CONTINUED, SCREEN_LIMIT } from './model';
+import { refitPredictors } from './chain';
+import { BOTH_CLEAN, CLEAN, HIT_BYTES, POWER, RUNNING_POWER } from './column';
+import { stepFloor } from './layout';
+import { CLEAN_HITS, ECHO_POWER, RUNS_BEGUN, RUNS_CONTINUED, SCREEN_LIMIT, setEchoPower, setFloor } from './model';
 import { geometricMean } from './start';
 
 /** How quickly a hit's running power forgets, from one group of gates to the next, and the level that is suspect. */
@@ -36,7 +38,8 @@ export function splitPlainly(i: usize, q: usize, model: usize, column: usize): b
     deepHits = i32x4.sub(deepHits, v128.and(f32x4.lt(p, depth), f32x4.gt(p, all(0))));
     last = clean;
   }
-  v128.store(model, atLeast(div(cleanPower, cleanHits), all(LEAST_POWER)), ECHO_POWER);
+  setFloor(model, all(stepFloor), level);
+  setEchoPower(model, div(cleanPower, cleanHits));
   v128.store(model, cleanHits, CLEAN_HITS);
   v128.store(model, sub(all(f32(hits)), cleanHits), RUNS_BEGUN);
   v128.store(model, all(0), RUNS_CONTINUED);

@@ -2,10 +2,11 @@
 import { exp, ln } from '../functions';
 import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
-import { BOTH_CLEAN, CLEAN, HIT_BYTES, POWER, refitPredictors } from './chain';
-import { ECHO_POWER, FIRST_ONSET, FIRST_PERSISTENCE, LEAST_POWER, ONSET, PERSISTENCE } from './model';
+import { refitPredictors } from './chain';
+import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES, POWER } from './column';
+import { ECHO_POWER, FIRST_ONSET, FIRST_PERSISTENCE, LEAST_POWER, ONSET, PERSISTENCE, setEchoPower } from './model';
 
-/** The geometric mean power of the hits that are not zero. The product is kept as a mantissa and a sum of exponents. */
+/** The geometric mean power of the allowed hits that are not zero. The product is kept as a mantissa and exponents. */
 export function geometricMean(i: usize, q: usize, column: usize): v128 {
   const one = all(1);
   const step = rowBytes;
@@ -13,7 +14,7 @@ export function geometricMean(i: usize, q: usize, column: usize): v128 {
   let exponents = i32x4.splat(0);
   let zeros = i32x4.splat(0);
   for (let at: usize = 0, end = planeBytes; at < end; at += step, column += HIT_BYTES) {
-    const p = power(v128.load(i + at), v128.load(q + at));
+    const p = v128.and(power(v128.load(i + at), v128.load(q + at)), v128.load(column, ALLOWED));
     v128.store(column, p, POWER);
     const isZero = f32x4.lt(p, all(LEAST_POWER));
     const product = mul(mantissa, add(p, v128.and(isZero, one)));
@@ -49,7 +50,7 @@ export function trustBelow(knee: v128, column: usize): void {
   let last = all(0);
   for (const end = column + hits * HIT_BYTES; column < end; column += HIT_BYTES) {
     const ratio = atMost(mul(v128.load(column, POWER), perKnee), all(1e9));
-    const trust = div(all(1), add(all(1), mul(ratio, ratio)));
+    const trust = v128.and(div(all(1), add(all(1), mul(ratio, ratio))), v128.load(column, ALLOWED));
     v128.store(column, trust, CLEAN);
     v128.store(column, mul(trust, last), BOTH_CLEAN);
     last = trust;
@@ -102,12 +103,12 @@ function levelUnderFlood(i: usize, q: usize, column: usize, level: v128): v128 {
  * The start of the full method. Its P is low on purpose: a clean hit that is doubted wins its place back, since its
  * neighbours predict it, but a spoiled hit that is accepted raises P and hides the others.
  */
-export function startDoubtfully(i: usize, q: usize, model: usize, column: usize): void {
-  const level = levelUnderFlood(i, q, column, lowLevel(i, q, column));
-  const echoPower = mul(level, all(0.41 * (1 + 8 / f32(hits)))); // Few hits leave less room for doubt.
-  v128.store(model, echoPower, ECHO_POWER);
+export function startDoubtfully(i: usize, q: usize, model: usize, column: usize, low: v128, allowedHits: v128): void {
+  const level = levelUnderFlood(i, q, column, low);
+  // Few hits leave less room for doubt.
+  setEchoPower(model, mul(level, add(all(0.41), div(all(0.41 * 8), atLeast(allowedHits, all(1))))));
   v128.store(model, all(FIRST_ONSET), ONSET);
   v128.store(model, all(FIRST_PERSISTENCE), PERSISTENCE);
-  trustBelow(mul(all(3), echoPower), column);
+  trustBelow(mul(all(3), v128.load(model, ECHO_POWER)), column);
   refitPredictors(i, q, model, column);
 }

@@ -1,31 +1,33 @@
 // Clutter would hide interference that still swamps the rain. So hits are judged after a polynomial has been taken
 // off, fitted to the clean hits only, so that a spike does not smear into the rest.
-import { add, all, atLeast, choose, div, mul, power, sub } from '../lanes';
+import { add, all, atLeast, atMost, choose, div, mul, power, sub } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
-import { CLEAN, HIT_BYTES } from './chain';
+import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES, POWER } from './column';
 import { lowLevel, trustBelow } from './start';
 
-const MOST_TERMS = 16;
+export const MOST_TERMS = 16;
 const EQUATION_BYTES = 16 * (MOST_TERMS + 2);
 /** The normal equations of four gates, each with its two right-hand sides, for I and for Q. */
 const EQUATIONS = memory.data(MOST_TERMS * EQUATION_BYTES, 16);
 /** Keeps the equations solvable when few hits are clean. */
 const RIDGE: f32 = 1e-5;
 
-/** Gates in which most hits are within a fifth of the one before: clutter or an offset, some 15 dB over the rest. */
-export function isNearlyStill(i: usize, q: usize): v128 {
+/** Gates in which most pairs of allowed hits differ by less than `share` of their power: clutter, or an offset. */
+export function isNearlyStill(i: usize, q: usize, column: usize, share: f32): v128 {
   const step = rowBytes;
   let lastI = v128.load(i);
   let lastQ = v128.load(q);
-  let count = i32x4.splat(0);
-  for (let at = step, end = planeBytes; at < end; at += step) {
+  let lead = i32x4.splat(0);
+  for (let at = step, end = planeBytes; at < end; at += step, column += HIT_BYTES) {
     const xI = v128.load(i + at);
     const xQ = v128.load(q + at);
-    count = i32x4.sub(count, f32x4.lt(power(sub(xI, lastI), sub(xQ, lastQ)), mul(all(0.03), power(xI, xQ))));
+    const isPair = v128.and(v128.load(column, ALLOWED), v128.load(column + HIT_BYTES, ALLOWED));
+    const isStill = f32x4.lt(power(sub(xI, lastI), sub(xQ, lastQ)), mul(all(share), power(xI, xQ)));
+    lead = i32x4.add(i32x4.sub(lead, i32x4.shl(v128.and(isStill, isPair), 1)), isPair);
     lastI = xI;
     lastQ = xQ;
   }
-  return i32x4.gt_s(count, i32x4.splat(hits >> 1));
+  return i32x4.gt_s(lead, i32x4.splat(1));
 }
 
 function entry(row: i32, column: i32): usize {
@@ -99,33 +101,83 @@ export function refitTrend(i: usize, q: usize, column: usize, basis: usize, gate
   }
 }
 
-/** Writes the samples less their trend, trusting the large residuals less with each fit. */
+/**
+ * A fit that leaves out a hit of leverage h misses it by 1/(1 − h) times the usual power, and by more if the order is
+ * short. So the residuals near the ends, where h is large, are given a gain of 1/√(1 + k·h/(1 − h)).
+ */
+const END_ALLOWANCE: f32 = 4;
+
+function writeGains(gains: usize, basis: usize, gateTerms: v128): void {
+  const terms = mostOf(gateTerms);
+  const usual = div(gateTerms, all(f32(hits)));
+  for (let n = 0; n < hits; n++, gains += rowBytes) {
+    let leverage = all(0);
+    for (let term = 0; term < terms; term++) {
+      const value = v128.and(basisAt(basis, term, n), f32x4.gt(gateTerms, all(f32(term))));
+      leverage = add(leverage, mul(value, value));
+    }
+    const excess = div(atLeast(sub(leverage, usual), all(0)), atLeast(sub(all(1), leverage), all(0.01)));
+    v128.store(gains, div(all(1), f32x4.sqrt(add(all(1), mul(all(END_ALLOWANCE), excess)))));
+  }
+}
+
+/** Returns the level of the residuals. */
+function trustSmallResiduals(i: usize, q: usize, gains: usize, column: usize, floor: v128): v128 {
+  const level = atLeast(lowLevel(i, q, column), floor);
+  for (let hit = column, end = gains + planeBytes; gains < end; gains += rowBytes, hit += HIT_BYTES)
+    v128.store(hit, mul(v128.load(hit, POWER), mul(v128.load(gains), v128.load(gains))), POWER);
+  trustBelow(mul(all(8), level), column);
+  return level;
+}
+
+/** Gates whose trusted residuals change so little from hit to hit that they are the trend's own misfit. */
+function isUnderfitted(i: usize, q: usize, column: usize, floor: v128): v128 {
+  let changes = all(0);
+  let powers = all(0);
+  for (let at = rowBytes, hit = column + HIT_BYTES; at < planeBytes; at += rowBytes, hit += HIT_BYTES) {
+    const xI = v128.load(i + at);
+    const xQ = v128.load(q + at);
+    const lastI = v128.load(i + at - rowBytes);
+    const lastQ = v128.load(q + at - rowBytes);
+    const trust = v128.load(hit, BOTH_CLEAN);
+    changes = add(changes, mul(trust, add(power(sub(xI, lastI), sub(xQ, lastQ)), floor)));
+    powers = add(powers, mul(trust, add(power(xI, xQ), power(lastI, lastQ))));
+  }
+  return f32x4.lt(changes, mul(all(0.3), powers));
+}
+
+const ROUNDS = 6;
+
+/**
+ * Takes the trend off the samples in place, trusting the large residuals less with each fit. While what is left is still
+ * smooth, a gate gets more terms, up to `mostTerms`. Writes the gains, and returns the terms that each gate ends with.
+ */
 export function removeTrend(
   i: usize,
   q: usize,
-  restI: usize,
-  restQ: usize,
+  gains: usize,
   column: usize,
   basis: usize,
-  gateTerms: v128,
-): void {
-  for (let n = 0, at: usize = 0; n < hits; n++, at += rowBytes) {
-    v128.store(restI + at, v128.load(i + at));
-    v128.store(restQ + at, v128.load(q + at));
+  firstTerms: v128,
+  mostTerms: v128,
+  floor: v128,
+): v128 {
+  let terms = firstTerms;
+  let levelBefore = all(f32.MAX_VALUE);
+  let mayRaise = i32x4.splat(-1);
+  writeGains(gains, basis, terms);
+  for (let round = 0; round < ROUNDS; round++) {
+    const level = trustSmallResiduals(i, q, gains, column, floor);
+    if (round > 0 && round < ROUNDS - 2) {
+      // A smooth residual may also be slow rain or filtered noise. Then more terms gain little, and could swallow a spike.
+      mayRaise = v128.and(mayRaise, f32x4.lt(level, mul(all(0.4), levelBefore)));
+      const isRaised = v128.and(mayRaise, isUnderfitted(i, q, column, floor));
+      const next = choose(isRaised, atMost(add(terms, all(2 + f32(hits >> 6))), mostTerms), terms);
+      if (v128.any_true(f32x4.ne(next, terms))) writeGains(gains, basis, next);
+      terms = next;
+      levelBefore = level;
+    }
+    refitTrend(i, q, column, basis, terms);
   }
-  // Rounding leaves a residual even of a constant. Nothing that small is worth a verdict.
-  const rounding = mul(lowLevel(i, q, column), all(1e-9));
-  for (let round = 0; round < 5; round++) {
-    trustBelow(mul(all(8), atLeast(lowLevel(restI, restQ, column), rounding)), column);
-    refitTrend(restI, restQ, column, basis, gateTerms);
-  }
-  const isRounding = f32x4.lt(lowLevel(restI, restQ, column), rounding);
-  for (let at: usize = 0, end = planeBytes; at < end; at += rowBytes) {
-    const isNothing = v128.and(
-      isRounding,
-      f32x4.lt(power(v128.load(restI + at), v128.load(restQ + at)), mul(all(100), rounding)),
-    );
-    v128.store(restI + at, choose(isNothing, all(0), v128.load(restI + at)));
-    v128.store(restQ + at, choose(isNothing, all(0), v128.load(restQ + at)));
-  }
+  return terms;
 }

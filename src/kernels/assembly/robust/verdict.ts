@@ -14,8 +14,8 @@ import {
   sumOfProducts,
 } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
-import { CLEAN, HIT_BYTES } from './chain';
-import { predictorOf, RHO_IMAGINARY, RHO_REAL } from './model';
+import { ALLOWED, CLEAN, HIT_BYTES, SPARE } from './column';
+import { predictorOf, RHO_IMAGINARY, RHO_REAL, whitenessOf } from './model';
 
 /** A hit this unlikely to be clean is replaced. One in doubt is kept, and counts by its chance. */
 export const SPOILED_BELOW: f32 = 0.1;
@@ -26,24 +26,35 @@ export const UNTOUCHED_ABOVE: f32 = 0.7;
  * The list of spoiled hits reuses the scratch column. An entry has the hit's number, what the last clean hit predicts
  * for it, and the share of the power that this explains.
  */
-const LISTED_HIT: usize = 64;
-const AHEAD_I: usize = 16;
-const AHEAD_Q: usize = 32;
-const AHEAD_SHARE: usize = 48;
+const LISTED_HIT: usize = SPARE;
+const AHEAD_I: usize = SPARE + 16;
+const AHEAD_Q: usize = SPARE + 32;
+const AHEAD_SHARE: usize = SPARE + 48;
 
 /**
  * In a gate of noise no hit can be vouched for by its neighbours, so every peak is in mild doubt, and the power would
- * come out low. Chances are therefore raised, by up to this factor, as the gate's |ρ|² falls below `WHITE_COHERENCE`.
+ * come out low. Chances are therefore raised, by up to this factor, and it takes more doubt to touch the gate at all.
  */
 const WHITE_ALLOWANCE: f32 = 1.6;
-const WHITE_COHERENCE: f32 = 0.11;
+const UNTOUCHED_WHITE_ABOVE: f32 = 0.15;
+const SURELY_SPOILED_BELOW: f32 = 0.01;
 
 export function writeWeights(model: usize, column: usize, lowest: v128, weights: usize): void {
-  const coherence = power(v128.load(predictorOf(model, 0), RHO_REAL), v128.load(predictorOf(model, 0), RHO_IMAGINARY));
-  const whiteness = atLeast(sub(all(1), mul(coherence, all(1 / WHITE_COHERENCE))), all(0));
+  // Where many hits are surely spoiled, a doubtful peak is more likely the skirt of one more.
+  let spoiledHits = all(0);
+  if (v128.any_true(f32x4.lt(lowest, all(SURELY_SPOILED_BELOW)))) {
+    for (let hit = column, end = column + hits * HIT_BYTES; hit < end; hit += HIT_BYTES) {
+      const isSure = v128.and(f32x4.lt(v128.load(hit, CLEAN), all(SURELY_SPOILED_BELOW)), v128.load(hit, ALLOWED));
+      spoiledHits = add(spoiledHits, v128.and(isSure, all(1)));
+    }
+  }
+  const whiteness = v128.and(whitenessOf(model), f32x4.lt(spoiledHits, all(max<f32>(2, f32(hits) / 12))));
   const allowance = add(all(1), mul(whiteness, all(WHITE_ALLOWANCE - 1)));
-  const untouched = v128.and(f32x4.gt(lowest, all(UNTOUCHED_ABOVE)), all(1));
-  const isTouched = f32x4.le(lowest, all(UNTOUCHED_ABOVE));
+  const isTouched = f32x4.le(
+    lowest,
+    sub(all(UNTOUCHED_ABOVE), mul(whiteness, all(UNTOUCHED_ABOVE - UNTOUCHED_WHITE_ABOVE))),
+  );
+  const untouched = v128.andnot(all(1), isTouched);
   const spoiledBelow = all(SPOILED_BELOW);
   const step = rowBytes;
   for (let at: usize = 0, end = planeBytes; at < end; at += step, column += HIT_BYTES) {
@@ -143,5 +154,33 @@ export function replaceSpoiled(
     v128.store(i + at, choose(isSpoiled, filledI, v128.load(i + at)));
     v128.store(q + at, choose(isSpoiled, filledQ, v128.load(q + at)));
     storeFlags(flags + (at >> 2), isSpoiled);
+  }
+}
+
+/** How far a filled amplitude may pass the larger clean hit beside it, as a share of the gate's largest. */
+const OVERSHOOT: f32 = 0.1;
+const BEFORE: usize = SPARE;
+
+/** A trend can swing wide where no clean hit holds it. This shrinks each fill to what the hits around it can justify. */
+export function limitFills(i: usize, q: usize, column: usize): void {
+  let nearest = all(0);
+  let largest = all(0);
+  for (let n = 0, at: usize = 0; n < hits; n++, at += rowBytes) {
+    const hit = column + n * HIT_BYTES;
+    nearest = choose(isSpoiledAt(hit), nearest, power(v128.load(i + at), v128.load(q + at)));
+    largest = atLeast(largest, nearest);
+    v128.store(hit, nearest, BEFORE);
+  }
+  const overshoot = mul(all(OVERSHOOT), f32x4.sqrt(largest));
+  nearest = all(0);
+  for (let n = hits - 1; n >= 0; n--) {
+    const hit = column + n * HIT_BYTES;
+    const at = n * rowBytes;
+    const p = power(v128.load(i + at), v128.load(q + at));
+    nearest = choose(isSpoiledAt(hit), nearest, p);
+    const limit = add(f32x4.sqrt(atLeast(nearest, v128.load(hit, BEFORE))), overshoot);
+    const shrink = choose(f32x4.gt(p, mul(limit, limit)), div(limit, f32x4.sqrt(p)), all(1));
+    v128.store(i + at, mul(shrink, v128.load(i + at)));
+    v128.store(q + at, mul(shrink, v128.load(q + at)));
   }
 }

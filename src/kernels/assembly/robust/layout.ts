@@ -1,0 +1,93 @@
+// The channel being cleaned, and the parts of the detector's scratch memory. Each is an address.
+import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
+import { HIT_BYTES } from './column';
+import { MODEL_BYTES } from './model';
+
+export const BLOCK_GATES = 16;
+
+export let planeI: usize = 0;
+export let planeQ: usize = 0;
+/** Before the verdicts, a flag marks a sample that is ruled out: it is blanked, or under a packet. */
+export let flags: usize = 0;
+/** Before the verdicts, this plane holds what is known along range. */
+export let weights: usize = 0;
+/** The least power that an echo is taken to have, which the converter's step sets. */
+export let stepFloor: f32 = 0;
+
+export let column: usize = 0;
+let models: usize = 0;
+/** Three planes, for gates that are not judged as they came: I and Q, and the gain that they were given. */
+export let reshaped: usize = 0;
+/** Three vectors for each gate. */
+export let lines: usize = 0;
+
+/** The whole blocks of gates, and the distance between rows that have a float for each. */
+export let blocks = 0;
+export let blockRowBytes: usize = 0;
+/** A row for each hit: the mean of ln power in each block. A spare float stands before and after each row. */
+export let cells: usize = 0;
+/** The same rows with spikes taken out, less their mean. */
+export let profiles: usize = 0;
+/** Four rows of blocks: oversampling, the kind of change, and the second and third moments of the cells. */
+export let blockRows: usize = 0;
+/** Four rows of gates, and two of hits. */
+export let gateRows: usize = 0;
+export let hitRows: usize = 0;
+
+/** Returns the end of the scratch memory. */
+function layOut(scratch: usize): usize {
+  blocks = gates / BLOCK_GATES;
+  blockRowBytes = (((blocks + 3) >> 2) + 1) << 4;
+  column = scratch;
+  models = column + hits * HIT_BYTES;
+  reshaped = models + (usedBytes >> 4) * MODEL_BYTES;
+  lines = reshaped + 3 * planeBytes;
+  cells = lines + 12 * usedBytes + 16;
+  profiles = cells + hits * blockRowBytes;
+  blockRows = profiles + hits * blockRowBytes;
+  gateRows = blockRows + 4 * blockRowBytes;
+  hitRows = gateRows + 4 * rowBytes;
+  return hitRows + 8 * hits;
+}
+
+export function robustScratchBytes(): usize {
+  return layOut(0);
+}
+
+/** Every other kernel of the detector works on the channel that was last named here. */
+export function beginChannel(
+  i: usize,
+  q: usize,
+  flagPlane: usize,
+  weightPlane: usize,
+  scratch: usize,
+  floor: f32,
+): void {
+  planeI = i;
+  planeQ = q;
+  flags = flagPlane;
+  weights = weightPlane;
+  stepFloor = floor;
+  layOut(scratch);
+}
+
+/** A group of four gates is named by `at`, its offset in a row. */
+export function modelAt(at: usize): usize {
+  return models + (at >> 4) * MODEL_BYTES;
+}
+
+/** Where a group's block is in a row of blocks. Gates past the last whole block go with it. */
+export function blockOf(at: usize): usize {
+  return min(i32(at >> 6), blocks - 1) << 2;
+}
+
+/** A group's value in one of the four rows of blocks, or 0 if there are too few gates for a block. */
+export function ofBlock(row: i32, at: usize): f32 {
+  return blocks > 0 ? load<f32>(blockRows + row * blockRowBytes + blockOf(at)) : 0;
+}
+
+/** A mask of the four samples at this offset in a plane that are not ruled out. */
+export function allowedAt(at: usize): v128 {
+  const bytes = v128.load32_zero(flags + (at >> 2));
+  return i32x4.eq(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(bytes)), i32x4.splat(0));
+}
