@@ -7,6 +7,16 @@ const FEWEST_GATES = 4;
 /** The highest mean |R1/R0|² that may pass for noise. With too few samples the test below cannot get under it. */
 const MOST_COHERENCE = 0.2;
 
+export type NoiseLags = Pick<LagRows, 'r0' | 'r1Real' | 'r1Imaginary'>;
+
+/** The shares of the hits, and of the pairs, that a detector has left. */
+export interface KeptShares {
+  readonly hits: number;
+  readonly pairs: number;
+}
+
+export const ALL_KEPT: KeptShares = { hits: 1, pairs: 1 };
+
 const powers = new Float64Array(MOST_GATES);
 const coherences = new Float64Array(MOST_GATES);
 const whitePowers = new Float64Array(MOST_GATES);
@@ -19,14 +29,15 @@ const whitePowers = new Float64Array(MOST_GATES);
  * repeat until it settles, and accept the result only if the gates at that level are white as a group.
  */
 export function estimateNoise(
-  { r0, r1Real, r1Imaginary }: LagRows,
+  { r0, r1Real, r1Imaginary }: NoiseLags,
   hits: number,
   filter: NoiseResponse,
   isStaggered = false,
+  kept: KeptShares = ALL_KEPT,
 ): number {
   const spacing = Math.ceil(r0.length / MOST_GATES);
-  const freeHits = hits * filter.power;
-  const whiteCoherence = (isStaggered ? 2 : 1) / freeHits; // A stagger's R1 has half the pairs.
+  const freeHits = hits * filter.power * kept.hits;
+  const whiteCoherence = (isStaggered ? 2 : 1) / (hits * filter.power * kept.pairs); // A stagger's R1 has half the pairs.
   let count = 0;
   let whiteCount = 0;
   for (let gate = 0; gate < r0.length; gate += spacing) {
@@ -55,6 +66,9 @@ export function estimateNoise(
     coherenceSum += coherences[k];
   }
   const allowed = whiteCoherence * (1 + 4 / Math.sqrt(members)) + 0.01;
-  const isNoise = members >= FEWEST_GATES && allowed <= MOST_COHERENCE && coherenceSum / members <= allowed;
+  const isNoise =
+    members >= FEWEST_GATES &&
+    allowed <= Math.min(0.6, MOST_COHERENCE / kept.pairs) &&
+    coherenceSum / members <= allowed;
   return isNoise ? level : Number.NaN;
 }

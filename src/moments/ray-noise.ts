@@ -1,16 +1,76 @@
+import { min } from 'd3-array';
 import { powerRatio } from '../core/physics.js';
+import { QUALITY } from '../core/quality.js';
 import type { Radar } from '../core/signal.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { type NoiseResponse, UNFILTERED } from './clutter.js';
 import { measureLags } from './lags.js';
-import { estimateNoise } from './noise.js';
+import { ALL_KEPT, estimateNoise, type KeptShares, type NoiseLags } from './noise.js';
+
+/** With fewer gates, white ones may as well be a wide echo. */
+const STRETCH_GATES = 16;
+/** A calibration may be off by this factor, 0.8 dB, without any interference. */
+const LEAST_RISE = 1.2;
+const PROBES = 509;
+
+/** From a sample of the weights. Where nearly all is kept, that makes no difference worth having. */
+function keptShares({ isAssessed, hits, gates, stride, channels: [{ weights }] }: Workspace): KeptShares {
+  if (!isAssessed) return ALL_KEPT;
+  let [kept, pairs] = [0, 0];
+  for (let probe = 0; probe < PROBES; probe++) {
+    const at = (probe % (hits - 1)) * stride + Math.floor((probe * gates) / PROBES);
+    kept += weights[at] / PROBES;
+    pairs += (weights[at] * weights[at + stride]) / PROBES;
+  }
+  return kept > 0.9 ? ALL_KEPT : { hits: kept, pairs };
+}
+
+const estimated = (workspace: Workspace, lags: NoiseLags, filter: NoiseResponse): number =>
+  estimateNoise(lags, workspace.hits, filter, workspace.intervalRatio !== 1, keptShares(workspace));
+
+/** The mean power of each whole stretch of gates, leaving out those that are missing. */
+function stretchPowers(r0: Float32Array): Float64Array {
+  return new Float64Array(Math.floor(r0.length / STRETCH_GATES)).map((_, stretch) => {
+    let [sum, count] = [0, 0];
+    for (let gate = stretch * STRETCH_GATES; gate < (stretch + 1) * STRETCH_GATES; gate++) {
+      if (!(r0[gate] > 0)) continue;
+      sum += r0[gate];
+      count++;
+    }
+    return count >= STRETCH_GATES / 2 ? sum / count : Number.NaN;
+  });
+}
+
+/**
+ * A saturated link or the sun fills every gate with white noise, which no detector can take out. Then the level is that
+ * of this ray's quietest stretches, and a gate whose echo is not twice what was added cannot be trusted.
+ */
+function raisedByInterference(workspace: Workspace, lags: NoiseLags, filter: NoiseResponse, given: number): number {
+  const { gates, hits, quality } = workspace;
+  const powers = stretchPowers(lags.r0);
+  // A stretch far under the noise is blanked, and shows nothing.
+  const quietest = min(powers.filter((power) => power > given / 2)) ?? 0;
+  if (quietest < 1.05 * given) return given;
+  const limit = quietest * (1 + 5 / Math.sqrt(STRETCH_GATES * hits * keptShares(workspace).hits));
+  const isQuiet = (_: number, gate: number): boolean => {
+    const power = powers[Math.floor(gate / STRETCH_GATES)];
+    return power >= quietest && power <= limit;
+  };
+  const [r0, r1Real, r1Imaginary] = [lags.r0, lags.r1Real, lags.r1Imaginary].map((row) => row.filter(isQuiet));
+  const level = estimated(workspace, { r0, r1Real, r1Imaginary }, filter);
+  if (!(level > given * (LEAST_RISE + 3 / Math.sqrt(r0.length * hits)))) return given;
+  for (let gate = 0; gate < gates; gate++) {
+    if (lags.r0[gate] < level + 2 * (level - given)) quality[gate] |= QUALITY.interference;
+  }
+  return level;
+}
 
 /** The noise power of a channel in the workspace's unit, after `filter`. Its lags must have been measured. */
 export function noiseOf(workspace: Workspace, radar: Radar, channel: number, filter: NoiseResponse): number {
   const givenDb = radar.noiseDb?.[channel];
-  if (givenDb === undefined)
-    return estimateNoise(workspace.lags[channel], workspace.hits, filter, workspace.intervalRatio !== 1);
-  return (powerRatio(givenDb) * filter.power) / workspace.scale ** 2;
+  if (givenDb === undefined) return estimated(workspace, workspace.lags[channel], filter);
+  const given = (powerRatio(givenDb) * filter.power) / workspace.scale ** 2;
+  return workspace.isAssessed ? raisedByInterference(workspace, workspace.lags[channel], filter, given) : given;
 }
 
 /** The noise power of a channel as it stands, for a detector that asks. */
