@@ -52,6 +52,11 @@ export interface Pulses {
   readonly count: number;
   readonly channels: readonly Iq[];
   readonly stamps: TimedStamps;
+  /**
+   * 1 where the sample at pulse·gates + gate was at an end of the converter's range in any channel. It is for floats
+   * that were integers, and absent where none was. Integers show their own clipping.
+   */
+  readonly clipped?: Uint8Array;
 }
 
 /** N consecutive hits of every gate. Sample (hit, gate) of a channel has its I at 2·(hit·gates + gate). */
@@ -67,6 +72,8 @@ export interface Dwell {
   readonly stamps: TimedStamps;
   /** The breaks since the previous dwell; the first 100, if there were more. */
   readonly gapsBefore: readonly Gap[];
+  /** The bits of `QUALITY` that are known of each gate so far. */
+  readonly quality?: Uint8Array;
 }
 
 /** A dwell whose spoiled samples have been replaced. Full scale is 1. */
@@ -76,8 +83,6 @@ export interface CleanedDwell extends Dwell {
   readonly flags: Uint8Array;
   /** How much each sample counts in the moments, from 0 to 1. Absent where all count in full. */
   readonly weights?: Float32Array;
-  /** The bits of `QUALITY` that are known of each gate so far. */
-  readonly quality?: Uint8Array;
   /** True where a `weighted` detector has judged every sample. The width and the noise level then follow its verdicts. */
   readonly isAssessed?: boolean;
 }

@@ -1,5 +1,13 @@
 import { bytesOf, type Iq } from '../core/iq.js';
+import { QUALITY } from '../core/quality.js';
 import { kernels, STAGING, STAGING_PIECE_BYTES, stagingBytes } from './wasm.js';
+
+/** Fills out the staged bytes with zeros to the length that the kernels take, and returns it. */
+function padStaged(bytes: number): number {
+  const padded = 32 * Math.ceil(bytes / 32);
+  stagingBytes().fill(0, bytes, padded);
+  return padded;
+}
 
 /** The number of samples whose I or Q is at full scale. */
 export function countClipped(iq: Iq): number {
@@ -11,10 +19,15 @@ export function countClipped(iq: Iq): number {
   let clipped = 0;
   for (let start = 0; start < bytes.length; start += STAGING_PIECE_BYTES) {
     const piece = bytes.subarray(start, start + STAGING_PIECE_BYTES);
-    const padded = 32 * Math.ceil(piece.length / 32);
     staging.set(piece);
-    staging.fill(0, piece.length, padded);
-    clipped += count(STAGING, padded);
+    clipped += count(STAGING, padStaged(piece.length));
   }
   return clipped;
+}
+
+/** Marks the clipped gates of the whole hits of `iq` that are staged. `quality` is the workspace's. */
+export function markStagedClipping(iq: Int8Array | Int16Array, bytes: number, quality: Uint8Array): void {
+  const { markClippedInt8, markClippedInt16 } = kernels();
+  const mark = iq instanceof Int8Array ? markClippedInt8 : markClippedInt16;
+  mark(STAGING, padStaged(bytes), quality.byteOffset, QUALITY.clipped);
 }

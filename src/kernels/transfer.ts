@@ -2,6 +2,7 @@
 import { InputError } from '../core/errors.js';
 import { bytesOf, fullScale, type Iq, toFloatIq } from '../core/iq.js';
 import type { CleanedDwell, Dwell } from '../core/signal.js';
+import { markStagedClipping } from './clipping.js';
 import { kernels, STAGING, STAGING_PIECE_BYTES, stagingBytes } from './wasm.js';
 import { type Planes, Workspace } from './workspace.js';
 
@@ -38,6 +39,7 @@ function decodeChannel(workspace: Workspace, iq: Iq, { i, q }: Planes): void {
     const rows = Math.min(hitsPerPiece, hits - hit);
     staging.set(bytes.subarray(hit * hitBytes, (hit + rows) * hitBytes));
     decode(STAGING, rows, i.byteOffset + 4 * hit * stride, q.byteOffset + 4 * hit * stride, 1 / workspace.scale);
+    if (!(iq instanceof Float32Array)) markStagedClipping(iq, rows * hitBytes, workspace.quality);
   }
   if (iq instanceof Float32Array) workspace.invalidSamples += blankInvalidGates(i.byteOffset, q.byteOffset);
 }
@@ -79,7 +81,7 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
   workspace.invalidSamples = 0;
   workspace.isWeighted = false;
   workspace.isAssessed = false;
-  workspace.quality.fill(0);
+  workspace.quality.fill(0).set(dwell.quality ?? []);
   workspace.channels.forEach((planes, channel) => {
     decodeChannel(workspace, channels[channel], planes);
     if (workspace.hasFlags) planes.flags.fill(0);
@@ -90,7 +92,6 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
     const [first] = workspace.channels;
     workspace.isWeighted = dwell.weights !== undefined;
     workspace.isAssessed = dwell.isAssessed ?? false;
-    workspace.quality.set(dwell.quality ?? []);
     forEachHit(workspace, (packed, padded) => {
       first.flags.set(dwell.flags.subarray(packed, packed + gates), padded);
       if (dwell.weights) first.weights.set(dwell.weights.subarray(packed, packed + gates), padded);

@@ -3,6 +3,7 @@ import type { Gap, StreamEvent } from '../core/events.js';
 import { type Iq, iqLike, sliceIq } from '../core/iq.js';
 import { checkDwellSize, checkStaggeredHits } from '../core/limits.js';
 import { meanPrt } from '../core/physics.js';
+import { QUALITY } from '../core/quality.js';
 import type { Dwell, Pulses, Radar } from '../core/signal.js';
 import { joinStamps, sliceStamps, type TimedStamps } from '../core/stamps.js';
 import { type Emit, operatorOf, type Stage } from './stage.js';
@@ -13,6 +14,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
   private radar: Radar | undefined;
   private channels: Iq[] = [];
   private stamps: TimedStamps[] = [];
+  private quality: Uint8Array | undefined;
   private gathered = 0;
   private pulsesSeen = 0;
   private placeInFrame = 0;
@@ -73,10 +75,11 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
   }
 
   /** A dwell that lies whole within one block shares its memory. Any other is copied together. */
-  private take({ channels, stamps, radar }: Pulses, first: number, end: number, hits: number): void {
+  private take({ channels, stamps, radar, clipped }: Pulses, first: number, end: number, hits: number): void {
     const gates = radar.rangeMetres.length;
     const slices = channels.map((iq) => sliceIq(iq, first * gates, end * gates));
     this.stamps.push(sliceStamps(stamps, first, end));
+    if (clipped) this.markClipped(clipped.subarray(first * gates, end * gates), gates);
     if (end - first === hits) this.channels = slices;
     else {
       if (this.gathered === 0) this.channels = slices.map((iq) => iqLike(iq, hits * gates));
@@ -84,13 +87,20 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     }
   }
 
+  private markClipped(clipped: Uint8Array, gates: number): void {
+    this.quality ??= new Uint8Array(gates);
+    for (let at = clipped.indexOf(1); at >= 0; at = clipped.indexOf(1, at + 1))
+      this.quality[at % gates] = QUALITY.clipped;
+  }
+
   private startAfresh(): void {
+    this.quality = undefined;
     this.stamps = [];
     this.gathered = 0;
   }
 
   private emitDwell(radar: Radar): void {
-    const { channels, stamps, gathered: hits, gapsBefore } = this;
+    const { channels, stamps, gathered: hits, gapsBefore, quality } = this;
     this.startAfresh();
     this.gapsBefore = [];
     this.emit({
@@ -102,6 +112,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
       channels,
       stamps: joinStamps(stamps),
       gapsBefore,
+      quality,
     });
   }
 }

@@ -1,8 +1,10 @@
 import { type Gap, type StreamEvent, warning } from '../core/events.js';
 import { type Iq, iqLike, sliceIq } from '../core/iq.js';
 import { counted } from '../core/quantity.js';
+import type { SampleFormat } from '../core/sample-format.js';
 import type { Pulses, Radar } from '../core/signal.js';
 import type { Stamps, TimedStamps } from '../core/stamps.js';
+import { clippedMask } from './clipping.js';
 import type { Samples } from './decode.js';
 import type { SampleClock } from './sample-clock.js';
 import type { Emit } from './stage.js';
@@ -27,6 +29,7 @@ export class PulseCutter implements PulseFinder {
 
   constructor(
     private readonly radar: Radar,
+    private readonly format: SampleFormat,
     private readonly isLongFirst: boolean,
     private readonly clock: SampleClock,
     private readonly emit: Emit<Pulses | StreamEvent>,
@@ -103,6 +106,7 @@ export class PulseCutter implements PulseFinder {
       radar: this.radar,
       count,
       channels,
+      clipped: clippedMask(channels, this.format),
       stamps: this.staggered({ ...stamps, timeSeconds }, !stamps?.timeSeconds),
     });
   }

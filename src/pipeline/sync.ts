@@ -22,8 +22,8 @@ export function findPulses(source: string): OperatorFunction<Samples | StreamEve
         const radar = radarOf(settings, source);
         const finder =
           settings.sync === 'burst'
-            ? new BurstSync(radar, samplesPerSecond(settings), clock, emit)
-            : new PulseCutter(radar, settings.prtSeconds === radar.longPrtSeconds, clock, emit);
+            ? new BurstSync(radar, settings.format, samplesPerSecond(settings), clock, emit)
+            : new PulseCutter(radar, settings.format, settings.prtSeconds === radar.longPrtSeconds, clock, emit);
         current = { settings, radar, finder };
       }
       return current.finder;

@@ -41,7 +41,8 @@ function cropper({ rangeMetres, gates }: Cut): (dwell: Dwell) => Dwell {
     radars.set(dwell.radar, radar);
     const rowsOf = (iq: Dwell['channels'][number]) =>
       Array.from({ length: dwell.hits }, (_, hit) => sliceIq(iq, hit * dwell.gates + first, hit * dwell.gates + end));
-    return { ...dwell, radar, gates: end - first, channels: dwell.channels.map((iq) => joinIq(rowsOf(iq))) };
+    const channels = dwell.channels.map((iq) => joinIq(rowsOf(iq)));
+    return { ...dwell, radar, gates: end - first, channels, quality: dwell.quality?.subarray(first, end) };
   };
 }
 

@@ -44,6 +44,24 @@ test('a scan gets plan views, with the interferer in only the first', async () =
   expect(await loudPixels('plan-after')).toBeLessThan(500);
 });
 
+test('clipped gates are read out, and painted where they are', async () => {
+  const scene = { version: 1, radar: { gates: 10 }, targets: [{ gate: 7, powerDb: 6, velocityMps: 3 }] };
+  await pulsepair('simulate', file('loud.json', scene), '--out', file('loud'));
+  const page = await newPage();
+  await page.goto((await served(file('loud'), '--detector', 'none')).url);
+  await patiently(() => page.textContent('#gate-quality')).toBe('Gate 7: clipped');
+  expect(await page.textContent('#quality')).toMatch(/Do not trust 0.0%.*Clipped 10.0%/);
+  await page.selectOption('#history-field', 'quality');
+  // The colour a quarter of the way into gates 6 and 7, just under the top of the history.
+  const reds = () =>
+    page.locator('#history').evaluate((box) => {
+      const { offsetLeft, offsetTop, offsetWidth } = box.querySelector('.u-over');
+      const context = box.querySelector('canvas').getContext('2d');
+      return [0.625, 0.725].map((x) => context.getImageData(offsetLeft + x * offsetWidth, offsetTop + 2, 1, 1).data[0]);
+    });
+  await patiently(reds).toEqual([240, 0]);
+});
+
 test('the scope, driven in Chromium', async () => {
   const device = await emulator('rtl-tcp://127.0.0.1:0', 'fixtures/sdr', '--loop');
   const [address] = /rtl-tcp:\S+/.exec(device.seen.stderr);

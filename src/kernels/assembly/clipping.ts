@@ -1,46 +1,69 @@
-// Each counts the samples whose I or Q is at an end of the converter's range. `bytes` is a multiple of 32.
+// These find the samples whose I or Q is at an end of the converter's range. `bytes` is a multiple of 32.
 import { all } from './lanes';
+import { gates } from './shape';
 
-/** `atLimit` has two bits for each sample. */
-function samplesIn(atLimit: i32): i32 {
-  return popcnt((atLimit | (atLimit >> 1)) & 0x5555);
+/** From two bits for each sample, one for I and one for Q, to the lower of the two. */
+function eitherPart(atLimit: i32): i32 {
+  return (atLimit | (atLimit >> 1)) & 0x5555;
+}
+
+/** Most pieces have no clipping at all, and this is several times quicker to find than where it is. */
+function reachesFullScale<Value>(source: usize, bytes: usize, highest: Value): bool {
+  let least = v128.splat<Value>(0);
+  let most = least;
+  for (const end = source + bytes; source < end; source += 32) {
+    least = v128.min<Value>(least, v128.min<Value>(v128.load(source), v128.load(source, 16)));
+    most = v128.max<Value>(most, v128.max<Value>(v128.load(source), v128.load(source, 16)));
+  }
+  return v128.any_true(v128.or(atLimits<Value>(least, highest), atLimits<Value>(most, highest)));
+}
+
+/** In two's complement the lowest value is the highest with every bit flipped. */
+function atLimits<Value>(values: v128, highest: Value): v128 {
+  const top = v128.splat<Value>(highest);
+  return v128.or(v128.eq<Value>(values, top), v128.eq<Value>(values, v128.not(top)));
+}
+
+/** Bit 2k is set if sample k of the eight at `source` is clipped. */
+function clippedOfEight<Value>(source: usize, highest: Value): i32 {
+  const first = atLimits<Value>(v128.load(source), highest);
+  if (sizeof<Value>() === 1) return eitherPart(i8x16.bitmask(first));
+  return eitherPart(i8x16.bitmask(i8x16.narrow_i16x8_s(first, atLimits<Value>(v128.load(source, 16), highest))));
+}
+
+function countClipped<Value>(source: usize, bytes: usize, highest: Value): i32 {
+  if (!reachesFullScale<Value>(source, bytes, highest)) return 0;
+  let count = 0;
+  for (const end = source + bytes; source < end; source += 16 * sizeof<Value>())
+    count += popcnt(clippedOfEight<Value>(source, highest));
+  return count;
+}
+
+/** For whole hits: sets `bit` in the `quality` of each gate that has a clipped sample. */
+function markClipped<Value>(source: usize, bytes: usize, highest: Value, quality: usize, bit: i32): void {
+  if (!reachesFullScale<Value>(source, bytes, highest)) return;
+  for (let first = 0, end = source + bytes; source < end; source += 16 * sizeof<Value>(), first += 8) {
+    for (let clipped = clippedOfEight<Value>(source, highest); clipped; clipped &= clipped - 1) {
+      const at = quality + ((first + (ctz(clipped) >> 1)) % gates);
+      store<u8>(at, load<u8>(at) | bit);
+    }
+  }
 }
 
 export function countClippedInt8(source: usize, bytes: usize): i32 {
-  const lowest = i8x16.splat(-128);
-  const highest = i8x16.splat(127);
-  let count = 0;
-  for (const end = source + bytes; source < end; source += 16) {
-    const values = v128.load(source);
-    count += samplesIn(i8x16.bitmask(v128.or(i8x16.eq(values, lowest), i8x16.eq(values, highest))));
-  }
-  return count;
-}
-
-/** Most pieces have no clipping at all, and this is several times quicker to find than a count. */
-function reachesFullScale(source: usize, bytes: usize): bool {
-  let lowest = i16x8.splat(0);
-  let highest = lowest;
-  for (const end = source + bytes; source < end; source += 32) {
-    lowest = i16x8.min_s(lowest, i16x8.min_s(v128.load(source), v128.load(source, 16)));
-    highest = i16x8.max_s(highest, i16x8.max_s(v128.load(source), v128.load(source, 16)));
-  }
-  return v128.any_true(v128.or(i16x8.eq(lowest, i16x8.splat(-32768)), i16x8.eq(highest, i16x8.splat(32767))));
+  return countClipped<i8>(source, bytes, i8.MAX_VALUE);
 }
 
 export function countClippedInt16(source: usize, bytes: usize): i32 {
-  if (!reachesFullScale(source, bytes)) return 0;
-  const limit = i16x8.splat(32766);
-  let count = 0;
-  for (const end = source + bytes; source < end; source += 32) {
-    const first = v128.load(source);
-    const second = v128.load(source, 16);
-    // x ^ (x >> 15) takes −32768 to 32767 and leaves 32767 alone.
-    const inFirst = i16x8.gt_s(v128.xor(first, i16x8.shr_s(first, 15)), limit);
-    const inSecond = i16x8.gt_s(v128.xor(second, i16x8.shr_s(second, 15)), limit);
-    count += samplesIn(i8x16.bitmask(i8x16.narrow_i16x8_s(inFirst, inSecond)));
-  }
-  return count;
+  return countClipped<i16>(source, bytes, i16.MAX_VALUE);
+}
+
+export function markClippedInt8(source: usize, bytes: usize, quality: usize, bit: i32): void {
+  markClipped<i8>(source, bytes, i8.MAX_VALUE, quality, bit);
+}
+
+export function markClippedInt16(source: usize, bytes: usize, quality: usize, bit: i32): void {
+  markClipped<i16>(source, bytes, i16.MAX_VALUE, quality, bit);
 }
 
 /** For 24 and 32-bit integers that have become floats. */
@@ -48,7 +71,7 @@ export function countClippedFloat32(source: usize, bytes: usize): i32 {
   const limit = all(1 - 1.0 / 8388608);
   let count = 0;
   for (const end = source + bytes; source < end; source += 16) {
-    count += samplesIn(i32x4.bitmask(f32x4.ge(f32x4.abs(v128.load(source)), limit)));
+    count += popcnt(eitherPart(i32x4.bitmask(f32x4.ge(f32x4.abs(v128.load(source)), limit))));
   }
   return count;
 }

@@ -1,5 +1,11 @@
 export { toBigEndian } from './byte-order';
-export { countClippedFloat32, countClippedInt8, countClippedInt16 } from './clipping';
+export {
+  countClippedFloat32,
+  countClippedInt8,
+  countClippedInt16,
+  markClippedInt8,
+  markClippedInt16,
+} from './clipping';
 export { conventional } from './conventional';
 export { blankInvalidGates, decodeFloat32, decodeInt8, decodeInt16 } from './decode';
 export { countFlags, markThinGates } from './flags';

@@ -10,5 +10,7 @@ export interface SampleKernels {
   countClippedInt8(source: Address, bytes: number): number;
   countClippedInt16(source: Address, bytes: number): number;
   countClippedFloat32(source: Address, bytes: number): number;
+  markClippedInt8(source: Address, bytes: number, quality: Address, bit: number): void;
+  markClippedInt16(source: Address, bytes: number, quality: Address, bit: number): void;
   toBigEndian(floats: Address, bytes: number, missing: number): void;
 }

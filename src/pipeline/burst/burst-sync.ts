@@ -7,7 +7,9 @@
 // A pulse is held until a later burst turns up on time, which shows that no samples vanished inside it.
 import { type Gap, type StreamEvent, warning } from '../../core/events.js';
 import { formatQuantity } from '../../core/quantity.js';
+import type { SampleFormat } from '../../core/sample-format.js';
 import type { Pulses, Radar } from '../../core/signal.js';
+import { clippedMask } from '../clipping.js';
 import type { Samples } from '../decode.js';
 import type { PulseFinder } from '../pulse-cutter.js';
 import type { SampleClock } from '../sample-clock.js';
@@ -46,6 +48,7 @@ export class BurstSync implements PulseFinder {
 
   constructor(
     private readonly radar: Radar,
+    private readonly format: SampleFormat,
     sampleRateHz: number,
     private readonly clock: SampleClock,
     private readonly emit: Emit<Pulses | StreamEvent>,
@@ -152,7 +155,21 @@ export class BurstSync implements PulseFinder {
       radar: this.radar,
       count,
       channels,
+      clipped: this.clippedFrom(start, count),
       stamps: { timeSeconds, unusable: new Float64Array(count).fill(1, 1) },
     });
+  }
+
+  /** Clipping shows only before the offset and the phase are taken out. Pulses that only keep a place have none. */
+  private clippedFrom(start: number, count: number): Uint8Array | undefined {
+    const { window, gates } = this;
+    const heard = window.channels.map((stream) =>
+      stream.subarray(window.indexOf(start), window.indexOf(start + gates)),
+    );
+    const mask = clippedMask(heard, this.format);
+    if (!mask) return undefined;
+    const clipped = new Uint8Array(count * gates);
+    clipped.set(mask);
+    return clipped;
   }
 }
