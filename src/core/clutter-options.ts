@@ -1,13 +1,16 @@
 import { InputError } from './errors.js';
 
-export const CLUTTER_FILTERS = ['none', 'mean', 'regression'] as const;
+export const CLUTTER_FILTERS = ['none', 'mean', 'regression', 'adaptive'] as const;
 
 export const MOST_CLUTTER_ORDER = 15;
 
 export interface ClutterOptions {
-  /** `mean` removes each gate's mean over the dwell, and `regression` a polynomial. */
+  /**
+   * `mean` removes each gate's mean over the dwell, and `regression` a polynomial. `adaptive` removes a polynomial only
+   * where it finds clutter, and restores the rain that went with it.
+   */
   readonly clutter?: (typeof CLUTTER_FILTERS)[number];
-  /** The order of that polynomial. By default it grows with the dwell: 3 for 16 hits, 5 for 32, 7 for 64. */
+  /** The order of `regression`'s polynomial. By default it grows with the dwell: 3 for 16 hits, 5 for 32, 7 for 64. */
   readonly clutterOrder?: number;
 }
 
@@ -15,7 +18,7 @@ export interface ClutterOptions {
 const usualOrder = (hits: number): number =>
   Math.min(MOST_CLUTTER_ORDER, Math.round(2 + hits / 12), Math.floor((hits - 1) / 4));
 
-/** The number of polynomial terms that the filter removes. */
+/** The number of polynomial terms that the filter removes from every gate. */
 export function clutterTerms(options: ClutterOptions, hits: number): number {
   const { clutter = 'none', clutterOrder = usualOrder(hits) } = options;
   if (!CLUTTER_FILTERS.includes(clutter)) throw new InputError(`clutter must be one of ${CLUTTER_FILTERS.join(', ')}.`);

@@ -16,3 +16,7 @@ export function orthonormalPolynomials(times: readonly number[], count: number):
   }
   return rows;
 }
+
+/** The time of each hit in units of the first interval. Every second interval is `intervalRatio` times as long. */
+export const pulseTimes = (hits: number, intervalRatio: number): number[] =>
+  Array.from({ length: hits }, (_, hit) => Math.ceil(hit / 2) + intervalRatio * Math.floor(hit / 2));

@@ -1,6 +1,6 @@
 import { MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { checkDwellSize } from '../core/limits.js';
-import { orthonormalPolynomials } from './polynomials.js';
+import { orthonormalPolynomials, pulseTimes } from './polynomials.js';
 import { type Address, kernels, reserveMemory, STAGING_END } from './wasm.js';
 
 /** One channel of a dwell. Sample (hit, gate) is at hit·stride + gate in every array. */
@@ -11,13 +11,17 @@ export interface Planes {
   readonly weights: Float32Array;
 }
 
-/** Rows of one float per gate, laid out as the `moments` kernel reads and writes them. */
-export type LagRows = Record<'r0' | `r${1 | 2 | 3}${'Real' | 'Imaginary'}`, Float32Array>;
+/** Rows of one float per gate, laid out as the kernels read and write them. `long` is R1 over a stagger's long interval. */
+export type LagRows = Record<'r0' | `${'r1' | 'r2' | 'r3' | 'long'}${'Real' | 'Imaginary'}`, Float32Array>;
 export type MomentRows = Record<'powerDb' | 'snrDb' | 'velocityMps' | 'widthMps' | 'sqi', Float32Array>;
 
 const MOST_POLYNOMIAL_TERMS = MOST_CLUTTER_ORDER + 1;
 
 const CACHE_LINE_BYTES = 64;
+
+/** Ample for the adaptive clutter filter. Pages that it does not touch cost nothing. */
+const CLUTTER_TABLE_FLOATS = 2 ** 20;
+const CLUTTER_FLOATS_PER_HIT = 160;
 
 /**
  * Floats from one hit to the next: the gates, and spare zeros for kernels that read past them. Kernels walk down
@@ -32,6 +36,8 @@ export class Workspace {
   readonly stride: number;
   readonly channels: readonly Planes[];
   readonly lags: readonly LagRows[];
+  /** With two channels, the mean of v·conj h. */
+  readonly across: Record<'real' | 'imaginary', Float32Array>;
   /** Five rows, a stride apart, in the order of `MomentRows`. */
   readonly moments: Float32Array;
   readonly flagCounts: Float32Array;
@@ -41,6 +47,8 @@ export class Workspace {
   readonly basis: Float32Array;
   /** Working memory for `robust`. */
   readonly scratch: Address;
+  /** The adaptive clutter filter's tables and working memory, which last from dwell to dwell. */
+  readonly clutterMemory: Float32Array;
   /** Multiplies a value in the planes to give a fraction of full scale. */
   scale = 1;
   invalidSamples = 0;
@@ -53,6 +61,7 @@ export class Workspace {
 
   private static current: Workspace | undefined;
   private end: Address = STAGING_END;
+  private readonly remembered = new Map<string, unknown>();
 
   /** The workspace that a detector's block belongs to. */
   static inUse(): Workspace {
@@ -77,12 +86,16 @@ export class Workspace {
   ) {
     this.stride = strideFor(gates);
     const samples = hits * this.stride;
-    const rows = 7 * (channelCount + 1) + 7;
+    const rows = 9 * (channelCount + 1) + 9;
     const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
     const bytes = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
     kernels().setShape(hits, gates, this.stride, intervalRatio);
     this.scratch = CACHE_LINE_BYTES * Math.ceil(bytes / CACHE_LINE_BYTES);
-    new Uint8Array(reserveMemory(this.scratch + kernels().robustScratchBytes())).fill(0, STAGING_END, bytes);
+    const scratchEnd = this.scratch + CACHE_LINE_BYTES * Math.ceil(kernels().robustScratchBytes() / CACHE_LINE_BYTES);
+    const clutterFloats = CLUTTER_TABLE_FLOATS + CLUTTER_FLOATS_PER_HIT * hits * channelCount;
+    const memory = reserveMemory(scratchEnd + 4 * clutterFloats);
+    new Uint8Array(memory).fill(0, STAGING_END, bytes);
+    this.clutterMemory = new Float32Array(memory, scratchEnd, clutterFloats);
 
     this.channels = Array.from({ length: channelCount }, () => ({
       i: this.floats(samples),
@@ -92,20 +105,28 @@ export class Workspace {
     }));
     // One set for each channel, and one for combinations of them.
     this.lags = Array.from({ length: channelCount + 1 }, () => {
-      const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary] = this.rows(7);
-      return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary };
+      const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary] = this.rows(9);
+      return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary };
     });
+    const [real, imaginary] = this.rows(2);
+    this.across = { real, imaginary };
     this.moments = this.floats(5 * this.stride);
     [this.flagCounts] = this.rows(1);
     this.quality = new Uint8Array(kernels().memory.buffer, this.allocate(this.stride), gates);
     this.basis = this.floats(MOST_POLYNOMIAL_TERMS * hits);
-    const times = Array.from({ length: hits }, (_, hit) => Math.ceil(hit / 2) + intervalRatio * Math.floor(hit / 2));
+    const times = pulseTimes(hits, intervalRatio);
     this.basis.set(orthonormalPolynomials(times, Math.min(hits, MOST_POLYNOMIAL_TERMS)).flat());
   }
 
   /** The address that kernels take for the weights: 0 where every sample counts in full. */
   get weightsAddress(): Address {
     return this.isWeighted ? this.channels[0].weights.byteOffset : 0;
+  }
+
+  /** What `make` gave the first time that `name` was asked for: for tables that depend on the dwell's shape. */
+  remember<Value>(name: string, make: () => Value): Value {
+    if (!this.remembered.has(name)) this.remembered.set(name, make());
+    return this.remembered.get(name) as Value;
   }
 
   /** Leaves a cache line between arrays, so that equal offsets in them fall in different cache sets. */

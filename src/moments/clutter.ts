@@ -1,4 +1,5 @@
 import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
+import { QUALITY } from '../core/quality.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 
@@ -18,6 +19,7 @@ function noiseResponse({ hits, basis }: Workspace, terms: number): NoiseResponse
   return { power, correlation: -removedLag / (hits - 1) / power };
 }
 
+/** Applies `mean` or `regression` to the samples of every gate. */
 export function filterClutter(workspace: Workspace, options: ClutterOptions): NoiseResponse {
   const terms = clutterTerms(options, workspace.hits);
   if (terms === 0) return UNFILTERED;
@@ -25,5 +27,6 @@ export function filterClutter(workspace: Workspace, options: ClutterOptions): No
     kernels().removePolynomial(i.byteOffset, workspace.basis.byteOffset, terms);
     kernels().removePolynomial(q.byteOffset, workspace.basis.byteOffset, terms);
   }
+  for (let gate = 0; gate < workspace.gates; gate++) workspace.quality[gate] |= QUALITY.clutter;
   return noiseResponse(workspace, terms);
 }

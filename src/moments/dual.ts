@@ -38,14 +38,19 @@ function signalAt({ lags, noise }: ChannelLags, gate: number): number {
   return signal > LEAST_SNR * (noise || 0) ? signal : Number.NaN;
 }
 
+/** Fills in C, the mean of v·conj h. */
+export function measureAcross(workspace: Workspace): void {
+  const { channels, across } = workspace;
+  correlate(workspace, channels[0], channels[1], { lag: 0 }, across.real, across.imaginary);
+}
+
 /** With C = mean v·conj h: ZDR = Sh/Sv, PHIDP = arg C, and RHOHV = |C|/√(Sh·Sv). */
 export function polarimetry(
   workspace: Workspace,
   radar: Radar,
   [h, v]: readonly ChannelLags[],
 ): Pick<Ray, 'zdrDb' | 'phidpDeg' | 'rhohv'> {
-  const { r2Real: real, r2Imaginary: imaginary } = workspace.lags[2];
-  correlate(workspace, workspace.channels[0], workspace.channels[1], { lag: 0 }, real, imaginary);
+  const { real, imaginary } = workspace.across;
   const degreesPerRadian = (radar.swapIq ? -180 : 180) / Math.PI;
   return {
     zdrDb: real.map((_, gate) => decibels(signalAt(h, gate) / signalAt(v, gate)) + (radar.zdrCorrectionDb ?? 0)),

@@ -66,12 +66,12 @@ function useSamePairs(workspace: Workspace, channel: number, lag: 1 | 2 | 3, eno
 }
 
 /**
- * Readies the measured lags for the width, and fills in those up to `lastLag`. Given a `noisePower`, R2 is left out
- * where there is an SNR, since the classic width does not use it there.
+ * Readies the measured lags for the width, and fills in those up to `lastLag` and a stagger's long one. Given a
+ * `noisePower`, R2 is left out where there is an SNR, since the classic width does not use it there.
  */
 export function completeLags(workspace: Workspace, channel: number, lastLag: 2 | 3, noisePower = Number.NaN): void {
   const planes = workspace.channels[channel];
-  const { r0, r2Real, r2Imaginary, r3Real, r3Imaginary } = workspace.lags[channel];
+  const { r0, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary } = workspace.lags[channel];
   const enoughPower = 1.02 * noisePower;
   useSamePairs(workspace, channel, 1);
   kernels().secondLag(
@@ -84,6 +84,7 @@ export function completeLags(workspace: Workspace, channel: number, lastLag: 2 |
     r2Imaginary.byteOffset,
   );
   useSamePairs(workspace, channel, 2, enoughPower);
+  if (workspace.intervalRatio !== 1) correlate(workspace, planes, planes, LONG_PAIRS, longReal, longImaginary);
   if (lastLag === 2) return;
   correlate(workspace, planes, planes, { lag: 3 }, r3Real, r3Imaginary);
   useSamePairs(workspace, channel, 3);

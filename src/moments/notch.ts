@@ -39,12 +39,8 @@ function lossesOf({ hits, basis }: Workspace, terms: number): Float32Array {
   return losses;
 }
 
-let known: { hits: number; terms: number; losses: Float32Array } | undefined;
-
 /** Corrects the phase of R1, and so the velocity, for the rain that a polynomial filter of `terms` has removed. */
 export function undoNotch(workspace: Workspace, lags: LagRows, terms: number): void {
-  const { hits } = workspace;
-  if (known?.hits !== hits || known.terms !== terms) known = { hits, terms, losses: lossesOf(workspace, terms) };
-  stagingBytes().set(bytesOf(known.losses));
+  stagingBytes().set(bytesOf(workspace.remember(`losses ${terms}`, () => lossesOf(workspace, terms))));
   kernels().undoNotch(lags.r0.byteOffset, STAGING);
 }

@@ -4,9 +4,10 @@ import type { Dwell, Radar, Ray } from '../core/signal.js';
 import { isHybridWidth, type WidthOptions } from '../core/width-options.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
+import { notchClutter, restoreNotched } from './adaptive/index.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
-import { combineChannels, polarimetry } from './dual.js';
+import { combineChannels, measureAcross, polarimetry } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
 import { completeLags, measureLags } from './lags.js';
 import { undoNotch } from './notch.js';
@@ -15,20 +16,35 @@ import { unfoldStagger } from './stagger.js';
 
 export type MomentOptions = ClutterOptions & WidthOptions & CensorOptions;
 
-function measureChannel(
+function completeChannel(
   workspace: Workspace,
   radar: Radar,
   channel: number,
   options: MomentOptions,
   filter: NoiseResponse,
 ): ChannelLags {
-  const lags = measureLags(workspace, channel);
+  const lags = workspace.lags[channel];
   const noise = noiseOf(workspace, radar, channel, filter);
   const isNotchUndone = options.clutter === 'regression' && !radar.longPrtSeconds;
   const isHybrid = isHybridWidth(options, workspace.intervalRatio !== 1);
   completeLags(workspace, channel, isHybrid ? 3 : 2, isNotchUndone || isHybrid ? Number.NaN : noise);
   if (isNotchUndone) undoNotch(workspace, lags, clutterTerms(options, workspace.hits));
   return { lags, noise, isHybrid };
+}
+
+/** Every lag and noise level that the moments need. */
+function measureChannels(
+  workspace: Workspace,
+  radar: Radar,
+  options: MomentOptions,
+  filter: NoiseResponse,
+): ChannelLags[] {
+  for (const channel of workspace.channels.keys()) measureLags(workspace, channel);
+  const notched = options.clutter === 'adaptive' ? notchClutter(workspace, radar) : [];
+  const channels = workspace.channels.map((_, channel) => completeChannel(workspace, radar, channel, options, filter));
+  if (channels.length === 2) measureAcross(workspace);
+  if (notched.length > 0) restoreNotched(workspace, notched, channels);
+  return channels;
 }
 
 /** Angles that come with the pulses outrank those of a fixed antenna. */
@@ -47,7 +63,7 @@ function pointingOf({ stamps, radar }: Dwell): Pick<Ray, 'azimuthDeg' | 'elevati
 export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOptions): Ray {
   const { radar } = dwell;
   const filter = filterClutter(workspace, options);
-  const channels = workspace.channels.map((_, channel) => measureChannel(workspace, radar, channel, options, filter));
+  const channels = measureChannels(workspace, radar, options, filter);
   const first = momentsOf(workspace, radar, channels[0]);
   const isDual = channels.length === 2;
   const moments = isDual ? combineChannels(workspace, radar, channels, first) : first;

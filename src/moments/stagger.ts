@@ -2,17 +2,16 @@ import { fold, nyquistVelocity, SPEED_OF_LIGHT_MPS, unambiguousVelocity } from '
 import type { Radar } from '../core/signal.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { momentsOf } from './fields.js';
-import { correlate, LONG_PAIRS } from './lags.js';
 
 /** The velocity from the pairs that are the long interval apart, over all channels. */
 function longIntervalVelocity(workspace: Workspace, radar: Radar, longPrtSeconds: number): Float32Array {
   const lags = workspace.lags[workspace.channels.length];
   lags.r0.set(workspace.lags[0].r0);
-  workspace.channels.forEach((planes, channel) => {
-    correlate(workspace, planes, planes, LONG_PAIRS, lags.r2Real, lags.r2Imaginary);
+  workspace.channels.forEach((_, channel) => {
+    const { longReal, longImaginary } = workspace.lags[channel];
     for (let gate = 0; gate < workspace.gates; gate++) {
-      lags.r1Real[gate] = lags.r2Real[gate] + (channel && lags.r1Real[gate]);
-      lags.r1Imaginary[gate] = lags.r2Imaginary[gate] + (channel && lags.r1Imaginary[gate]);
+      lags.r1Real[gate] = longReal[gate] + (channel && lags.r1Real[gate]);
+      lags.r1Imaginary[gate] = longImaginary[gate] + (channel && lags.r1Imaginary[gate]);
     }
   });
   return momentsOf(workspace, radar, { lags, noise: Number.NaN }, longPrtSeconds).velocityMps;

@@ -1,3 +1,6 @@
+export { filteredEcho, likeliestProfile } from './adaptive/models';
+export { screenClutter } from './adaptive/screen';
+export { loadSeries, peelTerms, sumAcross, sumPairs, turnSeries } from './adaptive/series';
 export { toBigEndian } from './byte-order';
 export {
   countClippedFloat32,

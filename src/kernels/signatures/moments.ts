@@ -1,7 +1,27 @@
 import type { Address } from './address.js';
 
+/** The steps of the adaptive clutter filter. */
+interface AdaptiveKernels {
+  screenClutter(i: Address, q: Address, weights: Address, r0: Address, blocks: number, suspects: Address): void;
+  loadSeries(series: Address, bytes: number, i: Address, q: Address, weights: Address, count: number): number;
+  turnSeries(series: Address, bytes: number, times: Address, radians: number): void;
+  peelTerms(series: Address, bytes: number, times: Address, spare: Address, terms: number, energies: Address): void;
+  sumPairs(
+    series: Address,
+    bytes: number,
+    terms: number,
+    lag: number,
+    first: number,
+    every: number,
+    out: Address,
+  ): void;
+  sumAcross(h: Address, v: Address, bytes: number, terms: number, every: number, out: Address): void;
+  likeliestProfile(table: Address, first: number, end: number, energies: Address, terms: number, out: Address): number;
+  filteredEcho(delays: Address, shares: Address, bytes: number, radians: number, spread: number, out: Address): void;
+}
+
 /** Clutter filters, lags and moments. */
-export interface MomentKernels {
+export interface MomentKernels extends AdaptiveKernels {
   removePolynomial(plane: Address, basis: Address, terms: number): void;
   undoNotch(lags: Address, losses: Address): void;
   pulsePair(i: Address, q: Address, r0: Address, r1Real: Address, r1Imaginary: Address): void;
