@@ -12,6 +12,8 @@ export const LIMITS = {
   /** Samples from one burst to the next, in a stream that is cut at its bursts. */
   fewestPeriodSamples: 8,
   periodSamples: 2 ** 20,
+  /** With fewer gates, a carrier cannot be told from an echo. */
+  fewestCarrierGates: 32,
   /** One frame or packet from a device. */
   frameBytes: 2 ** 22,
 } as const;
@@ -38,4 +40,12 @@ export function checkDwellSize(hits: number, gates: number): void {
 
 export function checkStaggeredHits(hits: number): void {
   if (hits % 2 === 1) throw new InputError(`A staggered PRT needs an even number of hits, not ${hits}. Change --hits.`);
+}
+
+export function checkGatesForCarriers(gates: number): void {
+  if (gates < LIMITS.fewestCarrierGates) {
+    throw new InputError(
+      `A carrier is found along range, which takes ${LIMITS.fewestCarrierGates} gates or more, not ${gates}. Leave out --cancel-tones.`,
+    );
+  }
 }

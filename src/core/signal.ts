@@ -87,6 +87,13 @@ export interface CleanedDwell extends Dwell {
   readonly isAssessed?: boolean;
 }
 
+/** A steady carrier or spur. */
+export interface Carrier {
+  readonly powerDb: number;
+  /** Its offset from the tuned frequency, as a share of the sample rate. */
+  readonly cyclesPerGate: number;
+}
+
 /** The moments of one dwell. Each array has a value per gate, NaN where it is missing. */
 export interface Ray {
   readonly dwell: number;
@@ -105,6 +112,8 @@ export interface Ray {
   readonly noiseDb: number;
   /** NaN and infinite samples in the dwell. Their gates are missing. */
   readonly invalidSamples: number;
+  /** The strongest carrier that is left in the samples. Only a `weighted` detector, such as `robust`, has it looked for. */
+  readonly carrier?: Carrier;
   readonly gapsBefore: readonly Gap[];
   readonly rangeMetres: Float64Array;
   /** 10·log10 of the mean I² + Q² after cleaning, with full scale 1. */

@@ -1,7 +1,9 @@
+import { range } from 'd3-array';
 import { fullScale } from '../core/iq.js';
 import { powerRatio } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
 import type { Dwell } from '../core/signal.js';
+import { excludeUnusableHits } from '../kernels/transfer.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { Detector } from './detector.js';
@@ -20,11 +22,14 @@ const fewestPairs = (hits: number): number => Math.min((hits - 1) / 4, Math.max(
 /** Runs a detector on each channel of the dwell in the workspace. */
 export function applyDetector(
   workspace: Workspace,
-  { radar, channels: [samples] }: Dwell,
+  dwell: Dwell,
   detector: Detector,
   noisePower: (channel: number) => number,
 ): void {
   const { hits, gates, stride, intervalRatio, channels, quality, scale } = workspace;
+  const { radar, stamps } = dwell;
+  const [samples] = dwell.channels;
+  const unusableHits = stamps.unusable?.includes(1) ? range(hits).filter((hit) => stamps.unusable?.[hit] === 1) : [];
   const isWeighted = detector.weighted ?? false;
   const step = samples instanceof Float32Array ? 0 : 1 / fullScale(samples) / scale;
   workspace.isWeighted = false;
@@ -32,7 +37,7 @@ export function applyDetector(
   channels.forEach((planes, channel) => {
     if (isWeighted) planes.weights.fill(1);
     detector.clean({
-      ...{ hits, gates, stride, intervalRatio, quality, step },
+      ...{ hits, gates, stride, intervalRatio, quality, step, unusableHits },
       ...planes,
       givenNoisePower: powerRatio(radar.noiseDb?.[channel] ?? Number.NaN) / scale ** 2,
       noisePower: () => noisePower(channel),
@@ -41,6 +46,7 @@ export function applyDetector(
   if (channels.length === 2) mergeChannels(workspace, isWeighted);
   workspace.isWeighted = isWeighted || channels.length === 2;
   workspace.isAssessed = isWeighted;
+  excludeUnusableHits(workspace, dwell);
   if (isWeighted)
     kernels().markThinGates(workspace.weightsAddress, quality.byteOffset, QUALITY.interference, fewestPairs(hits));
 }

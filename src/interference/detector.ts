@@ -20,6 +20,8 @@ export interface DwellBlock {
   readonly weights: Float32Array;
   /** A byte for each gate. Add `QUALITY.interference` where some is left in. */
   readonly quality: Uint8Array;
+  /** Hits that only keep the place of a lost pulse. They count in no moment, whatever you make of them. */
+  readonly unusableHits: readonly number[];
   /** One step of the samples, if they came as integers; otherwise 0. */
   readonly step: number;
   /** The noise level that the settings or a calibration give, in the unit of I² + Q²; NaN where there is none. */

@@ -39,10 +39,11 @@ export function robust(options: ClutterOptions = {}): Detector {
       const channel = new Channel(block);
       surveyCells();
       measureOversampling();
+      ruleOutBlanks(channel, block.unusableHits);
       compareBlocks();
 
       const isPolled = block.gates < FEWEST_SURVEYED_GATES || isBusy(channel);
-      const hasBlanks = isPolled && leaveOutBlanks(channel);
+      const hasBlanks = (isPolled && leaveOutBlanks(channel)) || block.unusableHits.length > 0;
       const hasPackets = isBusy(channel);
       if (hasPackets) ruleOutPackets(channel);
 

@@ -81,6 +81,7 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
   workspace.invalidSamples = 0;
   workspace.isWeighted = false;
   workspace.isAssessed = false;
+  workspace.isRewritten = false;
   workspace.quality.fill(0).set(dwell.quality ?? []);
   workspace.channels.forEach((planes, channel) => {
     decodeChannel(workspace, channels[channel], planes);
@@ -100,25 +101,29 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
   return workspace;
 }
 
-/** The dwell with its flagged samples replaced from the workspace. Every other sample is exactly the input's. */
+/** The dwell with its flagged samples replaced from the workspace. Unless a carrier was cancelled, the others are exactly the input's. */
 export function readCleanedDwell(workspace: Workspace, dwell: Dwell): CleanedDwell {
-  const { hits, gates, scale } = workspace;
+  const { hits, gates, scale, isRewritten } = workspace;
   const [first] = workspace.channels;
   const channels = dwell.channels.map(toFloatIq);
   const flags = new Uint8Array(hits * gates);
   const weights = workspace.isWeighted ? new Float32Array(hits * gates) : undefined;
+  const replace = (packed: number, padded: number): void => {
+    for (let channel = 0; channel < channels.length; channel++) {
+      const { i, q } = workspace.channels[channel];
+      const iq = channels[channel];
+      if (!Number.isFinite(iq[2 * packed] + iq[2 * packed + 1])) continue;
+      iq[2 * packed] = scale * i[padded];
+      iq[2 * packed + 1] = scale * q[padded];
+    }
+  };
   forEachHit(workspace, (packed, padded) => {
     const row = first.flags.subarray(padded, padded + gates);
     flags.set(row, packed);
     weights?.set(first.weights.subarray(padded, padded + gates), packed);
-    for (let gate = row.indexOf(1); gate >= 0; gate = row.indexOf(1, gate + 1)) {
-      workspace.channels.forEach(({ i, q }, channel) => {
-        const at = 2 * (packed + gate);
-        if (!Number.isFinite(channels[channel][at] + channels[channel][at + 1])) return;
-        channels[channel][at] = scale * i[padded + gate];
-        channels[channel][at + 1] = scale * q[padded + gate];
-      });
-    }
+    if (isRewritten) for (let gate = 0; gate < gates; gate++) replace(packed + gate, padded + gate);
+    else
+      for (let gate = row.indexOf(1); gate >= 0; gate = row.indexOf(1, gate + 1)) replace(packed + gate, padded + gate);
   });
   return { ...dwell, channels, flags, weights, quality: workspace.quality.slice(), isAssessed: workspace.isAssessed };
 }

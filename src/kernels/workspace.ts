@@ -58,6 +58,8 @@ export class Workspace {
   isWeighted = false;
   /** Whether a weighted detector has judged every sample. */
   isAssessed = false;
+  /** Whether samples that have no flag may differ from the input's. */
+  isRewritten = false;
 
   private static current: Workspace | undefined;
   private end: Address = STAGING_END;

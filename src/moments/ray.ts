@@ -5,6 +5,7 @@ import { isHybridWidth, type WidthOptions } from '../core/width-options.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { notchClutter, restoreNotched } from './adaptive/index.js';
+import { markCarriers } from './carrier-marks.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
 import { combineChannels, measureAcross, polarimetry } from './dual.js';
@@ -64,6 +65,7 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
   const { radar } = dwell;
   const filter = filterClutter(workspace, options);
   const channels = measureChannels(workspace, radar, options, filter);
+  const carrier = workspace.isAssessed ? markCarriers(workspace, options.clutter === 'adaptive') : undefined;
   const first = momentsOf(workspace, radar, channels[0]);
   const isDual = channels.length === 2;
   const moments = isDual ? combineChannels(workspace, radar, channels, first) : first;
@@ -80,6 +82,7 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
     nyquistMps: unambiguousVelocity(radar),
     noiseDb: filteredNoiseDb - decibels(filter.power),
     invalidSamples: workspace.invalidSamples,
+    carrier,
     gapsBefore: dwell.gapsBefore,
     rangeMetres: radar.rangeMetres,
     flaggedHits: flagCounts.slice(),

@@ -12,9 +12,10 @@ function replaceSpoiled(
   hit: number,
   { channels: original, gates }: Dwell,
   { channels, flags }: CleanedDwell,
+  isRewritten: boolean,
 ): void {
   for (let gate = 0, at = hit * gates; gate < gates; gate++, at++) {
-    if (!flags[at]) continue;
+    if (!flags[at] && !isRewritten) continue;
     channels.forEach((iq, channel) => {
       // A hit that is flagged for one channel's sake is unchanged in the other.
       const isChanged = iq[2 * at] !== original[channel][2 * at] || iq[2 * at + 1] !== original[channel][2 * at + 1];
@@ -24,7 +25,7 @@ function replaceSpoiled(
   }
 }
 
-/** The input's own stream, byte for byte, but for the samples that the detector replaced. */
+/** The input's own stream, byte for byte, but for the samples that the detector replaced, or all of a dwell's if a carrier was cancelled. */
 export async function openCleanedIwrf(path: string, { feed }: RunInfo): Promise<Output> {
   if (!feed.packets)
     throw new InputError(
@@ -50,11 +51,11 @@ export async function openCleanedIwrf(path: string, { feed }: RunInfo): Promise<
   });
   return {
     needsIq: true,
-    write({ dwell, cleaned }) {
+    write({ dwell, cleaned, cancelled }) {
       const numbers = dwell.stamps.packet ?? [];
       for (const [hit, number] of numbers.entries()) {
         const packet = held.get(number);
-        if (packet && cleaned) replaceSpoiled(packet, hit, dwell, cleaned);
+        if (packet && cleaned) replaceSpoiled(packet, hit, dwell, cleaned, cancelled.length > 0);
       }
       writeWhile(({ number }) => number <= numbers[numbers.length - 1]);
     },

@@ -57,7 +57,7 @@ export async function openCleanedIq(path: string, { feed, settings }: RunInfo): 
       return feed.startTime;
     },
   });
-  const write = dwellWriter(file, { ...settings, detector: 'none' });
+  const write = dwellWriter(file, { ...settings, detector: 'none', cancelTones: undefined });
   return {
     needsIq: true,
     write: ({ cleaned }) => cleaned && write(cleaned),

@@ -1,6 +1,6 @@
 import { clutterTerms } from '../core/clutter-options.js';
 import { InputError } from '../core/errors.js';
-import { checkDwellSize, checkStaggeredHits, LIMITS } from '../core/limits.js';
+import { checkDwellSize, checkGatesForCarriers, checkStaggeredHits, LIMITS } from '../core/limits.js';
 import { SPEED_OF_LIGHT_MPS, staggerOf } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
 import { missingSetting } from './resolve.js';
@@ -89,6 +89,7 @@ export function radarOf(settings: ResolvedSettings, source: string, hints: Hints
   const gates = settings.sync === 'burst' ? burstGates(settings, prtSeconds, source) : settings.gates;
   if (gates === undefined) throw missingSetting(source, 'gates', 'the number of gates in a pulse', hints.gates);
   checkDwellSize(hits, gates);
+  if (settings.cancelTones) checkGatesForCarriers(gates);
   clutterTerms(settings, hits); // Refuses an order that the dwell is too short for.
   if (pulsesPerFrame !== undefined && hits > pulsesPerFrame) {
     throw new InputError(

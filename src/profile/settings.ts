@@ -134,6 +134,7 @@ const processingSettings = {
   ),
   c1Db: threshold('c1', 'vaisala: largest step between the two previous hits'),
   c2Db: threshold('c2', 'vaisala: smallest step that counts as a spike'),
+  cancelTones: setting(z.boolean(), 'find steady carriers and spurs, and subtract them', '--cancel-tones'),
   clutter: setting(z.enum(CLUTTER_FILTERS), 'clutter filter', '--clutter <filter>'),
   clutterOrder: setting(
     z.int().min(0).max(MOST_CLUTTER_ORDER),

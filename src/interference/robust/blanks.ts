@@ -76,6 +76,7 @@ export function findBlanks(channel: Channel): number[] {
 
 /** Flags the hits in every gate, and gives each the cells of a hit nearby, so that the survey no longer shows it. */
 export function ruleOutBlanks(channel: Channel, blanks: readonly number[]): void {
+  if (blanks.length === 0) return;
   const { hits, gates, stride, flags } = channel.block;
   const isBlank = new Set(blanks);
   let kept = range(hits).find((hit) => !isBlank.has(hit)) ?? 0;

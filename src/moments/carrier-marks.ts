@@ -1,0 +1,24 @@
+import { powerRatio } from '../core/physics.js';
+import { QUALITY } from '../core/quality.js';
+import type { Carrier } from '../core/signal.js';
+import { findCarrier } from '../interference/carriers/carriers.js';
+import type { Workspace } from '../kernels/workspace.js';
+
+/** A carrier with this share of a gate's power adds 0.5 dB, and can turn R1 by a twentieth of the Nyquist velocity. */
+const SPOILING_SHARE = 0.11;
+
+/** Marks the gates that a carrier spoils, by their lags as they stand after any filter. Returns the strongest carrier. */
+export function markCarriers(workspace: Workspace, isFiltered: boolean): Carrier | undefined {
+  const { channels, lags, quality, scale } = workspace;
+  let strongest: Carrier | undefined;
+  channels.forEach((planes, channel) => {
+    const carrier = findCarrier(workspace, planes, isFiltered);
+    if (!carrier) return;
+    const limit = powerRatio(carrier.powerDb) / scale ** 2 / SPOILING_SHARE;
+    lags[channel].r0.forEach((power, gate) => {
+      if (power > 0 && power < limit) quality[gate] |= QUALITY.interference;
+    });
+    if (carrier.powerDb > (strongest?.powerDb ?? Number.NEGATIVE_INFINITY)) strongest = carrier;
+  });
+  return strongest;
+}
