@@ -2,7 +2,7 @@ import { InputError } from '../core/errors.js';
 import { counted } from '../core/quantity.js';
 import { detectorNamed } from '../interference/catalogue.js';
 import { toDwells } from '../pipeline/chain.js';
-import { processDwell } from '../pipeline/process.js';
+import { cleanDwell, processDwell } from '../pipeline/process.js';
 import { Tally } from '../pipeline/tally.js';
 import type { ByteSource } from '../sources/byte-source.js';
 import { abandonAll } from './open.js';
@@ -61,10 +61,8 @@ export async function runToOutputs(
       .observe(ready)
       .pipe(toDwells(feed.name, tally, onWarning))
       .forEach((dwell) => {
-        const isWatched = tally.neighbour.wantsDwell;
-        const result = processDwell(dwell, detector, settings, keepIq || isWatched);
-        if (isWatched && result.cleaned) tally.neighbour.look(dwell, result.cleaned, result.ray);
-        tally.countRay(result.ray);
+        const result = processDwell(dwell, detector, settings, keepIq);
+        tally.countDwell(result, () => cleanDwell(dwell, detector, settings));
         for (const output of outputs) output.write(result);
       });
     if (!feed.isLive) signal?.throwIfAborted();

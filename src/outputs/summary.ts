@@ -1,5 +1,6 @@
 import { counted, formatQuantity } from '../core/quantity.js';
-import type { Neighbour } from '../interference/neighbour.js';
+import type { BurstReport } from '../interference/report/burst-report.js';
+import type { Interferer } from '../interference/report/watch.js';
 import type { Tally } from '../pipeline/tally.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 
@@ -19,18 +20,49 @@ export const describeCounts = (counts: Partial<Record<string, number>>): string 
     .map(([cause, count]) => `${count} ${cause}`)
     .join(', ') || undefined;
 
-function describeNoise({ dwells, dwellsWithoutNoise, lastRay }: Tally, settings: ResolvedSettings): string {
+function describeNoise({ dwells, dwellsWithoutNoise, lastRay }: Tally): string {
   if (dwellsWithoutNoise === dwells) return 'unknown, since no gates look like noise; pass --noise to get SNR';
   if (dwellsWithoutNoise > 0) return `estimated, but unknown in ${counted(dwellsWithoutNoise, 'dwell')}`;
-  return `${lastRay?.noiseDb.toFixed(1)} dB, ${settings.noiseDb === undefined ? 'estimated in the last dwell' : 'given'}`;
+  const givenDb = lastRay?.radar.noiseDb?.[0];
+  return givenDb === undefined
+    ? `${lastRay?.noiseDb.toFixed(1)} dB, estimated in the last dwell`
+    : `${givenDb.toFixed(1)} dB, given`;
 }
 
-function describeNeighbour(neighbour: Neighbour | undefined): string {
-  if (!neighbour) return 'none stands out';
-  const { powerDb, overEchoDb, pulseGates, pulseSeconds, isLonger, prtSeconds } = neighbour;
-  const length = counted(pulseGates, 'gate') + (pulseSeconds > 0 ? ` (${formatQuantity(pulseSeconds, 's', 3)})` : '');
-  const prt = prtSeconds ? `PRT ${formatQuantity(prtSeconds, 's', 5)}` : 'PRT unknown';
-  return `${powerDb.toFixed(0)} dB, ${overEchoDb.toFixed(0)} dB over the echo; pulses of ${isLonger ? 'at least ' : ''}${length}; ${prt}`;
+function describeBursts(bursts: BurstReport, gates: number): string {
+  const { kind, powerDb, overEchoDb, samples, seconds, isLonger, duty, periodSeconds } = bursts;
+  const length =
+    counted(samples, gates > 1 ? 'gate' : 'hit') + (seconds > 0 ? ` (${formatQuantity(seconds, 's', 3)})` : '');
+  const overEcho = Number.isNaN(overEchoDb)
+    ? ''
+    : `, ${Math.abs(overEchoDb).toFixed(0)} dB ${overEchoDb < 0 ? 'under' : 'over'} the echo`;
+  const onShare = kind === 'packets' ? `, on ${percent(duty)} of the time` : '';
+  const period = periodSeconds ? `period ${formatQuantity(periodSeconds, 's', 5)}` : 'no period found';
+  return `${kind} of ${isLonger ? 'at least ' : ''}${length}${onShare}; ${powerDb.toFixed(0)} dB${overEcho}; ${period}`;
+}
+
+function describeInterferer(interferer: Interferer, gates: number): string {
+  if (interferer.kind === 'continuous')
+    return `continuous; it raised the noise by up to ${interferer.riseDb.toFixed(1)} dB in ${counted(interferer.dwells, 'dwell')}`;
+  if (interferer.kind !== 'carrier') return describeBursts(interferer, gates);
+  const { powerDb, offsetHz, cyclesPerGate, dwells, isCancelled } = interferer;
+  const offset = Number.isNaN(offsetHz)
+    ? `${cyclesPerGate.toFixed(4)} cycles a gate`
+    : formatQuantity(Math.round(offsetHz), 'Hz', 4);
+  const fate = isCancelled ? 'cancelled' : 'left in, and --cancel-tones takes it out';
+  return `carrier at ${offset} in ${counted(dwells, 'dwell')}; ${powerDb.toFixed(0)} dB; ${fate}`;
+}
+
+function interfererRows({ interferers }: Tally, { detector }: ResolvedSettings, gates: number): Row[] {
+  const found = interferers.report().map((interferer) => describeInterferer(interferer, gates));
+  if (found.length === 0 && detector !== 'none') found.push('none stands out');
+  return found.map((text) => ['Interferer', text]);
+}
+
+function describeUntrusted({ untrustedGates, gates }: Tally, { censor }: ResolvedSettings): string | undefined {
+  if (untrustedGates === 0) return undefined;
+  const fate = censor?.includes('interference') ? 'they are censored' : '--censor interference blanks them';
+  return `${percent(untrustedGates / gates)} of gates have bit 2 of quality set; ${fate}`;
 }
 
 export function summaryRows(tally: Tally, settings: ResolvedSettings): Row[] {
@@ -41,8 +73,9 @@ export function summaryRows(tally: Tally, settings: ResolvedSettings): Row[] {
     ['Dwells', `${tally.dwells} of ${ray.hits} hits × ${counted(ray.rangeMetres.length, 'gate')}`],
     ['Nyquist velocity', `${Number(ray.nyquistMps.toPrecision(4))} m/s`],
     ['Flagged', `${percent(tally.flaggedShare)} of samples, by detector ${settings.detector}`],
-    ['Interferer', settings.detector === 'none' ? undefined : describeNeighbour(tally.neighbour.describe())],
-    ['Noise', describeNoise(tally, settings)],
+    ...interfererRows(tally, settings, ray.rangeMetres.length),
+    ['Untrusted', describeUntrusted(tally, settings)],
+    ['Noise', describeNoise(tally)],
     ['Clipped', counted(tally.clippedSamples, 'sample')],
     [
       'Invalid',

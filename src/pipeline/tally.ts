@@ -1,9 +1,11 @@
 import type { GapCause, StreamEvent } from '../core/events.js';
+import { QUALITY } from '../core/quality.js';
 import { isFloatFormat } from '../core/sample-format.js';
-import type { Pulses, Ray } from '../core/signal.js';
-import { NeighbourWatch } from '../interference/neighbour.js';
+import type { CleanedDwell, Pulses, Ray } from '../core/signal.js';
+import { InterfererWatch } from '../interference/report/watch.js';
 import { countClipped } from '../kernels/clipping.js';
 import type { Samples } from './decode.js';
+import type { ProcessedDwell } from './process.js';
 
 /** The running totals of a run. */
 export class Tally {
@@ -19,10 +21,12 @@ export class Tally {
   dwellPulses = 0;
   dwellSamples = 0;
   flaggedSamples = 0;
+  gates = 0;
+  untrustedGates = 0;
   invalidSamples = 0;
   dwellsWithoutNoise = 0;
   lastRay: Ray | undefined;
-  readonly neighbour = new NeighbourWatch();
+  readonly interferers = new InterfererWatch();
   /** Whether pulses have come since the start or the last gap. */
   isLocked = false;
 
@@ -53,15 +57,21 @@ export class Tally {
     else this.lostPulses += input.lostPulses;
   }
 
-  countRay(ray: Ray): void {
-    const { hits, flaggedHits } = ray;
-    let flagged = 0;
-    for (let gate = 0; gate < flaggedHits.length; gate++) flagged += flaggedHits[gate];
+  /** `clean` gives the cleaned samples, if they are wanted and the result does not have them. */
+  countDwell({ dwell, ray, cleaned, cancelled }: ProcessedDwell, clean: () => CleanedDwell): void {
+    const { hits, flaggedHits, quality } = ray;
+    let [flagged, untrusted] = [0, 0];
+    for (let gate = 0; gate < flaggedHits.length; gate++) {
+      flagged += flaggedHits[gate];
+      untrusted += quality[gate] & QUALITY.interference;
+    }
     this.dwells++;
     this.dwellPulses += hits;
     this.dwellSamples += hits * flaggedHits.length;
     this.flaggedSamples += flagged;
-    this.neighbour.follow(flagged);
+    this.gates += quality.length;
+    this.untrustedGates += untrusted / QUALITY.interference;
+    this.interferers.follow(dwell, ray, cancelled, flagged, () => cleaned ?? clean());
     this.invalidSamples += ray.invalidSamples;
     if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;
     this.lastRay = ray;

@@ -1,0 +1,77 @@
+// The bursts of interference in one dwell, from the samples that a detector replaced.
+import { fullScale } from '../../core/iq.js';
+import { powerRatio } from '../../core/physics.js';
+import type { CleanedDwell, Dwell, Ray } from '../../core/signal.js';
+
+/** Flagged samples that follow one another in time: along range on one hit, or with one gate, from hit to hit. */
+export interface Burst {
+  readonly dwell: number;
+  /** From its first sample to its last. */
+  readonly samples: number;
+  /** The time of the hit that it begins on, and the samples from that hit's first to the centre of its energy. */
+  readonly hitSeconds: number;
+  readonly centreSamples: number;
+  /** The mean power of what was taken out, with full scale 1, and the mean of its square over the square of that. */
+  readonly power: number;
+  readonly peakiness: number;
+  readonly echoPower: number;
+  /** The energy that was taken out, in units of what the echo's own unpredictable part has in one sample. */
+  readonly surprise: number;
+  /** Whether it reaches the first or the last gate, and so may be longer. */
+  readonly isCut: boolean;
+}
+
+/** A noise-like burst has weak samples that get no flag. This many in a row do not end it. */
+const LONGEST_LULL = 3;
+
+function burstOf(dwell: Dwell, cleaned: CleanedDwell, ray: Ray, start: number, end: number): Burst | undefined {
+  const { gates, channels, stamps } = dwell;
+  const scale = 1 / fullScale(channels[0]);
+  let [count, power, squares, moment, echo, surprise, received] = [0, 0, 0, 0, 0, 0, 0];
+  for (let at = start; at < end; at++) {
+    if (!cleaned.flags[at]) continue;
+    let removed = 0;
+    channels.forEach((iq, channel) => {
+      const filled = cleaned.channels[channel];
+      removed = Math.max(
+        removed,
+        (scale * iq[2 * at] - filled[2 * at]) ** 2 + (scale * iq[2 * at + 1] - filled[2 * at + 1]) ** 2,
+      );
+    });
+    // A gate that was drowned has no echo to compare with.
+    const echoPower = powerRatio(ray.powerDb[at % gates]) || 0;
+    count++;
+    power += removed;
+    squares += removed ** 2;
+    moment += removed * at;
+    echo += echoPower;
+    surprise += removed / (echoPower * Math.max(0.02, 1 - (ray.sqi[at % gates] ** 2 || 0)) || removed);
+    received += (scale * channels[0][2 * at]) ** 2 + (scale * channels[0][2 * at + 1]) ** 2;
+  }
+  const hit = Math.floor(start / gates);
+  const isBlank = received < echo / 3 || stamps.unusable?.[hit] === 1;
+  if (isBlank || !(power > 0)) return undefined;
+  return {
+    dwell: dwell.index,
+    samples: end - start,
+    hitSeconds: stamps.timeSeconds[hit],
+    centreSamples: moment / power - hit * gates,
+    power: power / count,
+    peakiness: (squares * count) / power ** 2,
+    echoPower: echo / count,
+    surprise,
+    isCut: gates > 1 && (start % gates === 0 || end % gates === 0),
+  };
+}
+
+export function* burstsIn(dwell: Dwell, cleaned: CleanedDwell, ray: Ray): Generator<Burst> {
+  const { flags, gates } = cleaned;
+  const lull = gates > 1 ? LONGEST_LULL : 1;
+  for (let start = flags.indexOf(1), end = start; start >= 0; start = flags.indexOf(1, end)) {
+    const limit = gates > 1 ? gates * (Math.floor(start / gates) + 1) : flags.length;
+    end = start + 1;
+    for (let at = end; at < limit && at <= end + lull; at++) if (flags[at]) end = at + 1;
+    const burst = burstOf(dwell, cleaned, ray, start, end);
+    if (burst) yield burst;
+  }
+}

@@ -1,0 +1,46 @@
+import { range } from 'd3-array';
+import { fold } from '../../core/physics.js';
+
+const FEWEST_INTERVALS = 5;
+const MOST_UNSEEN_PULSES = 64;
+/** Some sixty periods are tried, so a fit must be this unlikely by chance, in nepers. */
+const LEAST_SURPRISE = 12;
+
+/** −ln of the chance that so many intervals fit, if each does with the given chance: the Chernoff bound. */
+function surpriseOf(fitting: number, count: number, chance: number): number {
+  const share = fitting / count;
+  if (share <= chance) return 0;
+  return fitting * Math.log(share / chance) + ((count - fitting) * Math.log((1 - share) / (1 - chance)) || 0);
+}
+
+/**
+ * The longest period of which most of the intervals are whole multiples. Our gates hear `coverage` of the time, and
+ * pulses go unseen in the rest.
+ */
+export function commonPeriod(intervals: readonly number[], tolerance: number, coverage = 1): number | undefined {
+  if (intervals.length < FEWEST_INTERVALS) return undefined;
+  const ascending = intervals.toSorted((a, b) => a - b);
+  let best: { period?: number; surprise: number } = { surprise: LEAST_SURPRISE };
+  // The shortest intervals may be another interferer's doing, so the middle one is tried as well.
+  for (const seed of [0.15, 0.5].map((share) => ascending[Math.floor(share * ascending.length)])) {
+    for (const unseen of range(1, Math.min(MOST_UNSEEN_PULSES, 2.5 / coverage) + 1e-9)) {
+      // Working upwards sharpens the period before the long intervals are tested against it.
+      let [seconds, periods, fitting, chance] = [seed, unseen, 0, 0];
+      if (seconds / periods < 3.5 * tolerance) break;
+      for (const interval of ascending) {
+        const period = seconds / periods;
+        const multiple = Math.round(interval / period);
+        const slack = tolerance * Math.min(3, 1 + multiple / periods);
+        chance += Math.min(1, (2 * slack) / period) / ascending.length;
+        if (multiple === 0 || Math.abs(fold(interval, period / 2)) > slack) continue;
+        seconds += interval;
+        periods += multiple;
+        fitting++;
+      }
+      const surprise = fitting >= 0.55 * intervals.length ? surpriseOf(fitting, intervals.length, chance) : 0;
+      // A shorter period must explain clearly more.
+      if (surprise > best.surprise * (best.period ? 1.05 : 1)) best = { period: seconds / periods, surprise };
+    }
+  }
+  return best.period;
+}
