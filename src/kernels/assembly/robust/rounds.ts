@@ -12,6 +12,7 @@ import {
   IS_RESHAPED,
   predictorOf,
   RHO_REAL,
+  RUNS_BEGUN,
   SCREEN_LIMIT,
   setTransitions,
   TREND_TERMS,
@@ -21,6 +22,7 @@ import { flattenEchoes, flattenProfile, isReshaped, judgedI, judgedQ, restoreRes
 import { hasWarmHits, recallScreen, resetRunningPowers, splitPlainly } from './screen';
 import { lowLevel, startDoubtfully } from './start';
 import { CHANGE, OVERSAMPLING } from './survey';
+import { hasDoubtedRun } from './swell';
 import { isNearlyStill } from './trend';
 import { limitFills, replaceSpoiled, SPOILED_BELOW, UNTOUCHED_ABOVE, writeWeights } from './verdict';
 
@@ -54,6 +56,8 @@ function screen(at: usize): bool {
   v128.store(model, all(0), IS_RESHAPED);
   const isSplit = splitPlainly(planeI + at, planeQ + at, model, column);
   if (hasWarmHits(model, column) || !isSplit || ofBlock(CHANGE, at) > 0) return false;
+  // A run of strong hits may be an echo that swells.
+  if (!i32x4.all_true(f32x4.lt(v128.load(model, RUNS_BEGUN), all(2))) && hasDoubtedRun()) return false;
   const mayBeStill = v128.any_true(f32x4.gt(v128.load(predictorOf(model, 0), RHO_REAL), all(0.85 - stillShare)));
   if (mayBeStill && v128.any_true(isNearlyStill(planeI + at, planeQ + at, column, stillShare))) return false;
   return !v128.any_true(weighEvidence(planeI + at, planeQ + at, model, column, weights + at));
