@@ -1,10 +1,8 @@
 import { range } from 'd3-array';
 import { fullScale } from '../core/iq.js';
 import { powerRatio } from '../core/physics.js';
-import { QUALITY } from '../core/quality.js';
 import type { Dwell } from '../core/signal.js';
 import { excludeUnusableHits } from '../kernels/transfer.js';
-import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { Detector } from './detector.js';
 
@@ -15,9 +13,6 @@ function mergeChannels({ channels: [first, second] }: Workspace, isWeighted: boo
     first.weights[k] = first.flags[k] ? 0 : isWeighted ? Math.min(first.weights[k], second.weights[k]) : 1;
   }
 }
-
-/** A velocity from three pairs is wrong by a quarter of the interval about once in a hundred, even in strong, narrow rain. */
-const fewestPairs = (hits: number): number => Math.min((hits - 1) / 4, Math.max(3, hits / 12));
 
 /** Runs a detector on each channel of the dwell in the workspace. */
 export function applyDetector(
@@ -47,6 +42,4 @@ export function applyDetector(
   workspace.isWeighted = isWeighted || channels.length === 2;
   workspace.isAssessed = isWeighted;
   excludeUnusableHits(workspace, dwell);
-  if (isWeighted)
-    kernels().markThinGates(workspace.weightsAddress, quality.byteOffset, QUALITY.interference, fewestPairs(hits));
 }

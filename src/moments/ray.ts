@@ -5,7 +5,6 @@ import { isHybridWidth, type WidthOptions } from '../core/width-options.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { notchClutter, restoreNotched } from './adaptive/index.js';
-import { markCarriers } from './carrier-marks.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
 import { combineChannels, measureAcross, polarimetry } from './dual.js';
@@ -14,6 +13,7 @@ import { completeLags, measureLags } from './lags.js';
 import { undoNotch } from './notch.js';
 import { noiseOf } from './ray-noise.js';
 import { unfoldStagger } from './stagger.js';
+import { markUntrusted } from './trust.js';
 
 export type MomentOptions = ClutterOptions & WidthOptions & CensorOptions;
 
@@ -65,7 +65,7 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
   const { radar } = dwell;
   const filter = filterClutter(workspace, options);
   const channels = measureChannels(workspace, radar, options, filter);
-  const carrier = workspace.isAssessed ? markCarriers(workspace, options.clutter === 'adaptive') : undefined;
+  const carrier = workspace.isAssessed ? markUntrusted(workspace, options.clutter === 'adaptive') : undefined;
   const first = momentsOf(workspace, radar, channels[0]);
   const isDual = channels.length === 2;
   const moments = isDual ? combineChannels(workspace, radar, channels, first) : first;

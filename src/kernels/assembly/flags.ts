@@ -1,5 +1,5 @@
-import { add, all, atMost, bytesOfMask, mul } from './lanes';
-import { isStaggered, planeBytes, rowBytes, usedBytes } from './shape';
+import { add, all, atMost, bytesOfMask, div, mul, power, sub } from './lanes';
+import { hits, isStaggered, planeBytes, rowBytes, usedBytes } from './shape';
 
 /** Writes the number of flagged hits of each gate, and sets the lowest bit of its byte in `quality` if there are any. */
 export function countFlags(flags: usize, counts: usize, quality: usize): void {
@@ -16,10 +16,19 @@ export function countFlags(flags: usize, counts: usize, quality: usize): void {
   }
 }
 
-/** Sets `bit` in the quality of each gate whose weights leave fewer pairs than `fewest`, or half as many of either interval. */
-export function markThinGates(weights: usize, quality: usize, bit: u32, fewest: f32): void {
+/** With fewer pairs than this, SQI is near 1 whatever the gate holds. */
+const FEWEST_PAIRS: f32 = 1.5;
+/** The phase of M pairs of coherence γ has a variance near (1 − γ²)/2Mγ². At this M·γ²/(1 − γ²) it scatters by 23°. */
+const LEAST_EVIDENCE: f32 = 3;
+
+/**
+ * Sets `bit` in the quality of each gate that the weights leave too little of: under a quarter of its pairs, and under
+ * eight, and too few for their coherence. With a stagger, each interval must have enough. `lags` is as for `moments`.
+ */
+export function markThinGates(weights: usize, lags: usize, quality: usize, bit: u32): void {
   const step = rowBytes;
   const end = planeBytes;
+  const ample = all(min<f32>(8, f32(hits - 1) / (isStaggered ? 8 : 4)));
   for (let column: usize = 0; column < usedBytes; column += 16) {
     let last = v128.load(weights + column);
     let ofThisInterval = all(0);
@@ -31,8 +40,14 @@ export function markThinGates(weights: usize, quality: usize, bit: u32, fewest: 
       ofThisInterval = sum;
       last = weight;
     }
-    const pairs = isStaggered ? mul(all(2), atMost(ofThisInterval, ofTheOther)) : add(ofThisInterval, ofTheOther);
+    const pairs = isStaggered ? atMost(ofThisInterval, ofTheOther) : add(ofThisInterval, ofTheOther);
+    const r0 = v128.load(lags + column);
+    const coherence = power(div(v128.load(lags + column + step), r0), div(v128.load(lags + column + 2 * step), r0));
+    const isEnough = v128.and(
+      f32x4.ge(pairs, all(FEWEST_PAIRS)),
+      f32x4.gt(mul(pairs, coherence), mul(all(LEAST_EVIDENCE), sub(all(1), coherence))),
+    );
     const bytes = quality + (column >> 2);
-    store<u32>(bytes, load<u32>(bytes) | (bit * bytesOfMask(f32x4.lt(pairs, all(fewest)))));
+    store<u32>(bytes, load<u32>(bytes) | (bit * bytesOfMask(v128.andnot(f32x4.lt(pairs, ample), isEnough))));
   }
 }

@@ -41,5 +41,5 @@ export interface InterferenceKernels extends RobustKernels {
     beta: number,
   ): void;
   countFlags(flags: Address, counts: Address, quality: Address): void;
-  markThinGates(weights: Address, quality: Address, bit: number, fewestPairs: number): void;
+  markThinGates(weights: Address, lags: Address, quality: Address, bit: number): void;
 }

@@ -1,14 +1,17 @@
+// Marks the gates whose moments cannot be trusted, once a weighted detector has done what it can.
+
 import { powerRatio } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
 import type { Carrier } from '../core/signal.js';
 import { findCarrier } from '../interference/carriers/carriers.js';
+import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 
 /** A carrier with this share of a gate's power adds 0.5 dB, and can turn R1 by a twentieth of the Nyquist velocity. */
 const SPOILING_SHARE = 0.11;
 
 /** Marks the gates that a carrier spoils, by their lags as they stand after any filter. Returns the strongest carrier. */
-export function markCarriers(workspace: Workspace, isFiltered: boolean): Carrier | undefined {
+function markCarriers(workspace: Workspace, isFiltered: boolean): Carrier | undefined {
   const { channels, lags, quality, scale } = workspace;
   let strongest: Carrier | undefined;
   channels.forEach((planes, channel) => {
@@ -21,4 +24,12 @@ export function markCarriers(workspace: Workspace, isFiltered: boolean): Carrier
     if (carrier.powerDb > (strongest?.powerDb ?? Number.NEGATIVE_INFINITY)) strongest = carrier;
   });
   return strongest;
+}
+
+/** The lags must be complete. Returns the strongest carrier that is left in, if there is one. */
+export function markUntrusted(workspace: Workspace, isFiltered: boolean): Carrier | undefined {
+  const { weightsAddress, lags, quality } = workspace;
+  if (weightsAddress)
+    kernels().markThinGates(weightsAddress, lags[0].r0.byteOffset, quality.byteOffset, QUALITY.interference);
+  return markCarriers(workspace, isFiltered);
 }
