@@ -62,29 +62,44 @@ function usualLength(bursts: readonly Burst[]): number {
   return 0;
 }
 
-const intervalsOf = (bursts: readonly Burst[], timeOf: (burst: Burst) => number): number[] =>
-  bursts
-    .slice(1)
-    .flatMap((burst, k) => (burst.dwell - bursts[k].dwell <= 1 ? [timeOf(burst) - timeOf(bursts[k])] : []));
+/** An interferer may send up to this many bursts in each period, unevenly. */
+const MOST_BURSTS_A_PERIOD = 3;
+
+function periodAmong(
+  bursts: readonly Burst[],
+  timeOf: (burst: Burst) => number,
+  tolerance: number,
+  coverage = 1,
+): number | undefined {
+  for (let apart = 1; apart <= MOST_BURSTS_A_PERIOD; apart++) {
+    const intervals = bursts
+      .slice(apart)
+      .flatMap((burst, k) => (burst.dwell - bursts[k].dwell <= apart ? [timeOf(burst) - timeOf(bursts[k])] : []));
+    const period = commonPeriod(intervals, tolerance, coverage);
+    if (period) return period;
+  }
+  return undefined;
+}
 
 function periodOf(bursts: readonly Burst[], isLonger: boolean, length: number, sampling: Sampling): number | undefined {
   const { sampleSeconds, prtSeconds, gates } = sampling;
   if (gates === 1 || !(isLonger || Number.isNaN(sampleSeconds))) {
     const whole = bursts.filter(({ isCut }) => !isCut);
-    const intervals = intervalsOf(whole, ({ hitSeconds, centreSamples }) => hitSeconds + centreSamples * sampleSeconds);
     const tolerance = sampleSeconds * Math.max(gates > 1 ? 1.5 : 1, 0.15 * length);
     // Only the bursts that lie wholly within the gates are timed.
     const coverage = gates > 1 ? Math.min(1, (Math.max(1, gates - length) * sampleSeconds) / prtSeconds) : 1;
-    const period = commonPeriod(intervals, tolerance, coverage);
+    const period = periodAmong(
+      whole,
+      ({ hitSeconds, centreSamples }) => hitSeconds + centreSamples * sampleSeconds,
+      tolerance,
+      coverage,
+    );
     // Whatever a few gates hear keeps to our own beat, to within their span.
     return period && gates > 1 && gates < 16 && period < 1.5 * prtSeconds ? undefined : period;
   }
   // Only the hit is known, and a burst over several hits counts at its first.
   const firsts = bursts.filter((burst, k) => k === 0 || burst.hitSeconds - bursts[k - 1].hitSeconds > 1.5 * prtSeconds);
-  return commonPeriod(
-    intervalsOf(firsts, ({ hitSeconds }) => hitSeconds),
-    prtSeconds,
-  );
+  return periodAmong(firsts, ({ hitSeconds }) => hitSeconds, prtSeconds);
 }
 
 export function reportBursts(all: readonly Burst[], sampling: Sampling, isWeighted: boolean): BurstReport | undefined {

@@ -1,4 +1,4 @@
-import { range } from 'd3-array';
+import { range, sum } from 'd3-array';
 import { fold } from '../../core/physics.js';
 
 const FEWEST_INTERVALS = 5;
@@ -42,5 +42,9 @@ export function commonPeriod(intervals: readonly number[], tolerance: number, co
       if (surprise > best.surprise * (best.period ? 1.05 : 1)) best = { period: seconds / periods, surprise };
     }
   }
-  return best.period;
+  const { period } = best;
+  if (!period) return undefined;
+  // The search leans towards the intervals that it met first. This takes those on both sides alike.
+  const fitting = intervals.filter((interval) => Math.abs(fold(interval, period / 2)) <= 2 * tolerance);
+  return sum(fitting) / sum(fitting, (interval) => Math.round(interval / period));
 }
