@@ -2,7 +2,7 @@ import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
 import { kernels } from '../kernels/wasm.js';
 import { Workspace } from '../kernels/workspace.js';
 import type { Detector } from './detector.js';
-import { findBlanks, ruleOutBlanks } from './robust/blanks.js';
+import { findBlanks, ruleOutBlanks, suspectsBlanks } from './robust/blanks.js';
 import { Channel } from './robust/channel.js';
 import { isBusy, ruleOutPackets } from './robust/packets.js';
 
@@ -42,14 +42,15 @@ export function robust(options: ClutterOptions = {}): Detector {
       ruleOutBlanks(channel, block.unusableHits);
       compareBlocks();
 
-      const isPolled = block.gates < FEWEST_SURVEYED_GATES || isBusy(channel);
+      const seemsBusy = isBusy(channel);
+      const isPolled = seemsBusy || block.gates < FEWEST_SURVEYED_GATES;
       const hasBlanks = (isPolled && leaveOutBlanks(channel)) || block.unusableHits.length > 0;
-      const hasPackets = isBusy(channel);
+      const hasPackets = hasBlanks ? isBusy(channel) : seemsBusy;
       if (hasPackets) ruleOutPackets(channel);
 
       const settings = [Workspace.inUse().basis.byteOffset, clutterTerms(options, block.hits), stillShare] as const;
-      const isMuchDoubted = judgeAlone(...settings, hasBlanks || hasPackets);
-      if (isMuchDoubted && !isPolled && leaveOutBlanks(channel)) judgeAlone(...settings, true);
+      judgeAlone(...settings, hasBlanks || hasPackets);
+      if (!isPolled && suspectsBlanks(channel) && leaveOutBlanks(channel)) judgeAlone(...settings, true);
       judgeInCompany();
     },
   };

@@ -63,9 +63,15 @@ function looksBlanked(channel: Channel, dips: readonly number[]): boolean {
   );
 }
 
+/** Whether the gates in which the first round doubted many hits may have had blanks, in an echo too short for the survey. */
+export function suspectsBlanks(channel: Channel): boolean {
+  const voters = kernels().pollGates(true);
+  return voters > 0 && dipsIn(channel.hitRow(0), voters).length > 0;
+}
+
 /** The hits on which the transmitter or the receiver was blanked. */
 export function findBlanks(channel: Channel): number[] {
-  const voters = kernels().pollGates();
+  const voters = kernels().pollGates(false);
   const [ofVoters, ofAll] = [channel.hitRow(0), channel.hitRow(1)];
   const voted = voters > 0 ? dipsIn(ofVoters, voters) : [];
   // A few gates pass for coherent by chance, so the voters must hold a fair share of all that the hits lack.

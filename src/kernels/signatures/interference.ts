@@ -16,12 +16,12 @@ interface RobustKernels {
   surveyCells(): void;
   measureOversampling(): void;
   compareBlocks(): void;
-  pollGates(): number;
+  pollGates(isSelective: boolean): number;
   sumAboutPackets(): void;
   judgePackets(chanceToBegin: number, chanceToEnd: number): void;
   testPacketPairs(): void;
   ruleOutPackets(): void;
-  judgeAlone(basis: Address, filterTerms: number, stillShare: number, hasFlags: boolean): boolean;
+  judgeAlone(basis: Address, filterTerms: number, stillShare: number, hasFlags: boolean): void;
   judgeInCompany(): void;
 }
 

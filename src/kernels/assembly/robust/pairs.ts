@@ -4,8 +4,8 @@ import { ln } from '../functions';
 import { add, all, atLeast, differenceOfProducts, div, mul, power, sub, sumOfLanes, sumOfProducts } from '../lanes';
 import { hits, isStaggered, rowBytes, usedBytes } from '../shape';
 import { HIT_BYTES, POWER, SPARE } from './column';
-import { column, hitRows, planeI, planeQ, stepFloor } from './layout';
-import { LEAST_POWER } from './model';
+import { column, hitRows, modelAt, planeI, planeQ, stepFloor } from './layout';
+import { CLEAN_HITS, LEAST_POWER } from './model';
 
 /** A mask of the hits whose pairs are to be taken, and then z of every pair. */
 export const IS_TAKEN: usize = SPARE;
@@ -47,17 +47,25 @@ export function sumPairs(i: usize, q: usize): v128 {
 
 /** No hit counts as more than 60 dB under its gate's mean power, so that a zero is like any other blank. */
 const DEEPEST: f32 = 1e-6;
+/** A gate has much doubt if less than this share of its hits is clean. */
+const MUCH_DOUBT_UNDER: f32 = 0.78;
 
 /**
  * Adds up each hit's ln power, taken from its gate's mean: in the first row of hits over the gates whose strong hits
  * are coherent, and in the second over all. Returns the number of the former.
+ * A selective poll, after the first round, asks only the groups in which a gate had much doubt.
  */
-export function pollGates(): i32 {
+export function pollGates(isSelective: bool): i32 {
   memory.fill(hitRows, 0, 8 * hits);
   const perHit = all(1 / f32(hits));
   const end = column + hits * HIT_BYTES;
   let voters = 0;
   for (let group: usize = 0; group < usedBytes; group += 16) {
+    if (
+      isSelective &&
+      !v128.any_true(f32x4.lt(v128.load(modelAt(group), CLEAN_HITS), all(MUCH_DOUBT_UNDER * f32(hits))))
+    )
+      continue;
     let meanPower = all(0);
     for (let hit = column, at = group; hit < end; hit += HIT_BYTES, at += rowBytes) {
       v128.store(hit, power(v128.load(planeI + at), v128.load(planeQ + at)), POWER);

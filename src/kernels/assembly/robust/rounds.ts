@@ -1,4 +1,4 @@
-import { add, all, mul } from '../lanes';
+import { add, all } from '../lanes';
 import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
 import { judgeHits, refitPredictors } from './chain';
 import { ALLOWED, HIT_BYTES } from './column';
@@ -6,7 +6,6 @@ import { dwellOnset, dwellPersistence, shareNoiseLevel } from './company';
 import { discountEvidence, discountStreaks, weighEvidence } from './evidence';
 import { allowedAt, column, flags, modelAt, ofBlock, planeI, planeQ, weights } from './layout';
 import {
-  CLEAN_HITS,
   FIRST_ONSET,
   FIRST_PERSISTENCE,
   IS_RESHAPED,
@@ -79,8 +78,8 @@ function judgeAfresh(at: usize, level: v128, allowedHits: v128): void {
   refitPredictors(judgedI(at), judgedQ(at), modelAt(at), column);
 }
 
-/** The first round of the full method. Returns whether any gate doubts over a fifth of its hits. */
-function judgeGroupAlone(at: usize): bool {
+/** The first round of the full method. */
+function judgeGroupAlone(at: usize): void {
   const model = modelAt(at);
   const allowedHits = isAnyRuledOut ? loadAllowed(at) : all(f32(hits));
   v128.store(model, all(0), SCREEN_LIMIT);
@@ -89,17 +88,15 @@ function judgeGroupAlone(at: usize): bool {
   takeOffTrend(at, allowedHits, level, basis, filterTerms, stillShare);
   if (ofBlock(CHANGE, at) > 0) flattenProfile(at);
   judgeAfresh(at, isReshaped(at) ? lowLevel(judgedI(at), judgedQ(at), column) : level, allowedHits);
-  const isMuchDoubted = v128.any_true(f32x4.lt(v128.load(model, CLEAN_HITS), mul(allowedHits, all(0.78))));
   if (flattenEchoes(at)) judgeAfresh(at, lowLevel(judgedI(at), judgedQ(at), column), allowedHits);
   if (gates > 1) weighEvidence(judgedI(at), judgedQ(at), model, column, weights + at);
-  return isMuchDoubted;
 }
 
 /**
  * `filtered` polynomial terms are taken off every gate, and more off those whose hits differ by under `still` of their
- * power. No sample is changed yet. Returns whether any gate doubts over a fifth of its hits.
+ * power. No sample is changed yet.
  */
-export function judgeAlone(polynomials: usize, filtered: i32, still: f32, hasFlags: bool): bool {
+export function judgeAlone(polynomials: usize, filtered: i32, still: f32, hasFlags: bool): void {
   basis = polynomials;
   filterTerms = filtered;
   stillShare = still;
@@ -107,12 +104,10 @@ export function judgeAlone(polynomials: usize, filtered: i32, still: f32, hasFla
   loadAllowed(0);
   const isScreening = canTrustScreen();
   resetRunningPowers(column);
-  let isMuchDoubted = false;
   for (let at: usize = 0; at < usedBytes; at += 16) {
-    if (!(isScreening && screen(at)) && judgeGroupAlone(at)) isMuchDoubted = true;
+    if (!(isScreening && screen(at))) judgeGroupAlone(at);
     if (ofBlock(OVERSAMPLING, at) > 1) discountEvidence(weights + at, ofBlock(OVERSAMPLING, at));
   }
-  return isMuchDoubted;
 }
 
 /** The later rounds, with what the other gates have told. Returns each gate's lowest chance that a hit is clean. */
