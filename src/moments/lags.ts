@@ -47,6 +47,9 @@ export function measureLags(workspace: Workspace, channel: number): LagRows {
   return lags;
 }
 
+/** An R0 above this has an SNR. */
+const powerForSnr = (noisePower: number): number => 1.02 * noisePower;
+
 /** After a weighted detector, makes a lag's ratio to R0 what it is over the pairs of hits that the lag came from. */
 function useSamePairs(workspace: Workspace, channel: number, lag: 1 | 2 | 3, enoughPower = Number.NaN): void {
   if (!workspace.isAssessed || !workspace.isWeighted) return;
@@ -66,26 +69,28 @@ function useSamePairs(workspace: Workspace, channel: number, lag: 1 | 2 | 3, eno
 }
 
 /**
- * Readies the measured lags for the width, and fills in those up to `lastLag` and a stagger's long one. Given a
+ * Fills in the lags up to `lastLag` and a stagger's long one. Given a
  * `noisePower`, R2 is left out where there is an SNR, since the classic width does not use it there.
  */
 export function completeLags(workspace: Workspace, channel: number, lastLag: 2 | 3, noisePower = Number.NaN): void {
   const planes = workspace.channels[channel];
   const { r0, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary } = workspace.lags[channel];
-  const enoughPower = 1.02 * noisePower;
-  useSamePairs(workspace, channel, 1);
   kernels().secondLag(
     planes.i.byteOffset,
     planes.q.byteOffset,
     workspace.weightsAddress,
     r0.byteOffset,
-    enoughPower,
+    powerForSnr(noisePower),
     r2Real.byteOffset,
     r2Imaginary.byteOffset,
   );
-  useSamePairs(workspace, channel, 2, enoughPower);
   if (workspace.intervalRatio !== 1) correlate(workspace, planes, planes, LONG_PAIRS, longReal, longImaginary);
-  if (lastLag === 2) return;
-  correlate(workspace, planes, planes, { lag: 3 }, r3Real, r3Imaginary);
-  useSamePairs(workspace, channel, 3);
+  if (lastLag === 3) correlate(workspace, planes, planes, { lag: 3 }, r3Real, r3Imaginary);
+}
+
+/** Readies the lags for the width and SQI. The last two arguments are those that `completeLags` had. */
+export function matchPairs(workspace: Workspace, channel: number, lastLag: 2 | 3, noisePower: number): void {
+  useSamePairs(workspace, channel, 1);
+  useSamePairs(workspace, channel, 2, powerForSnr(noisePower));
+  if (lastLag === 3) useSamePairs(workspace, channel, 3);
 }

@@ -9,7 +9,7 @@ import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
 import { combineChannels, measureAcross, polarimetry } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
-import { completeLags, measureLags } from './lags.js';
+import { completeLags, matchPairs, measureLags } from './lags.js';
 import { undoNotch } from './notch.js';
 import { noiseOf } from './ray-noise.js';
 import { unfoldStagger } from './stagger.js';
@@ -28,8 +28,10 @@ function completeChannel(
   const noise = noiseOf(workspace, radar, channel, filter);
   const isNotchUndone = options.clutter === 'regression' && !radar.longPrtSeconds;
   const isHybrid = isHybridWidth(options, workspace.intervalRatio !== 1);
-  completeLags(workspace, channel, isHybrid ? 3 : 2, isNotchUndone || isHybrid ? Number.NaN : noise);
+  const wanted = [isHybrid ? 3 : 2, isNotchUndone || isHybrid ? Number.NaN : noise] as const;
+  completeLags(workspace, channel, ...wanted);
   if (isNotchUndone) undoNotch(workspace, lags, clutterTerms(options, workspace.hits));
+  matchPairs(workspace, channel, ...wanted);
   return { lags, noise, isHybrid };
 }
 
