@@ -173,7 +173,8 @@ function echoTest(channel: Channel, cleanPower: Float64Array): (gate: number) =>
 
 /** Flags the samples that lie under packets. */
 export function ruleOutPackets(channel: Channel): void {
-  channel.change.fill(0); // The profiles are the link's, and say nothing of the echo.
+  // A profile that seems gradual is the link's, and says nothing of the echo.
+  channel.change.set(channel.change.map((change) => Math.min(0, change)));
   startFromWeakestCells(channel);
   let model = fitModel(channel);
   for (let round = 0; round < ROUNDS; round++) {
