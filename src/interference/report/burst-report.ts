@@ -20,12 +20,17 @@ export interface BurstReport {
   readonly periodSeconds?: number;
 }
 
+/** Between stretches, bursts went unseen. */
+export interface SeenBurst extends Burst {
+  readonly stretch: number;
+}
+
 export interface Sampling {
   /** From one sample of a burst to the next. */
   readonly sampleSeconds: number;
   readonly prtSeconds: number;
   readonly gates: number;
-  /** In all the dwells that were looked at. */
+  /** In the dwells that were looked at, and in those that had nothing to look at. */
   readonly samples: number;
 }
 
@@ -40,7 +45,7 @@ const TELLING_SHARE = 0.01;
 const SHORTEST_PACKET_SAMPLES = 24;
 
 /** The bursts that are evidence of an interferer; none if they could all be false alarms. */
-function evidenceIn(bursts: readonly Burst[], samples: number, isWeighted: boolean): readonly Burst[] {
+function evidenceIn(bursts: readonly SeenBurst[], samples: number, isWeighted: boolean): readonly SeenBurst[] {
   const over = (surprise: number) => bursts.filter((burst) => burst.surprise > surprise + 6 * (burst.samples - 1));
   const clear = over(CLEAR_SURPRISE);
   const isClear = clear.length >= FEWEST_BURSTS + 2 + CLEAR_FALSE_ALARMS * samples;
@@ -53,7 +58,7 @@ function evidenceIn(bursts: readonly Burst[], samples: number, isWeighted: boole
 }
 
 /** The length that half the samples are in bursts as long as; fragments do not pull it down. */
-function usualLength(bursts: readonly Burst[]): number {
+function usualLength(bursts: readonly SeenBurst[]): number {
   let left = sum(bursts, ({ samples }) => samples) / 2;
   for (const { samples } of bursts.toSorted((a, b) => a.samples - b.samples)) {
     left -= samples;
@@ -66,7 +71,7 @@ function usualLength(bursts: readonly Burst[]): number {
 const MOST_BURSTS_A_PERIOD = 3;
 
 function periodAmong(
-  bursts: readonly Burst[],
+  bursts: readonly SeenBurst[],
   timeOf: (burst: Burst) => number,
   tolerance: number,
   coverage = 1,
@@ -74,14 +79,19 @@ function periodAmong(
   for (let apart = 1; apart <= MOST_BURSTS_A_PERIOD; apart++) {
     const intervals = bursts
       .slice(apart)
-      .flatMap((burst, k) => (burst.dwell - bursts[k].dwell <= apart ? [timeOf(burst) - timeOf(bursts[k])] : []));
+      .flatMap((burst, k) => (burst.stretch === bursts[k].stretch ? [timeOf(burst) - timeOf(bursts[k])] : []));
     const period = commonPeriod(intervals, tolerance, coverage);
     if (period) return period;
   }
   return undefined;
 }
 
-function periodOf(bursts: readonly Burst[], isLonger: boolean, length: number, sampling: Sampling): number | undefined {
+function periodOf(
+  bursts: readonly SeenBurst[],
+  isLonger: boolean,
+  length: number,
+  sampling: Sampling,
+): number | undefined {
   const { sampleSeconds, prtSeconds, gates } = sampling;
   if (gates === 1 || !(isLonger || Number.isNaN(sampleSeconds))) {
     const whole = bursts.filter(({ isCut }) => !isCut);
@@ -102,7 +112,11 @@ function periodOf(bursts: readonly Burst[], isLonger: boolean, length: number, s
   return periodAmong(firsts, ({ hitSeconds }) => hitSeconds, prtSeconds);
 }
 
-export function reportBursts(all: readonly Burst[], sampling: Sampling, isWeighted: boolean): BurstReport | undefined {
+export function reportBursts(
+  all: readonly SeenBurst[],
+  sampling: Sampling,
+  isWeighted: boolean,
+): BurstReport | undefined {
   const bursts = evidenceIn(all, sampling.samples, isWeighted);
   if (bursts.length === 0) return undefined;
   const samples = usualLength(bursts);

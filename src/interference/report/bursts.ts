@@ -5,7 +5,6 @@ import type { CleanedDwell, Dwell, Ray } from '../../core/signal.js';
 
 /** Flagged samples that follow one another in time: along range on one hit, or with one gate, from hit to hit. */
 export interface Burst {
-  readonly dwell: number;
   /** From its first sample to its last. */
   readonly samples: number;
   /** The time of the hit that it begins on, and the samples from that hit's first to the centre of its energy. */
@@ -52,7 +51,6 @@ function burstOf(dwell: Dwell, cleaned: CleanedDwell, ray: Ray, start: number, e
   const isBlank = received < echo / 3 || stamps.unusable?.[hit] === 1;
   if (isBlank || !(power > 0)) return undefined;
   return {
-    dwell: dwell.index,
     samples: end - start,
     hitSeconds: stamps.timeSeconds[hit],
     centreSamples: moment / power - hit * gates,

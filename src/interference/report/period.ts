@@ -20,10 +20,10 @@ function surpriseOf(fitting: number, count: number, chance: number): number {
 export function commonPeriod(intervals: readonly number[], tolerance: number, coverage = 1): number | undefined {
   if (intervals.length < FEWEST_INTERVALS) return undefined;
   const ascending = intervals.toSorted((a, b) => a - b);
-  let best: { period?: number; surprise: number } = { surprise: LEAST_SURPRISE };
+  let best: { period?: number; explained: number } = { explained: 0.5 };
   // The shortest intervals may be another interferer's doing, so the middle one is tried as well.
   for (const seed of [0.15, 0.5].map((share) => ascending[Math.floor(share * ascending.length)])) {
-    for (const unseen of range(1, Math.min(MOST_UNSEEN_PULSES, 2.5 / coverage) + 1e-9)) {
+    for (const unseen of range(1, Math.min(MOST_UNSEEN_PULSES, 3 / coverage + 1) + 1e-9)) {
       // Working upwards sharpens the period before the long intervals are tested against it.
       let [seconds, periods, fitting, chance] = [seed, unseen, 0, 0];
       if (seconds / periods < 3.5 * tolerance) break;
@@ -37,9 +37,10 @@ export function commonPeriod(intervals: readonly number[], tolerance: number, co
         periods += multiple;
         fitting++;
       }
-      const surprise = fitting >= 0.55 * intervals.length ? surpriseOf(fitting, intervals.length, chance) : 0;
-      // A shorter period must explain clearly more.
-      if (surprise > best.surprise * (best.period ? 1.05 : 1)) best = { period: seconds / periods, surprise };
+      if (surpriseOf(fitting, intervals.length, chance) < LEAST_SURPRISE) continue;
+      // A shorter period must explain clearly more, beyond the stray intervals that fit it by chance.
+      const explained = (fitting / intervals.length - chance) / (1 - chance);
+      if (explained > best.explained + 0.03) best = { period: seconds / periods, explained };
     }
   }
   const { period } = best;

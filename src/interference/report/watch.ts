@@ -1,8 +1,8 @@
 // Follows a run, and says what interferers it showed.
 import { meanPrt, SPEED_OF_LIGHT_MPS } from '../../core/physics.js';
 import type { Carrier, CleanedDwell, Dwell, Ray } from '../../core/signal.js';
-import { type BurstReport, reportBursts } from './burst-report.js';
-import { type Burst, burstsIn } from './bursts.js';
+import { type BurstReport, reportBursts, type SeenBurst } from './burst-report.js';
+import { burstsIn } from './bursts.js';
 
 export interface CarrierReport extends Carrier {
   readonly kind: 'carrier';
@@ -33,8 +33,10 @@ const CLEAR_RISE_DB = 3;
 const gateSecondsOf = ({ rangeMetres }: Ray): number => (2 * (rangeMetres[1] - rangeMetres[0])) / SPEED_OF_LIGHT_MPS;
 
 export class InterfererWatch {
-  private bursts: Burst[] = [];
-  private looked: { samples: number; ray: Ray; isWeighted: boolean } | undefined;
+  private bursts: SeenBurst[] = [];
+  private samples = 0;
+  private stretch = 0;
+  private lastLook: { ray: Ray; isWeighted: boolean } | undefined;
   private allowance = FIRST_LOOK_SAMPLES;
   private mostFlagged = 0;
   private readonly carriers = new Map<boolean, CarrierReport>();
@@ -54,19 +56,26 @@ export class InterfererWatch {
     this.noteCarrier(ray, cancelled[0], true);
     this.noteNoise(ray);
 
-    // The looks are saved for when the interference is at its worst, and begin afresh when it gets far worse.
     const samples = dwell.hits * dwell.gates;
     this.allowance = Math.min(FIRST_LOOK_SAMPLES, this.allowance + samples / LOOK_INTERVAL);
-    if (flaggedSamples > 8 * this.mostFlagged + 100)
-      [this.allowance, this.bursts, this.looked] = [FIRST_LOOK_SAMPLES, [], undefined];
+    // The looks are saved for when the interference is at its worst, and begin afresh when it gets far worse.
+    if (flaggedSamples > 8 * this.mostFlagged + 100) {
+      [this.allowance, this.bursts, this.samples] = [FIRST_LOOK_SAMPLES, [], 0];
+    }
     this.mostFlagged = Math.max(this.mostFlagged, flaggedSamples);
-    const isWorthALook = flaggedSamples > Math.max(0, this.mostFlagged / 4 - 100);
-    if (!isWorthALook || this.allowance <= 0 || this.bursts.length >= MOST_BURSTS) return;
+    const isSeen =
+      flaggedSamples >= this.mostFlagged / 4 - 100 && this.allowance > 0 && this.bursts.length < MOST_BURSTS;
+    if (!isSeen || dwell.gapsBefore.length > 0) this.stretch++;
+    if (!isSeen) return;
+    this.samples += samples;
+    if (flaggedSamples === 0) return;
+
     this.allowance -= samples;
     const cleaned = clean();
-    for (const burst of burstsIn(dwell, cleaned, ray))
-      if (this.bursts.length < 2 * MOST_BURSTS) this.bursts.push(burst);
-    this.looked = { samples: (this.looked?.samples ?? 0) + samples, ray, isWeighted: cleaned.isAssessed ?? false };
+    this.lastLook = { ray, isWeighted: cleaned.isAssessed ?? false };
+    for (const burst of burstsIn(dwell, cleaned, ray)) {
+      if (this.bursts.push({ ...burst, stretch: this.stretch }) === 2 * MOST_BURSTS) break;
+    }
   }
 
   /** Empty where nothing stands out from the detector's own false alarms. */
@@ -77,8 +86,9 @@ export class InterfererWatch {
   }
 
   private burstReport(): BurstReport | undefined {
-    if (!this.looked) return undefined;
-    const { samples, ray, isWeighted } = this.looked;
+    if (!this.lastLook) return undefined;
+    const { samples } = this;
+    const { ray, isWeighted } = this.lastLook;
     const [gates, prtSeconds] = [ray.rangeMetres.length, meanPrt(ray.radar)];
     const sampleSeconds = gates === 1 ? prtSeconds : gateSecondsOf(ray);
     return reportBursts(this.bursts, { samples, gates, prtSeconds, sampleSeconds }, isWeighted);
