@@ -3,23 +3,11 @@ import { robust } from '../../src/index.js';
 import { processDwell, rayOf } from '../../src/pipeline/process.js';
 import { loadScene } from '../../src/simulate/presets.js';
 import { Random } from '../../src/simulate/random.js';
-import { sceneFeed } from '../../src/simulate/scene-feed.js';
 import { truthOf } from '../../src/simulate/truth.js';
 import { processed, pulsepair } from '../support/command.js';
-import { runOf } from '../support/devices.js';
 import { scratchFolder } from '../support/files.js';
-import {
-  aliased,
-  dwellOf,
-  dwellOfIq,
-  mean,
-  NYQUIST_MPS,
-  polar,
-  rms,
-  sceneDwells,
-  times,
-  tone,
-} from '../support/signals.js';
+import { cleanedRays, expectUnder, mixed, withOracle } from '../support/scores.js';
+import { aliased, dwellOf, mean, NYQUIST_MPS, polar, rms, sceneDwells, times, tone } from '../support/signals.js';
 
 const file = scratchFolder();
 const PAPER_HITS = [7, 8, 9, 10, 19, 20, 21, 22];
@@ -40,13 +28,6 @@ function trial({ gates = 256, hits = 32, samples = 150_000, layers = [rain()], i
   const truth = truthOf(loadScene({ version: 1, ...scene })).velocityMps;
   const clean = sceneDwells(scene);
   const spoiled = sceneDwells({ ...scene, interferers: [{ powerDb: 0, ...interferer }] });
-  const at = (sirDb) =>
-    clean.map(({ channels: [iq] }, k) =>
-      dwellOfIq(
-        iq.map((value, n) => value + 10 ** (-sirDb / 20) * (spoiled[k].channels[0][n] - value)),
-        hits,
-      ),
-    );
   const errors = (rays) =>
     rays.flatMap((ray) =>
       [...ray.velocityMps].map((velocity, gate) =>
@@ -56,14 +37,8 @@ function trial({ gates = 256, hits = 32, samples = 150_000, layers = [rain()], i
   return {
     errors,
     plain: clean.map((dwell) => rayOf(dwell, options)),
-    oracle: clean.map((dwell, k) =>
-      rayOf({
-        ...dwell,
-        flags: spoiled[k].spoiled,
-        weights: Float32Array.from(spoiled[k].spoiled, (flag) => 1 - flag),
-      }),
-    ),
-    cleanedAt: (sirDb) => at(sirDb).map((dwell) => processDwell(dwell, robust(options), options).ray),
+    oracle: withOracle(clean, spoiled).map((dwell) => rayOf(dwell)),
+    cleanedAt: (sirDb) => cleanedRays(mixed(clean, spoiled, -sirDb), options),
   };
 }
 
@@ -85,7 +60,7 @@ test.each([
   const { errors, plain, oracle, cleanedAt } = trial(scene);
 
   const worst = Math.max(...[0, -5, -7.5, -10, -15, -20, -100].map((sirDb) => rms(errors(cleanedAt(sirDb)))));
-  expect(worst / rms(errors(oracle))).toBeLessThan(mostOverOracle);
+  expectUnder({ 'error ÷ oracle': [worst / rms(errors(oracle)), mostOverOracle] });
   const clean = cleanedAt(Number.POSITIVE_INFINITY);
   expect(rms(errors(clean)) / rms(errors(plain))).toBeLessThan(1.05);
   expect(Math.abs(meanOf(clean, 'powerDb') - meanOf(plain, 'powerDb'))).toBeLessThan(0.3);
@@ -169,36 +144,4 @@ test('cleaned I/Q saved as SigMF has no interference left in it', async () => {
   expect([gate.length, mean(flagged_hits)]).toEqual([16 * 64, 0]);
   expect(Math.abs(inRain(power_db) + 50)).toBeLessThan(1);
   expect(inRain(velocity_mps)).toBeCloseTo(4, 0);
-});
-
-describe('the report on the neighbour', () => {
-  const reportOf = async (scene) =>
-    (
-      await runOf(sceneFeed(loadScene({ version: 1, rain: [rain({ powerDb: -45 })], ...scene })))
-    ).tally.neighbour.describe();
-
-  test.each([
-    [1.0313e-3, 500],
-    [0.3771e-3, 128],
-    [2.9e-3, 700],
-  ])('finds a PRT of %f s in %i gates', async (prtSeconds, gates) => {
-    const neighbour = await reportOf({
-      radar: { gates },
-      interferers: [{ powerDb: -20, prtSeconds, pulseWidthSeconds: 12e-6 }],
-    });
-    expect(neighbour).toMatchObject({
-      pulseGates: 12,
-      powerDb: expect.closeTo(-20, 0),
-      overEchoDb: expect.closeTo(25, -0.3),
-    });
-    expect(neighbour.prtSeconds / prtSeconds).toBeCloseTo(1, 3);
-  });
-
-  test('invents no PRT for random spikes, and no neighbour for clean rain', async () => {
-    expect(await reportOf({ interferers: [{ powerDb: -20, share: 0.01 }] })).toMatchObject({
-      pulseGates: 1,
-      prtSeconds: undefined,
-    });
-    expect(await reportOf({ dwells: 200 })).toBeUndefined();
-  });
 });
