@@ -2,7 +2,7 @@
 // Throughout, the plane of weights holds each sample's chance of lying outside a packet.
 import { exp } from '../functions';
 import { add, all, atMost, div, mul, power, storeFlags, sub } from '../lanes';
-import { hits, planeBytes, rowBytes, usedBytes } from '../shape';
+import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
 import { HIT_BYTES } from './column';
 import { allowedAt, column, flags, gateRows, ofBlock, planeI, planeQ, weights } from './layout';
 import { IS_TAKEN, sumPairs } from './pairs';
@@ -50,9 +50,11 @@ export function judgePackets(begins: f32, ends: f32): void {
     const slope = div(sub(all(1), div(all(1), gain)), v128.load(gateRows + group));
     const logGain = v128.load(gateRows + group + 2 * rowBytes);
     const share = all(1 / max<f32>(1, ofBlock(OVERSAMPLING, group)));
+    // The lanes past the last gate have no P or g, and a NaN from them would run along the whole chain.
+    const isGate = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(gates - i32(group >> 2)));
     for (let at = group; at < planeBytes; at += rowBytes) {
       const nepers = atMost(sub(mul(slope, powerAt(at)), logGain), all(MOST_EVIDENCE));
-      v128.store(weights + at, exp(v128.and(mul(share, nepers), allowedAt(at))));
+      v128.store(weights + at, exp(v128.and(mul(share, nepers), v128.and(isGate, allowedAt(at)))));
     }
   }
   followPackets(begins, ends);
