@@ -106,7 +106,9 @@ function levelUnderFlood(i: usize, q: usize, column: usize, level: v128): v128 {
 export function startDoubtfully(i: usize, q: usize, model: usize, column: usize, low: v128, allowedHits: v128): void {
   const level = levelUnderFlood(i, q, column, low);
   // Few hits leave less room for doubt.
-  setEchoPower(model, mul(level, add(all(0.41), div(all(0.41 * 8), atLeast(allowedHits, all(1))))));
+  const share = add(all(0.41), div(all(0.41 * 8), atLeast(allowedHits, all(1))));
+  // A gate with nothing to judge keeps the least power, by which it is known.
+  setEchoPower(model, v128.and(mul(level, share), f32x4.gt(level, all(2 * LEAST_POWER))));
   v128.store(model, all(FIRST_ONSET), ONSET);
   v128.store(model, all(FIRST_PERSISTENCE), PERSISTENCE);
   trustBelow(mul(all(3), v128.load(model, ECHO_POWER)), column);
