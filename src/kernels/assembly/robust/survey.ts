@@ -13,7 +13,7 @@ import {
   sumOfLanes,
   sumOfProducts,
 } from '../lanes';
-import { hits, rowBytes } from '../shape';
+import { gates, hits, rowBytes } from '../shape';
 import { HIT_BYTES, SPARE } from './column';
 import {
   BLOCK_GATES,
@@ -84,7 +84,8 @@ function likenessAlongRange(start: usize, share: f32): f32 {
   }
   const sumReal = sumOfLanes(real);
   const sumImaginary = sumOfLanes(imaginary);
-  return sqrt(sumReal * sumReal + sumImaginary * sumImaginary) / f32(BLOCK_GATES * probes);
+  const pairs = min(BLOCK_GATES, gates - 1 - i32(start >> 2)); // The dwell's last gate has no next.
+  return sqrt(sumReal * sumReal + sumImaginary * sumImaginary) / f32(pairs * probes);
 }
 
 /** Likeness m, as the number of gates that make one independent sample: Σ|r(k)|² of a matched filter, by simulation. */
