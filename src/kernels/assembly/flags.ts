@@ -23,7 +23,8 @@ const LEAST_EVIDENCE: f32 = 3;
 
 /**
  * Sets `bit` in the quality of each gate that the weights leave too little of: under a quarter of its pairs, and under
- * eight, and too few for their coherence. With a stagger, each interval must have enough. `lags` is as for `moments`.
+ * eight, and too few for their coherence. With a stagger, this is asked of each interval's pairs.
+ * `lags` is as for `moments`.
  */
 export function markThinGates(weights: usize, lags: usize, quality: usize, bit: u32): void {
   const step = rowBytes;

@@ -2,7 +2,7 @@
 import { exp, ln } from '../functions';
 import { all, atLeast, atMost, div, mul, sumOfLanes } from '../lanes';
 import { usedBytes } from '../shape';
-import { blocks, modelAt, ofBlock } from './layout';
+import { blocks, modelAt, OVERSAMPLING, ofBlock } from './layout';
 import {
   CLEAN_HITS,
   ECHO_POWER,
@@ -18,7 +18,6 @@ import {
   setEchoPower,
   whitenessOf,
 } from './model';
-import { OVERSAMPLING } from './survey';
 
 /** How many hits it takes to outweigh the first guess at the dwell's rate of onsets, and the lowest that it can go. */
 const DWELL_PRIOR_HITS: f32 = 200;
@@ -69,8 +68,8 @@ function whiteLevelUnder(limit: v128): v128 {
 
 /**
  * A gate of noise that took its own peaks for spikes has too low a P. Where its neighbours are few, or have the same
- * peaks because range is oversampled, they cannot put it right, so it is given the level that the white gates share. That is taken
- * from the weaker half, since interference that was missed raises the others.
+ * peaks because range is oversampled, they cannot put it right, so it is given the level that the white gates share.
+ * That is taken from the weaker half, since interference that was missed raises the others.
  */
 export function shareNoiseLevel(): void {
   const level = mul(all(WEAKER_HALF_SHORTFALL), whiteLevelUnder(mul(all(1.001), whiteLevelUnder(all(f32.MAX_VALUE)))));

@@ -1,6 +1,8 @@
 // The kernels of the `robust` detector. interference/robust.ts calls them in turn, and docs/robust.md explains the method.
+
+export { compareBlocks } from './change';
 export { beginChannel, blockRowBytes, blockRows, cells, gateRows, hitRows, robustScratchBytes } from './layout';
 export { judgePackets, ruleOutPackets, sumAboutPackets, testPacketPairs } from './packets';
-export { pollGates } from './pairs';
+export { pollGates } from './poll';
 export { judgeAlone, judgeInCompany } from './rounds';
-export { compareBlocks, measureOversampling, surveyCells } from './survey';
+export { measureOversampling, surveyCells } from './survey';

@@ -1,4 +1,5 @@
 // The channel being cleaned, and the parts of the detector's scratch memory. Each is an address.
+import { power } from '../lanes';
 import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
 import { HIT_BYTES } from './column';
 import { MODEL_BYTES } from './model';
@@ -26,10 +27,14 @@ export let blocks = 0;
 export let blockRowBytes: usize = 0;
 /** A row for each hit: the mean of ln power in each block. A spare float stands before and after each row. */
 export let cells: usize = 0;
-/** The same rows with spikes taken out, less their mean. */
+/** The same rows, pooled with the block on each side and with spikes taken out, less each block's mean. */
 export let profiles: usize = 0;
-/** Four rows of blocks: oversampling, the kind of change, and the second and third moments of the cells. */
+/** Four rows of blocks: oversampling, the kind of change, and the two moments that a block shares with the next. */
 export let blockRows: usize = 0;
+export const OVERSAMPLING = 0;
+export const CHANGE = 1;
+export const COVARIANCE = 2;
+export const THIRD_MOMENT = 3;
 /** Four rows of gates, and two of hits. */
 export let gateRows: usize = 0;
 export let hitRows: usize = 0;
@@ -84,6 +89,10 @@ export function blockOf(at: usize): usize {
 /** A group's value in one of the four rows of blocks, or 0 if there are too few gates for a block. */
 export function ofBlock(row: i32, at: usize): f32 {
   return blocks > 0 ? load<f32>(blockRows + row * blockRowBytes + blockOf(at)) : 0;
+}
+
+export function powerAt(at: usize): v128 {
+  return power(v128.load(planeI + at), v128.load(planeQ + at));
 }
 
 /** A mask of the four samples at this offset in a plane that are not ruled out. */

@@ -20,7 +20,7 @@ export const FLOOR: usize = 128;
 export const IS_RESHAPED: usize = 144;
 /** P is also kept over this, where flattening has left some hits weaker than the echo's steady power. */
 export const LEAST_ECHO: usize = 160;
-/** Two predictors follow, for odd and for even hits. They differ only when the PRT is staggered. */
+/** Two predictors follow, for even and for odd hits. They differ only when the PRT is staggered. */
 const PREDICTORS: usize = 176;
 const PREDICTOR_BYTES: usize = 48;
 export const MODEL_BYTES: usize = PREDICTORS + 2 * PREDICTOR_BYTES;

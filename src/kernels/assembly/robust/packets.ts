@@ -1,20 +1,15 @@
 // The per-sample steps of the search for a busy link's packets, which interference/robust/packets.ts directs.
 // Throughout, the plane of weights holds each sample's chance of lying outside a packet.
 import { exp } from '../functions';
-import { add, all, atMost, div, mul, power, storeFlags, sub } from '../lanes';
+import { add, all, atMost, div, mul, storeFlags, sub } from '../lanes';
 import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
 import { HIT_BYTES } from './column';
-import { allowedAt, column, flags, gateRows, ofBlock, planeI, planeQ, weights } from './layout';
+import { allowedAt, column, flags, gateRows, OVERSAMPLING, ofBlock, planeI, planeQ, powerAt, weights } from './layout';
 import { IS_TAKEN, sumPairs } from './pairs';
 import { followPackets } from './range-chain';
-import { OVERSAMPLING } from './survey';
 
 /** In nepers. A point target cannot pass for a packet on its own word. */
 const MOST_EVIDENCE: f32 = 3;
-
-function powerAt(at: usize): v128 {
-  return power(v128.load(planeI + at), v128.load(planeQ + at));
-}
 
 /** Writes four rows of gates: the count of samples outside packets and their summed power, and the same for those inside. */
 export function sumAboutPackets(): void {

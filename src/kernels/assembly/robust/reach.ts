@@ -33,6 +33,7 @@ export function reach(hit: usize, step: isize, steadyPower: v128): void {
 /** A receiver's filter rounds a spike off, over a few hits. An echo has the energy of this many at its peak, or the second figure where the dwell cuts it. */
 const SHORTEST_HITS: f32 = 3.7;
 const SHORTEST_CUT_HITS: f32 = 2;
+/** It also has this many strong hits. */
 const FEWEST_STRONG_HITS: f32 = 5;
 
 /** A mask of the hits whose stretch, as far as them, has the energy that it needs. */

@@ -6,6 +6,7 @@ import { HIT_BYTES } from './column';
 import {
   blockOf,
   blockRowBytes,
+  CHANGE,
   column,
   modelAt,
   ofBlock,
@@ -18,7 +19,6 @@ import {
 import { ECHO_POWER, FLOOR, IS_RESHAPED, LEAST_ECHO, setFloor, TREND_TERMS } from './model';
 import { findSlope } from './slope';
 import { lowLevel } from './start';
-import { CHANGE } from './survey';
 import { FLATTENING, findSwell, hasDoubtedRun } from './swell';
 import { isNearlyStill, MOST_TERMS, refitTrend, removeTrend } from './trend';
 

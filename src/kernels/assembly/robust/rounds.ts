@@ -4,7 +4,7 @@ import { judgeHits, refitPredictors } from './chain';
 import { ALLOWED, HIT_BYTES } from './column';
 import { dwellOnset, dwellPersistence, shareNoiseLevel } from './company';
 import { discountEvidence, discountStreaks, weighEvidence } from './evidence';
-import { allowedAt, column, flags, modelAt, ofBlock, planeI, planeQ, weights } from './layout';
+import { allowedAt, CHANGE, column, flags, modelAt, OVERSAMPLING, ofBlock, planeI, planeQ, weights } from './layout';
 import {
   FIRST_ONSET,
   FIRST_PERSISTENCE,
@@ -20,7 +20,6 @@ import { followStreaks } from './range-chain';
 import { flattenEchoes, flattenProfile, isReshaped, judgedI, judgedQ, restoreResiduals, takeOffTrend } from './reshape';
 import { hasWarmHits, recallScreen, resetRunningPowers, splitPlainly } from './screen';
 import { lowLevel, startDoubtfully } from './start';
-import { CHANGE, OVERSAMPLING } from './survey';
 import { hasDoubtedRun } from './swell';
 import { isNearlyStill } from './trend';
 import { limitFills, replaceSpoiled, SPOILED_BELOW, UNTOUCHED_ABOVE, writeWeights } from './verdict';
@@ -64,7 +63,7 @@ function screen(at: usize): bool {
 
 function canTrustScreen(): bool {
   if (gates < FEWEST_SCREENED_GATES || filterTerms > 0 || isAnyRuledOut) return false;
-  const spacing = max(PROBE_SPACING, usedBytes >> 10) << 4; // At most about 64 probes.
+  const spacing = max(PROBE_SPACING, usedBytes >> 10) << 4; // Under 80 probes.
   resetRunningPowers(column);
   let probes: f32 = 0;
   let doubts: f32 = 0;

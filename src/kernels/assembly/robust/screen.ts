@@ -17,7 +17,8 @@ export function resetRunningPowers(column: usize): void {
 
 /**
  * Calls a hit spoiled if it is 10 dB over clean rain's mean, which is 18 times the geometric mean, and fits the model
- * to the rest. Returns false where that cannot be enough: two hits are so weak that they may be the only clean ones.
+ * to the rest. Returns false where that cannot be enough: a sixteenth of the hits, and at least two, are so
+ * weak that they may be the only clean ones.
  */
 export function splitPlainly(i: usize, q: usize, model: usize, column: usize): bool {
   const level = geometricMean(i, q, column);

@@ -59,7 +59,8 @@ export function trustBelow(knee: v128, column: usize): void {
 
 /**
  * Where nearly all hits are spoiled, the low level is the interferer's. That shows as an incoherent gate with more hits
- * 25 dB down than fading could give: an eighth of them, or two if the rest are all of one size. Then those are the echo.
+ * 23 dB down than fading could give: an eighth of them and at least six, or a sixteenth and at least two if the rest
+ * are all of one size. Then those are the echo.
  */
 function levelUnderFlood(i: usize, q: usize, column: usize, level: v128): v128 {
   const depth = mul(level, all(1.0 / 200));

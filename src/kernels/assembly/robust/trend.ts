@@ -103,7 +103,8 @@ export function refitTrend(i: usize, q: usize, column: usize, basis: usize, gate
 
 /**
  * A fit that leaves out a hit of leverage h misses it by 1/(1 − h) times the usual power, and by more if the order is
- * short. So the residuals near the ends, where h is large, are given a gain of 1/√(1 + k·h/(1 − h)).
+ * short. So the residuals near the ends, where h is large, are given a gain of 1/√(1 + k·e/(1 − h)),
+ * where e is what h has over its mean.
  */
 const END_ALLOWANCE: f32 = 4;
 
