@@ -9,7 +9,7 @@ import { polynomials } from './polynomial.js';
 import { canTrustScreen, newScreen } from './screen.js';
 import { startDoubtfully } from './start.js';
 import { blockOf, survey } from './survey.js';
-import { allowForTerms, takeOffTrend } from './trend.js';
+import { allowForFit, takeOffTrend } from './trend.js';
 import { verdictOf } from './verdict.js';
 
 const took = (group, ...branches) => group.some((gate) => branches.some((branch) => gate.branches.has(branch)));
@@ -23,7 +23,7 @@ function judgeAfresh(gate) {
 function judgeGroupAlone(group) {
   const { change } = group[0].block;
   group.forEach(takeOffTrend);
-  if (took(group, 'trend')) group.forEach(allowForTerms);
+  group.forEach(allowForFit);
   if (change > 0) group.forEach(flattenProfile);
   group.forEach(judgeAfresh);
   const hasDoubtedRun = group.some((gate) => gate.hasDoubtedRun);

@@ -29,9 +29,7 @@ function removeTrend(gate, mostTerms) {
   let [levelBefore, mayRaise] = [Number.POSITIVE_INFINITY, true];
   for (let round = 0; round < 6; round++) {
     const level = Math.max(lowLevel(gate), gate.floor);
-    const gains = gainsOf(gate);
-    const powers = gate.allowedPowers.map((p, n) => p * gains[n] ** 2);
-    trustBelow(gate, 8 * level, powers);
+    trustBelow(gate, 8 * level, gate.allowedPowers);
     if (round >= 1 && round <= 3) {
       mayRaise &&= level < 0.4 * levelBefore;
       levelBefore = level;
@@ -40,7 +38,6 @@ function removeTrend(gate, mostTerms) {
     }
     refitTrend(gate);
   }
-  gate.amplify(gainsOf(gate));
 }
 
 /** Also sets the gate's floor. */
@@ -51,11 +48,12 @@ export function takeOffTrend(gate) {
   gate.isStill = isNearlyStill(gate);
   gate.terms = Math.max(filterTerms, gate.isStill ? Math.min(4, Math.floor(allowedHits / 6)) : 0);
   gate.setFloor(Math.max(stepFloor, gate.terms > 0 ? 1e-9 * level : 0), level);
-  if (gate.note('trend', gate.terms > 0))
-    removeTrend(gate, gate.isStill ? Math.min(16, Math.floor(allowedHits / 3)) : 0);
+  if (gate.note('trend', gate.terms > 0)) removeTrend(gate, filterTerms || Math.min(16, Math.floor(allowedHits / 3)));
 }
 
-/** Each term has also taken a hit's worth of the noise. */
-export function allowForTerms(gate) {
-  if (gate.isStill) gate.leastEcho = lowLevel(gate) / (1 - gate.terms / gate.hits);
+/** Without a filter, the ends count for less, and each term has taken a hit's worth of the noise. */
+export function allowForFit(gate) {
+  if (gate.terms === 0 || gate.channel.filterTerms > 0) return;
+  gate.amplify(gainsOf(gate));
+  gate.leastEcho = lowLevel(gate) / (1 - gate.terms / gate.hits);
 }

@@ -20,7 +20,7 @@ import { ECHO_POWER, FLOOR, IS_RESHAPED, LEAST_ECHO, setFloor, TREND_TERMS } fro
 import { findSlope } from './slope';
 import { lowLevel } from './start';
 import { FLATTENING, findSwell, hasDoubtedRun } from './swell';
-import { isNearlyStill, MOST_TERMS, refitTrend, removeTrend } from './trend';
+import { isNearlyStill, MOST_TERMS, refitTrend, removeTrend, writeGains } from './trend';
 
 /** Rounding leaves a residual even of a constant. Nothing this far under the samples is worth a verdict. */
 const ROUNDING: f32 = 1e-9;
@@ -75,15 +75,20 @@ export function takeOffTrend(
   setFloor(model, atLeast(v128.and(hasTrend, mul(level, all(ROUNDING))), all(stepFloor)), level);
   if (v128.any_true(hasTrend)) {
     beginReshaping(group);
-    const mostTerms = atLeast(v128.and(v128.and(isStill, hasTrend), most), terms);
-    const floor = v128.load(model, FLOOR);
-    terms = removeTrend(judgedI(group), judgedQ(group), gainsAt(group), column, basis, terms, mostTerms, floor);
-    for (let at = group; at < planeBytes; at += rowBytes) amplify(at, v128.load(gainsAt(at)));
-    // Each term has also taken a hit's worth of the noise, which must not make the rest stand out.
-    const unfitted = div(lowLevel(judgedI(group), judgedQ(group), column), sub(all(1), div(terms, all(f32(hits)))));
-    v128.store(model, v128.and(unfitted, isStill), LEAST_ECHO);
+    // A set filter has its own order, and the hits are judged by just what it will leave.
+    const mostTerms = filterTerms > 0 ? terms : v128.and(hasTrend, most);
+    terms = removeTrend(judgedI(group), judgedQ(group), column, basis, terms, mostTerms, v128.load(model, FLOOR));
+    if (filterTerms === 0) allowForFit(group, basis, terms);
   }
   v128.store(model, terms, TREND_TERMS);
+}
+
+/** The fit misses the ends, and has taken a hit's worth of the noise for each term. Neither must make a hit stand out. */
+function allowForFit(group: usize, basis: usize, terms: v128): void {
+  writeGains(gainsAt(group), basis, terms);
+  for (let at = group; at < planeBytes; at += rowBytes) amplify(at, v128.load(gainsAt(at)));
+  const unfitted = div(lowLevel(judgedI(group), judgedQ(group), column), sub(all(1), div(terms, all(f32(hits)))));
+  v128.store(modelAt(group), v128.and(unfitted, f32x4.gt(terms, all(0))), LEAST_ECHO);
 }
 
 function flatten(at: usize, gain: v128): void {

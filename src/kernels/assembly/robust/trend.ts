@@ -2,7 +2,7 @@
 // off, fitted to the clean hits only, so that a spike does not smear into the rest.
 import { add, all, atLeast, atMost, choose, div, mul, power, sub } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
-import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES, POWER } from './column';
+import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES } from './column';
 import { lowLevel, trustBelow } from './start';
 
 export const MOST_TERMS = 16;
@@ -108,7 +108,7 @@ export function refitTrend(i: usize, q: usize, column: usize, basis: usize, gate
  */
 const END_ALLOWANCE: f32 = 4;
 
-function writeGains(gains: usize, basis: usize, gateTerms: v128): void {
+export function writeGains(gains: usize, basis: usize, gateTerms: v128): void {
   const terms = mostOf(gateTerms);
   const usual = div(gateTerms, all(f32(hits)));
   for (let n = 0; n < hits; n++, gains += rowBytes) {
@@ -120,15 +120,6 @@ function writeGains(gains: usize, basis: usize, gateTerms: v128): void {
     const excess = div(atLeast(sub(leverage, usual), all(0)), atLeast(sub(all(1), leverage), all(0.01)));
     v128.store(gains, div(all(1), f32x4.sqrt(add(all(1), mul(all(END_ALLOWANCE), excess)))));
   }
-}
-
-/** Returns the level of the residuals. */
-function trustSmallResiduals(i: usize, q: usize, gains: usize, column: usize, floor: v128): v128 {
-  const level = atLeast(lowLevel(i, q, column), floor);
-  for (let hit = column, end = gains + planeBytes; gains < end; gains += rowBytes, hit += HIT_BYTES)
-    v128.store(hit, mul(v128.load(hit, POWER), mul(v128.load(gains), v128.load(gains))), POWER);
-  trustBelow(mul(all(8), level), column);
-  return level;
 }
 
 /** Gates whose trusted residuals change so little from hit to hit that they are the trend's own misfit. */
@@ -151,12 +142,11 @@ const ROUNDS = 6;
 
 /**
  * Takes the trend off the samples in place, trusting the large residuals less with each fit. While what is left is still
- * smooth, a gate gets more terms, up to `mostTerms`. Writes the gains, and returns the terms that each gate ends with.
+ * smooth, a gate gets more terms, up to `mostTerms`. Returns the terms that each gate ends with.
  */
 export function removeTrend(
   i: usize,
   q: usize,
-  gains: usize,
   column: usize,
   basis: usize,
   firstTerms: v128,
@@ -166,16 +156,14 @@ export function removeTrend(
   let terms = firstTerms;
   let levelBefore = all(f32.MAX_VALUE);
   let mayRaise = i32x4.splat(-1);
-  writeGains(gains, basis, terms);
   for (let round = 0; round < ROUNDS; round++) {
-    const level = trustSmallResiduals(i, q, gains, column, floor);
+    const level = atLeast(lowLevel(i, q, column), floor);
+    trustBelow(mul(all(8), level), column);
     if (round > 0 && round < ROUNDS - 2) {
       // A smooth residual may also be slow rain or filtered noise. Then more terms gain little, and could swallow a spike.
       mayRaise = v128.and(mayRaise, f32x4.lt(level, mul(all(0.4), levelBefore)));
       const isRaised = v128.and(mayRaise, isUnderfitted(i, q, column, floor));
-      const next = choose(isRaised, atMost(add(terms, all(2 + f32(hits >> 6))), mostTerms), terms);
-      if (v128.any_true(f32x4.ne(next, terms))) writeGains(gains, basis, next);
-      terms = next;
+      terms = choose(isRaised, atMost(add(terms, all(2 + f32(hits >> 6))), mostTerms), terms);
       levelBefore = level;
     }
     refitTrend(i, q, column, basis, terms);
