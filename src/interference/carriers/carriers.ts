@@ -12,20 +12,34 @@ const QUICK = { hits: 5, gates: 256 };
 const THOROUGH = { hits: 9, gates: 4096 };
 
 const GOLDEN_SECTION = (Math.sqrt(5) - 1) / 2;
+const CANDIDATE_HITS = 24;
 
-/** Hits that no periodic interferer can all fall on, in the stretch of gates that is quietest on the first. */
-function searchPatch({ hits, gates, stride }: Workspace, { i, q }: Planes, size: typeof QUICK): Patch {
-  const chosen =
-    hits <= size.hits ? range(hits) : range(size.hits).map((k) => Math.floor(hits * ((0.3 + k * GOLDEN_SECTION) % 1)));
+/** Some hits that are so spread that no periodic interferer falls on them all. */
+const spreadHits = (hits: number): number[] =>
+  hits <= CANDIDATE_HITS
+    ? range(hits)
+    : [...new Set(range(CANDIDATE_HITS).map((k) => Math.floor(hits * ((0.3 + k * GOLDEN_SECTION) % 1))))];
+
+/** The quietest stretch of gates, and the hits that are least disturbed there: by their flags, or else by their size. */
+function searchPatch({ hits, gates, stride, channels }: Workspace, { i, q }: Planes, size: typeof QUICK): Patch {
+  const [{ flags }] = channels;
   const length = Math.min(gates, size.gates);
-  const loudness = (first: number): number => {
-    let total = 0;
-    for (let at = chosen[0] * stride + first, end = at + length; at < end; at += 8)
-      total += Math.abs(i[at]) + Math.abs(q[at]);
-    return total || Number.POSITIVE_INFINITY;
+  const lookAt = (hit: number, firstGate: number) => {
+    let [flagged, loudness] = [0, 0];
+    for (let at = hit * stride + firstGate, end = at + length; at < end; at += 8) {
+      flagged += flags[at];
+      loudness += Math.abs(i[at]) + Math.abs(q[at]);
+    }
+    return { hit, firstGate, flagged, loudness: loudness || Number.MAX_VALUE };
   };
-  const starts = range(0, gates, length).map((first) => Math.min(first, gates - length));
-  return { i, q, stride, hits: chosen, firstGate: least(starts, loudness) ?? 0, gates: length };
+  const starts = range(0, gates, length).map((first) => lookAt(hits >> 1, Math.min(first, gates - length)));
+  const firstGate = least(starts, ({ loudness }) => loudness)?.firstGate ?? 0;
+  const looks = spreadHits(hits).map((hit) => lookAt(hit, firstGate));
+  // In steps of 6 dB. Any finer, and the hits would be picked for the phase at which two carriers beat.
+  const quietest = Math.min(...looks.map(({ loudness }) => loudness));
+  const grade = (loudness: number): number => Math.floor(Math.log2(loudness) - Math.log2(quietest));
+  looks.sort((a, b) => a.flagged - b.flagged || grade(a.loudness) - grade(b.loudness));
+  return { i, q, flags, stride, hits: looks.slice(0, size.hits).map(({ hit }) => hit), firstGate, gates: length };
 }
 
 function strongestIn(patch: Patch, isWanted: (fit: CarrierFit) => boolean = () => true): CarrierFit | undefined {

@@ -1,7 +1,7 @@
 // Fits x(n, g) = (a(n) + b(n)·t)·exp(jωg), where t runs from −1 to 1 along the gates. Each hit has its own a, since the
 // time between pulses is not known to a fraction of the carrier's cycle. b takes up a frequency that wanders.
 import { median, range, sum } from 'd3-array';
-import type { Patch } from './line.js';
+import { type Patch, STRETCH_GATES } from './line.js';
 
 type Complex = readonly [real: number, imaginary: number];
 
@@ -28,8 +28,8 @@ export class CarrierFit {
   private fits: HitFit[] = [];
   private readonly cos: Float64Array;
   private readonly sin: Float64Array;
-  /** The power that the fit leaves in each sample, and its mean in each gate; 0 for a gate of zeros. */
-  private readonly residuals: Float32Array;
+  /** The power besides the carrier near each sample, and in each gate; 0 for a gate of zeros. */
+  private readonly others: Float32Array;
   private readonly levels: Float64Array;
   /** The fitted carrier on one hit, I then Q. */
   private readonly wave: Float64Array;
@@ -40,7 +40,7 @@ export class CarrierFit {
   ) {
     [this.cos, this.sin, this.levels] = range(3).map(() => new Float64Array(patch.gates));
     this.wave = new Float64Array(2 * patch.gates);
-    this.residuals = new Float32Array(patch.hits.length * patch.gates);
+    this.others = new Float32Array(patch.hits.length * patch.gates);
     for (let round = 1; ; round++) {
       this.measureResiduals();
       for (let gate = 0; gate < patch.gates; gate++) {
@@ -106,29 +106,42 @@ export class CarrierFit {
     return wave;
   }
 
+  /** What else is in a sample is its gate's level, unless it, or its stretch on that hit, stands far over that. */
   private measureResiduals(): void {
     const { i, q, stride, hits, firstGate, gates } = this.patch;
-    const { residuals, levels } = this;
+    const { others, levels } = this;
+    const [own, precisions] = [new Float64Array(gates), new Float64Array(gates)];
     levels.fill(0);
     hits.forEach((hit, row) => {
       const wave = this.waveOn(row);
       for (let gate = 0, at = hit * stride + firstGate; gate < gates; gate++, at++) {
         const power = i[at] ** 2 + q[at] ** 2;
-        residuals[row * gates + gate] = (i[at] - wave[2 * gate]) ** 2 + (q[at] - wave[2 * gate + 1]) ** 2;
-        if (power > 0) levels[gate] += (residuals[row * gates + gate] + ROUNDING * power) / hits.length;
+        own[gate] = power && (i[at] - wave[2 * gate]) ** 2 + (q[at] - wave[2 * gate + 1]) ** 2 + ROUNDING * power;
+      }
+      for (let first = 0; first < gates; first += STRETCH_GATES) {
+        const end = Math.min(gates, first + STRETCH_GATES);
+        let mean = 0;
+        for (let gate = first; gate < end; gate++) mean += own[gate] / (end - first);
+        for (let gate = first; gate < end; gate++) {
+          others[row * gates + gate] = Math.max(mean, own[gate]) / SPIKE;
+          // The gate's level comes from the hits on which its stretch is quiet.
+          levels[gate] += mean && own[gate] / mean ** 2;
+          precisions[gate] += mean && 1 / mean ** 2;
+        }
       }
     });
+    for (let gate = 0; gate < gates; gate++) levels[gate] = levels[gate] / precisions[gate] || 0;
   }
 
   /** Least squares on y = x·exp(−jωg), with each sample weighted by the inverse of what else is in it. */
   private fitHit(hit: number, row: number): HitFit {
-    const { i, q, stride, firstGate, gates } = this.patch;
-    const { cos, sin, levels, residuals } = this;
+    const { i, q, flags, stride, firstGate, gates } = this.patch;
+    const { cos, sin, levels, others } = this;
     const quarters = new Float64Array(3 * QUARTERS);
     let [times, squares, slopeReal, slopeImaginary] = [0, 0, 0, 0];
     for (let gate = 0, at = hit * stride + firstGate; gate < gates; gate++, at++) {
-      if (levels[gate] === 0) continue;
-      const weight = 1 / Math.max(levels[gate], residuals[row * gates + gate] / SPIKE);
+      if (levels[gate] === 0 || flags[at]) continue;
+      const weight = 1 / Math.max(levels[gate], others[row * gates + gate]);
       const real = weight * (i[at] * cos[gate] + q[at] * sin[gate]);
       const imaginary = weight * (q[at] * cos[gate] - i[at] * sin[gate]);
       const t = (2 * gate + 1) / gates - 1;

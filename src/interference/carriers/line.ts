@@ -6,6 +6,8 @@ import FFT from 'fft.js';
 export interface Patch {
   readonly i: Float32Array;
   readonly q: Float32Array;
+  /** Samples that a detector has filled in, which hold little of the carrier. */
+  readonly flags: Uint8Array;
   readonly stride: number;
   readonly hits: readonly number[];
   readonly firstGate: number;
@@ -23,7 +25,13 @@ const FARTHEST = 14;
 
 const transforms = new Map<number, { fft: FFT; input: Float64Array; output: Float64Array }>();
 
-/** The power spectrum of one hit's phases, whose mean is 1. Without their sizes, strong echoes and spikes hide nothing. */
+/** A sample is judged by the power of the stretch of this many gates that it lies in. */
+export const STRETCH_GATES = 16;
+
+/**
+ * The power spectrum of one hit, whose mean is 1. Each sample counts by its phase alone, and by the inverse of its
+ * stretch's amplitude, so that strong echoes, spikes and packets hide nothing.
+ */
 function spectrumOf({ i, q, stride, firstGate, gates }: Patch, hit: number, size: number): Float32Array {
   const transform = transforms.get(size) ?? {
     fft: new FFT(size),
@@ -32,22 +40,29 @@ function spectrumOf({ i, q, stride, firstGate, gates }: Patch, hit: number, size
   };
   transforms.set(size, transform);
   const { fft, input, output } = transform;
-  for (let gate = 0, at = hit * stride + firstGate; gate < gates; gate++, at++) {
-    const scale = 1 / Math.sqrt(gates * (i[at] * i[at] + q[at] * q[at]) + Number.MIN_VALUE);
-    input[2 * gate] = scale * i[at];
-    input[2 * gate + 1] = scale * q[at];
+  let energy = Number.MIN_VALUE;
+  for (let first = 0; first < gates; first += STRETCH_GATES) {
+    const [start, end] = [first, Math.min(gates, first + STRETCH_GATES)].map((gate) => hit * stride + firstGate + gate);
+    let amplitude = 0;
+    for (let at = start; at < end; at++) amplitude += (Math.abs(i[at]) + Math.abs(q[at])) / (end - start);
+    for (let at = start, to = 2 * first; at < end; at++, to += 2) {
+      const scale = 1 / (amplitude * Math.sqrt(i[at] * i[at] + q[at] * q[at]) || 1);
+      input[to] = scale * i[at];
+      input[to + 1] = scale * q[at];
+      energy += input[to] ** 2 + input[to + 1] ** 2;
+    }
   }
   fft.transform(output, input.fill(0, 2 * gates));
   const powers = new Float32Array(size);
-  for (let bin = 0; bin < size; bin++) powers[bin] = output[2 * bin] ** 2 + output[2 * bin + 1] ** 2;
+  for (let bin = 0; bin < size; bin++) powers[bin] = (output[2 * bin] ** 2 + output[2 * bin + 1] ** 2) / energy;
   return powers;
 }
 
 /** A quick look, with no padding, in which a line may have lost half its height. */
 function mayHoldLine(patch: Patch, size: number): boolean {
-  const [first, second] = [patch.hits[0], patch.hits[1]].map((hit) => spectrumOf(patch, hit, size));
-  for (let bin = 0; bin < size; bin++) if (Math.max(first[bin], second[bin]) > 0.6 * STANDS_OUT) return true;
-  return false;
+  return patch.hits
+    .slice(0, 3)
+    .some((hit) => spectrumOf(patch, hit, size).some((height) => height > 0.65 * STANDS_OUT));
 }
 
 /** The lines that most hits share, strongest first, each as the radians that it turns from one gate to the next. */
