@@ -110,6 +110,8 @@ export interface Ray {
   readonly fixedAngleDeg: number;
   /** The noise level, given or estimated; NaN where it is neither. */
   readonly noiseDb: number;
+  /** The same for the second channel, if there is one. */
+  readonly noiseVDb?: number;
   /** NaN and infinite samples in the dwell. Their gates are missing. */
   readonly invalidSamples: number;
   /** The strongest carrier that is left in the samples. Only a `weighted` detector, such as `robust`, has it looked for. */

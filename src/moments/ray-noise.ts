@@ -58,7 +58,7 @@ function raisedByInterference(workspace: Workspace, lags: NoiseLags, filter: Noi
   };
   const [r0, r1Real, r1Imaginary] = [lags.r0, lags.r1Real, lags.r1Imaginary].map((row) => row.filter(isQuiet));
   const level = estimated(workspace, { r0, r1Real, r1Imaginary }, filter);
-  if (!(level > given * (LEAST_RISE + 3 / Math.sqrt(r0.length * hits)))) return given;
+  if (!(level > 0.7 * quietest && level > given * (LEAST_RISE + 3 / Math.sqrt(r0.length * hits)))) return given;
   for (let gate = 0; gate < gates; gate++) {
     if (lags.r0[gate] < level + 2 * (level - given)) quality[gate] |= QUALITY.interference;
   }

@@ -67,13 +67,15 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
   const { radar } = dwell;
   const filter = filterClutter(workspace, options);
   const channels = measureChannels(workspace, radar, options, filter);
-  const carrier = workspace.isAssessed ? markUntrusted(workspace, options.clutter === 'adaptive') : undefined;
+  const { flagCounts, quality } = workspace;
+  kernels().countFlags(workspace.channels[0].flags.byteOffset, flagCounts.byteOffset, quality.byteOffset);
+  const carrier = workspace.isAssessed
+    ? markUntrusted(workspace, options.clutter === 'adaptive' || options.clutter === 'regression')
+    : undefined;
   const first = momentsOf(workspace, radar, channels[0]);
   const isDual = channels.length === 2;
   const moments = isDual ? combineChannels(workspace, radar, channels, first) : first;
   if (radar.longPrtSeconds) unfoldStagger(workspace, radar, radar.longPrtSeconds, moments.velocityMps);
-  const { flagCounts, quality } = workspace;
-  kernels().countFlags(workspace.channels[0].flags.byteOffset, flagCounts.byteOffset, quality.byteOffset);
   const filteredNoiseDb = decibels(channels[0].noise * workspace.scale ** 2);
 
   const ray: Ray = {
@@ -95,6 +97,7 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
         : reflectivity(first.snrDb, filteredNoiseDb, radar.dbzOffsetDb, radar.rangeMetres),
     ...pointingOf(dwell),
     ...moments,
+    ...(isDual && { noiseVDb: decibels((channels[1].noise * workspace.scale ** 2) / filter.power) }),
     ...(isDual && polarimetry(workspace, radar, channels)),
   };
   censor(ray, options);

@@ -26,10 +26,21 @@ function markCarriers(workspace: Workspace, isFiltered: boolean): Carrier | unde
   return strongest;
 }
 
-/** The lags must be complete. Returns the strongest carrier that is left in, if there is one. */
+/** A clutter filter takes several hits' worth from a gate, and with many hits gone too, it cannot tell rain from clutter. */
+const FEWEST_FILTERED_HITS = 16;
+
+function markThinFilteredGates({ hits, flagCounts, quality }: Workspace): void {
+  const mostFlagged = Math.max(hits / 5, hits - FEWEST_FILTERED_HITS);
+  for (let gate = 0; gate < quality.length; gate++) {
+    if (quality[gate] & QUALITY.clutter && flagCounts[gate] > mostFlagged) quality[gate] |= QUALITY.interference;
+  }
+}
+
+/** The lags must be complete, and the flags counted. Returns the strongest carrier that is left in, if there is one. */
 export function markUntrusted(workspace: Workspace, isFiltered: boolean): Carrier | undefined {
   const { weightsAddress, lags, quality } = workspace;
   if (weightsAddress)
     kernels().markThinGates(weightsAddress, lags[0].r0.byteOffset, quality.byteOffset, QUALITY.interference);
+  if (isFiltered) markThinFilteredGates(workspace);
   return markCarriers(workspace, isFiltered);
 }

@@ -54,6 +54,8 @@ export async function runToOutputs(
     for (const output of outputs) await output.drained?.();
   };
 
+  if (settings.censor?.includes('interference') && !detector.weighted)
+    onWarning(`Only robust marks interference, so with detector ${detector.name} there is none to censor.`);
   feed.reuseMemory?.();
   signal?.addEventListener('abort', stop);
   try {
@@ -62,7 +64,7 @@ export async function runToOutputs(
       .pipe(toDwells(feed.name, tally, onWarning))
       .forEach((dwell) => {
         const result = processDwell(dwell, detector, settings, keepIq);
-        tally.countDwell(result, () => cleanDwell(dwell, detector, settings));
+        tally.countDwell(result, (cleaner = detector) => cleanDwell(dwell, cleaner, settings));
         for (const output of outputs) output.write(result);
       });
     if (!feed.isLive) signal?.throwIfAborted();

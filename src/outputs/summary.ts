@@ -41,7 +41,7 @@ function describeBursts(bursts: BurstReport, gates: number): string {
   return `${kind} of ${isLonger ? 'at least ' : ''}${length}${onShare}; ${powerDb.toFixed(0)} dB${overEcho}; ${period}`;
 }
 
-function describeInterferer(interferer: Interferer, gates: number): string {
+function describeInterferer(interferer: Interferer, gates: number, cancelTones = false): string {
   if (interferer.kind === 'continuous')
     return `continuous; it raised the noise by up to ${interferer.riseDb.toFixed(1)} dB in ${counted(interferer.dwells, 'dwell')}`;
   if (interferer.kind !== 'carrier') return describeBursts(interferer, gates);
@@ -49,12 +49,13 @@ function describeInterferer(interferer: Interferer, gates: number): string {
   const offset = Number.isNaN(offsetHz)
     ? `${cyclesPerGate.toFixed(4)} cycles a gate`
     : formatQuantity(Math.round(offsetHz), 'Hz', 4);
-  const fate = isCancelled ? 'cancelled' : 'left in, and --cancel-tones takes it out';
+  const remedy = cancelTones ? 'since --cancel-tones could not take it all out' : 'and --cancel-tones takes it out';
+  const fate = isCancelled ? 'cancelled' : `left in, ${remedy}`;
   return `carrier at ${offset} in ${counted(dwells, 'dwell')}; ${powerDb.toFixed(0)} dB; ${fate}`;
 }
 
-function interfererRows({ interferers }: Tally, { detector }: ResolvedSettings, gates: number): Row[] {
-  const found = interferers.report().map((interferer) => describeInterferer(interferer, gates));
+function interfererRows({ interferers }: Tally, { detector, cancelTones }: ResolvedSettings, gates: number): Row[] {
+  const found = interferers.report().map((interferer) => describeInterferer(interferer, gates, cancelTones));
   if (found.length === 0 && detector !== 'none') found.push('none stands out');
   return found.map((text) => ['Interferer', text]);
 }

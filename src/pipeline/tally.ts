@@ -2,6 +2,7 @@ import type { GapCause, StreamEvent } from '../core/events.js';
 import { QUALITY } from '../core/quality.js';
 import { isFloatFormat } from '../core/sample-format.js';
 import type { CleanedDwell, Pulses, Ray } from '../core/signal.js';
+import { type Detector, noDetector } from '../interference/detector.js';
 import { InterfererWatch } from '../interference/report/watch.js';
 import { countClipped } from '../kernels/clipping.js';
 import type { Samples } from './decode.js';
@@ -57,8 +58,8 @@ export class Tally {
     else this.lostPulses += input.lostPulses;
   }
 
-  /** `clean` gives the cleaned samples, if they are wanted and the result does not have them. */
-  countDwell({ dwell, ray, cleaned, cancelled }: ProcessedDwell, clean: () => CleanedDwell): void {
+  /** `clean` cleans the dwell again, with the run's detector or another, if its samples are wanted. */
+  countDwell({ dwell, ray, cleaned, cancelled }: ProcessedDwell, clean: (detector?: Detector) => CleanedDwell): void {
     const { hits, flaggedHits, quality } = ray;
     let [flagged, untrusted] = [0, 0];
     for (let gate = 0; gate < flaggedHits.length; gate++) {
@@ -71,7 +72,10 @@ export class Tally {
     this.flaggedSamples += flagged;
     this.gates += quality.length;
     this.untrustedGates += untrusted / QUALITY.interference;
-    this.interferers.follow(dwell, ray, cancelled, flagged, () => cleaned ?? clean());
+    this.interferers.follow(ray, cancelled, flagged, () => [
+      cancelled.length > 0 ? clean(noDetector()) : dwell,
+      cleaned ?? clean(),
+    ]);
     this.invalidSamples += ray.invalidSamples;
     if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;
     this.lastRay = ray;

@@ -49,6 +49,8 @@ describe('the report on interferers', () => {
     ['noise in one gate', { dwells: 3000, rain: [], radar: { gates: 1 } }],
     ['narrow rain', { dwells: 100, rain: [{ ...rain[0], powerDb: -25, widthMps: 0.7 }] }],
     ['clutter', { dwells: 50, clutter: [{ powerDb: -15 }] }],
+    ['filtered clutter', { dwells: 50, clutter: [{ powerDb: -10, widthMps: 0.15 }] }, { clutter: 'adaptive' }],
+    ['oversampled noise', { rain: [], noiseOversampling: 20, radar: { gates: 1000, hits: 16 } }],
     ['blanked hits', { blanking: { hits: [3, 9, 10, 20], depthDb: 40 } }],
   ])('names none in %s', async (_, scene, settings = {}) => {
     expect(await reportOf(scene, settings)).toEqual([]);
@@ -75,6 +77,13 @@ describe('the report on interferers', () => {
     const links = [{ powerDb: -50, duty: 1, sectorsDeg: [[10, 15]] }];
     expect(await reportOf({ rain: [], scan: {}, links }, settings)).toMatchObject([
       { kind: 'continuous', dwells: 5, riseDb: expect.closeTo(10.4, -0.3) },
+    ]);
+  });
+
+  test('tells a continuous one that is in V alone', async () => {
+    const scene = { rain: [], radar: { channels: 2 }, links: [{ powerDb: -90, verticalDb: 40, duty: 1 }] };
+    expect(await reportOf(scene, { noiseDb: -60 })).toMatchObject([
+      { kind: 'continuous', riseDb: expect.closeTo(10.4, -0.3) },
     ]);
   });
 

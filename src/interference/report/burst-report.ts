@@ -2,7 +2,7 @@
 import { median, quantile, sum } from 'd3-array';
 import { decibels } from '../../core/physics.js';
 import type { Burst } from './bursts.js';
-import { commonPeriod } from './period.js';
+import { commonPeriod, type Period, type PeriodLimits } from './period.js';
 
 export interface BurstReport {
   /** Packets are long, and noise-like or of many lengths. Anything else is pulses. */
@@ -46,7 +46,8 @@ const SHORTEST_PACKET_SAMPLES = 24;
 
 /** The bursts that are evidence of an interferer; none if they could all be false alarms. */
 function evidenceIn(bursts: readonly SeenBurst[], samples: number, isWeighted: boolean): readonly SeenBurst[] {
-  const over = (surprise: number) => bursts.filter((burst) => burst.surprise > surprise + 6 * (burst.samples - 1));
+  const over = (surprise: number) =>
+    bursts.filter((burst) => burst.surprise > surprise + 12 * Math.min(30, burst.samples - 1));
   const clear = over(CLEAR_SURPRISE);
   const isClear = clear.length >= FEWEST_BURSTS + 2 + CLEAR_FALSE_ALARMS * samples;
   const covered = sum(bursts, (burst) => burst.samples);
@@ -73,17 +74,18 @@ const MOST_BURSTS_A_PERIOD = 3;
 function periodAmong(
   bursts: readonly SeenBurst[],
   timeOf: (burst: Burst) => number,
-  tolerance: number,
-  coverage = 1,
+  limits: PeriodLimits,
 ): number | undefined {
+  let best: Period | undefined;
   for (let apart = 1; apart <= MOST_BURSTS_A_PERIOD; apart++) {
     const intervals = bursts
       .slice(apart)
       .flatMap((burst, k) => (burst.stretch === bursts[k].stretch ? [timeOf(burst) - timeOf(bursts[k])] : []));
-    const period = commonPeriod(intervals, tolerance, coverage);
-    if (period) return period;
+    const period = commonPeriod(intervals, limits);
+    // Every second burst of an even train keeps time just as well, so it must be clearly better.
+    if (period && period.explained > (best?.explained ?? 0) + 0.2) best = period;
   }
-  return undefined;
+  return best?.seconds;
 }
 
 function periodOf(
@@ -98,18 +100,17 @@ function periodOf(
     const tolerance = sampleSeconds * Math.max(gates > 1 ? 1.5 : 1, 0.15 * length);
     // Only the bursts that lie wholly within the gates are timed.
     const coverage = gates > 1 ? Math.min(1, (Math.max(1, gates - length) * sampleSeconds) / prtSeconds) : 1;
-    const period = periodAmong(
-      whole,
-      ({ hitSeconds, centreSamples }) => hitSeconds + centreSamples * sampleSeconds,
+    const period = periodAmong(whole, ({ hitSeconds, centreSamples }) => hitSeconds + centreSamples * sampleSeconds, {
       tolerance,
       coverage,
-    );
-    // Whatever a few gates hear keeps to our own beat, to within their span.
-    return period && gates > 1 && gates < 16 && period < 1.5 * prtSeconds ? undefined : period;
+      shortest: 1.5 * length * sampleSeconds,
+    });
+    // What keeps to our own beat is an echo, or all that a few gates can hear.
+    return period && Math.abs(period / prtSeconds - 1) < (gates < 16 ? 0.5 : 0.002) ? undefined : period;
   }
   // Only the hit is known, and a burst over several hits counts at its first.
   const firsts = bursts.filter((burst, k) => k === 0 || burst.hitSeconds - bursts[k - 1].hitSeconds > 1.5 * prtSeconds);
-  return periodAmong(firsts, ({ hitSeconds }) => hitSeconds, prtSeconds);
+  return periodAmong(firsts, ({ hitSeconds }) => hitSeconds, { tolerance: prtSeconds, coverage: 1, shortest: 0 });
 }
 
 export function reportBursts(

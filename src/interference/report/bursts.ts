@@ -1,6 +1,7 @@
 // The bursts of interference in one dwell, from the samples that a detector replaced.
 import { fullScale } from '../../core/iq.js';
 import { powerRatio } from '../../core/physics.js';
+import { QUALITY } from '../../core/quality.js';
 import type { CleanedDwell, Dwell, Ray } from '../../core/signal.js';
 
 /** Flagged samples that follow one another in time: along range on one hit, or with one gate, from hit to hit. */
@@ -22,30 +23,50 @@ export interface Burst {
 
 /** A noise-like burst has weak samples that get no flag. This many in a row do not end it. */
 const LONGEST_LULL = 3;
+const LOOSE_HITS = 2;
 
-function burstOf(dwell: Dwell, cleaned: CleanedDwell, ray: Ray, start: number, end: number): Burst | undefined {
-  const { gates, channels, stamps } = dwell;
+/** For each gate, the second channel's cleaned power over the first's; nothing with one channel. */
+function balanceOf({ channels, gates }: CleanedDwell): Float64Array {
+  if (channels.length === 1) return new Float64Array();
+  const [first, second] = channels.map((iq) => {
+    const sums = new Float64Array(gates);
+    for (let k = 0; k < iq.length; k++) sums[(k >> 1) % gates] += iq[k] ** 2;
+    return sums;
+  });
+  return second.map((sum, gate) => sum / first[gate] || 1);
+}
+
+function burstOf(
+  dwell: Dwell,
+  cleaned: CleanedDwell,
+  ray: Ray,
+  balance: Float64Array,
+  start: number,
+  end: number,
+): Burst | undefined {
+  const { hits, gates, channels, stamps } = dwell;
   const scale = 1 / fullScale(channels[0]);
   let [count, power, squares, moment, echo, surprise, received] = [0, 0, 0, 0, 0, 0, 0];
   for (let at = start; at < end; at++) {
-    if (!cleaned.flags[at]) continue;
-    let removed = 0;
-    channels.forEach((iq, channel) => {
+    // Under clutter, a fill near the dwell's ends is too loose to measure anything by.
+    const isLoose =
+      ray.quality[at % gates] & QUALITY.clutter && (at < LOOSE_HITS * gates || at >= (hits - LOOSE_HITS) * gates);
+    if (!cleaned.flags[at] || isLoose) continue;
+    const [inFirst, inSecond = 0] = channels.map((iq, channel) => {
       const filled = cleaned.channels[channel];
-      removed = Math.max(
-        removed,
-        (scale * iq[2 * at] - filled[2 * at]) ** 2 + (scale * iq[2 * at + 1] - filled[2 * at + 1]) ** 2,
-      );
+      return (scale * iq[2 * at] - filled[2 * at]) ** 2 + (scale * iq[2 * at + 1] - filled[2 * at + 1]) ** 2;
     });
-    // A gate that was drowned has no echo to compare with.
-    const echoPower = powerRatio(ray.powerDb[at % gates]) || 0;
+    // The channel in which it stands out more speaks for both. A gate that was drowned has no echo to compare with.
+    const channel = Number(inSecond > inFirst * balance[at % gates]);
+    const removed = channel ? inSecond : inFirst;
+    const echoPower = powerRatio(ray.powerDb[at % gates]) * (channel ? balance[at % gates] : 1) || 0;
     count++;
     power += removed;
     squares += removed ** 2;
     moment += removed * at;
     echo += echoPower;
     surprise += removed / (echoPower * Math.max(0.02, 1 - (ray.sqi[at % gates] ** 2 || 0)) || removed);
-    received += (scale * channels[0][2 * at]) ** 2 + (scale * channels[0][2 * at + 1]) ** 2;
+    received += (scale * channels[channel][2 * at]) ** 2 + (scale * channels[channel][2 * at + 1]) ** 2;
   }
   const hit = Math.floor(start / gates);
   const isBlank = received < echo / 3 || stamps.unusable?.[hit] === 1;
@@ -64,12 +85,13 @@ function burstOf(dwell: Dwell, cleaned: CleanedDwell, ray: Ray, start: number, e
 
 export function* burstsIn(dwell: Dwell, cleaned: CleanedDwell, ray: Ray): Generator<Burst> {
   const { flags, gates } = cleaned;
+  const balance = balanceOf(cleaned);
   const lull = gates > 1 ? LONGEST_LULL : 1;
   for (let start = flags.indexOf(1), end = start; start >= 0; start = flags.indexOf(1, end)) {
     const limit = gates > 1 ? gates * (Math.floor(start / gates) + 1) : flags.length;
     end = start + 1;
     for (let at = end; at < limit && at <= end + lull; at++) if (flags[at]) end = at + 1;
-    const burst = burstOf(dwell, cleaned, ray, start, end);
+    const burst = burstOf(dwell, cleaned, ray, balance, start, end);
     if (burst) yield burst;
   }
 }

@@ -13,11 +13,26 @@ function surpriseOf(fitting: number, count: number, chance: number): number {
   return fitting * Math.log(share / chance) + ((count - fitting) * Math.log((1 - share) / (1 - chance)) || 0);
 }
 
-/**
- * The longest period of which most of the intervals are whole multiples. Our gates hear `coverage` of the time, and
- * pulses go unseen in the rest.
- */
-export function commonPeriod(intervals: readonly number[], tolerance: number, coverage = 1): number | undefined {
+export interface PeriodLimits {
+  /** How far off an interval may be. */
+  readonly tolerance: number;
+  /** No period is shorter than the bursts themselves. */
+  readonly shortest: number;
+  /** The share of the time that our gates hear. Pulses go unseen in the rest. */
+  readonly coverage: number;
+}
+
+export interface Period {
+  readonly seconds: number;
+  /** The share of the intervals that fit it, beyond those that would by chance. */
+  readonly explained: number;
+}
+
+/** The longest period of which most of the intervals are whole multiples. */
+export function commonPeriod(
+  intervals: readonly number[],
+  { tolerance, shortest, coverage }: PeriodLimits,
+): Period | undefined {
   if (intervals.length < FEWEST_INTERVALS) return undefined;
   const ascending = intervals.toSorted((a, b) => a - b);
   let best: { period?: number; explained: number } = { explained: 0.5 };
@@ -26,7 +41,7 @@ export function commonPeriod(intervals: readonly number[], tolerance: number, co
     for (const unseen of range(1, Math.min(MOST_UNSEEN_PULSES, 3 / coverage + 1) + 1e-9)) {
       // Working upwards sharpens the period before the long intervals are tested against it.
       let [seconds, periods, fitting, chance] = [seed, unseen, 0, 0];
-      if (seconds / periods < 3.5 * tolerance) break;
+      if (seconds / periods < Math.max(shortest, 3.5 * tolerance)) break;
       for (const interval of ascending) {
         const period = seconds / periods;
         const multiple = Math.round(interval / period);
@@ -43,9 +58,9 @@ export function commonPeriod(intervals: readonly number[], tolerance: number, co
       if (explained > best.explained + 0.03) best = { period: seconds / periods, explained };
     }
   }
-  const { period } = best;
+  const { period, explained } = best;
   if (!period) return undefined;
   // The search leans towards the intervals that it met first. This takes those on both sides alike.
   const fitting = intervals.filter((interval) => Math.abs(fold(interval, period / 2)) <= 2 * tolerance);
-  return sum(fitting) / sum(fitting, (interval) => Math.round(interval / period));
+  return { seconds: sum(fitting) / sum(fitting, (interval) => Math.round(interval / period)), explained };
 }

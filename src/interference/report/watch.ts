@@ -1,4 +1,5 @@
 // Follows a run, and says what interferers it showed.
+import { max } from 'd3-array';
 import { meanPrt, SPEED_OF_LIGHT_MPS } from '../../core/physics.js';
 import type { Carrier, CleanedDwell, Dwell, Ray } from '../../core/signal.js';
 import { type BurstReport, reportBursts, type SeenBurst } from './burst-report.js';
@@ -44,19 +45,13 @@ export class InterfererWatch {
   /** The number of dwells at each estimated noise level, in half decibels. */
   private readonly noiseLevels = new Map<number, number>();
 
-  /** `clean` gives the dwell's cleaned samples, and is called only for a dwell that is worth a look. */
-  follow(
-    dwell: Dwell,
-    ray: Ray,
-    cancelled: readonly Carrier[],
-    flaggedSamples: number,
-    clean: () => CleanedDwell,
-  ): void {
+  /** `look` gives the samples before and after the detector, and is called only for a dwell that is worth it. */
+  follow(ray: Ray, cancelled: readonly Carrier[], flaggedSamples: number, look: () => [Dwell, CleanedDwell]): void {
     this.noteCarrier(ray, ray.carrier, false);
     this.noteCarrier(ray, cancelled[0], true);
     this.noteNoise(ray);
 
-    const samples = dwell.hits * dwell.gates;
+    const samples = ray.hits * ray.rangeMetres.length;
     this.allowance = Math.min(FIRST_LOOK_SAMPLES, this.allowance + samples / LOOK_INTERVAL);
     // The looks are saved for when the interference is at its worst, and begin afresh when it gets far worse.
     if (flaggedSamples > 8 * this.mostFlagged + 100) {
@@ -65,13 +60,13 @@ export class InterfererWatch {
     this.mostFlagged = Math.max(this.mostFlagged, flaggedSamples);
     const isSeen =
       flaggedSamples >= this.mostFlagged / 4 - 100 && this.allowance > 0 && this.bursts.length < MOST_BURSTS;
-    if (!isSeen || dwell.gapsBefore.length > 0) this.stretch++;
+    if (!isSeen || ray.gapsBefore.length > 0) this.stretch++;
     if (!isSeen) return;
     this.samples += samples;
     if (flaggedSamples === 0) return;
 
     this.allowance -= samples;
-    const cleaned = clean();
+    const [dwell, cleaned] = look();
     this.lastLook = { ray, isWeighted: cleaned.isAssessed ?? false };
     for (const burst of burstsIn(dwell, cleaned, ray)) {
       if (this.bursts.push({ ...burst, stretch: this.stretch }) === 2 * MOST_BURSTS) break;
@@ -108,8 +103,10 @@ export class InterfererWatch {
     });
   }
 
-  private noteNoise({ noiseDb, radar, rangeMetres }: Ray): void {
-    const riseDb = noiseDb - (radar.noiseDb?.[0] ?? Number.NaN);
+  private noteNoise({ noiseDb, noiseVDb, radar, rangeMetres, carrier }: Ray): void {
+    // A carrier whose phase is new on each hit is white too, and has its own report.
+    if (carrier && carrier.powerDb > noiseDb - 3) return;
+    const riseDb = max([noiseDb, noiseVDb], (db, channel) => Number(db) - Number(radar.noiseDb?.[channel])) ?? 0;
     if (riseDb > 0.1) {
       const { raised } = this;
       this.raised = {
