@@ -34,8 +34,12 @@ function optionsFor(name: SettingName): Option[] {
     return [new Option(flag.syntax, help), new Option(flag.syntax.replace('--', '--no-'), 'the opposite')];
   }
   if (flag.unit) return [numberOption(flag.syntax, help, flag.unit, schema)];
-  const parse = (text: string) => (inner instanceof z.ZodArray ? text.split(/[\s,]+/).filter(Boolean) : text);
-  return [new Option(flag.syntax, help).argParser((text) => validate(schema, parse(text), flagName(name)))];
+  const option = new Option(flag.syntax, help);
+  if (!(inner instanceof z.ZodArray)) return [option.argParser((text) => validate(schema, text, flagName(name)))];
+  const parseList = (text: string, earlier: unknown[] = []): unknown[] => [
+    ...new Set([...earlier, ...text.split(',').map((word) => validate(inner.element, word.trim(), flagName(name)))]),
+  ];
+  return [option.argParser(parseList)];
 }
 
 export function addSettingOptions(command: Command, names: readonly SettingName[] = ALL_SETTINGS): Command {

@@ -139,3 +139,25 @@ test('evaluate writes its figures and their numbers', async () => {
   expect(readdirSync(file('figures'))).toEqual(expect.arrayContaining([...names, 'histograms.csv']));
   expect(readFileSync(file('figures/scores.csv'), 'utf8')).toContain('none,-30,87.500,0.000,12.500');
 });
+
+test('--censor adds up when it is repeated, and refuses what it does not know', async () => {
+  const { quality, power_db } = await processed(
+    'fixtures/clutter',
+    '--clutter',
+    'adaptive',
+    '--censor',
+    'clutter',
+    '--censor',
+    'replaced',
+  );
+  expect(new Set(quality)).toEqual(new Set([0, 1, 4, 5]));
+  expect(power_db.map(Number.isNaN)).toEqual(quality.map((bits) => bits > 0));
+  for (const names of ['wifi', ','])
+    expect(await pulsepair('process', 'fixtures/rain', '--censor', names)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/--censor.*interference/),
+    });
+  expect(
+    (await pulsepair('process', 'fixtures/rain', '--detector', 'none', '--censor', 'interference')).stderr,
+  ).toMatch(/Only robust marks/);
+});
