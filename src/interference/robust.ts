@@ -1,4 +1,4 @@
-import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
+import { type ClutterOptions, clutterTerms, MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { kernels } from '../kernels/wasm.js';
 import { Workspace } from '../kernels/workspace.js';
 import type { Detector } from './detector.js';
@@ -25,6 +25,22 @@ function leaveOutBlanks(channel: Channel): boolean {
   return true;
 }
 
+/** Returns whether a filter is set and there was clutter. Then the cells now show what the filter will uncover. */
+function surveyUnderClutter(channel: Channel, options: ClutterOptions): boolean {
+  const { hits } = channel.block;
+  const { lookUnderClutter, surveyCells, compareBlocks } = kernels();
+  // What a fit misses is alike in many gates, as packets are. So it has terms to spare, and its ends are not believed.
+  const terms = Math.min(MOST_CLUTTER_ORDER + 1, Math.floor(hits / 3), 5 + Math.floor(hits / 10));
+  const isFiltered = (options.clutter ?? 'none') !== 'none';
+  if (!isFiltered || channel.blocks < 2 || hits < 12) return false;
+  if (!lookUnderClutter(Workspace.inUse().basis.byteOffset, terms)) return false;
+  surveyCells();
+  channel.copyCells(1, 0);
+  channel.copyCells(hits - 2, hits - 1);
+  compareBlocks();
+  return true;
+}
+
 /**
  * Judges every hit by all the others and by the neighbouring gates, and weights it by its chance of being clean.
  * It needs no tuning. Give it the clutter options that the moments will use, so that it sees what they will.
@@ -45,7 +61,9 @@ export function robust(options: ClutterOptions = {}): Detector {
       const seemsBusy = isBusy(channel);
       const isPolled = seemsBusy || block.gates < FEWEST_SURVEYED_GATES;
       const hasBlanks = (isPolled && leaveOutBlanks(channel)) || block.unusableHits.length > 0;
-      const hasPackets = hasBlanks ? isBusy(channel) : seemsBusy;
+      // A fit through blanked hits would ring.
+      const isUncovered = !hasBlanks && surveyUnderClutter(channel, options);
+      const hasPackets = hasBlanks || isUncovered ? isBusy(channel) : seemsBusy;
       if (hasPackets) ruleOutPackets(channel);
 
       const settings = [Workspace.inUse().basis.byteOffset, clutterTerms(options, block.hits), stillShare] as const;

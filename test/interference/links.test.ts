@@ -61,6 +61,41 @@ describe('a link', () => {
     });
   });
 
+  const busy = [{ powerDb: 25, duty: 0.6, packetSeconds: 300e-6 }];
+
+  test('is found under clutter that hides it, where a filter will uncover the rain', () => {
+    const scene = {
+      ...shower,
+      dwells: 3,
+      radar: { gates: GATES, hits: 64 },
+      clutter: [{ gates: [150, 349], powerDb: 50 }],
+    };
+    const [quiet, linked] = [[], busy].map((links) =>
+      cleanedRays(sceneDwells({ ...scene, links }, calibrated), { clutter: 'adaptive' }),
+    );
+    expect(mean(valuesOf(quiet, 'flaggedHits')) / 64).toBeLessThan(0.002);
+    expectUnder({
+      '% wrong and not marked': [wrongUnmarked(linked), 8],
+      'dB of bias': [Math.abs(rainDb(linked) - rainDb(quiet)), 1.5],
+    });
+  });
+
+  test('does not make blanked hits the noise level', () => {
+    const blanking = { hits: [2, 5, 11, 12, 18, 21, 25, 30], depthDb: 40 };
+    const rays = cleanedRays(sceneDwells({ ...shower, blanking, links: [{ ...busy[0], duty: 0.3 }] }));
+    for (const { noiseDb } of rays) expect(Math.abs(noiseDb)).toBeLessThan(1);
+  });
+
+  test('does not hide a weaker carrier from --cancel-tones', () => {
+    const scene = {
+      ...shower,
+      links: [{ ...busy[0], powerDb: 40 }],
+      carriers: [{ powerDb: 20, frequencyOffsetHz: 123_400 }],
+    };
+    const rays = cleanedRays(sceneDwells(scene, calibrated), { cancelTones: true });
+    expectUnder({ '% wrong and not marked': [wrongUnmarked(rays), 2], '% false echoes': [falseEchoes(rays), 3] });
+  });
+
   test('that never stops raises the noise level by its own power, and dBZ keeps its scale', () => {
     const dwells = sceneDwells({ ...shower, links: [{ powerDb: 6, duty: 1 }] }, calibrated);
     const rays = cleanedRays(dwells);

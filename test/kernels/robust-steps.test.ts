@@ -17,6 +17,7 @@ import {
 } from '../support/robust/bench.js';
 import * as packets from '../support/robust/packets.js';
 import { pollGates } from '../support/robust/pairs.js';
+import { lessPolynomial } from '../support/robust/polynomial.js';
 import { judgeAlone } from '../support/robust/rounds.js';
 import { survey } from '../support/robust/survey.js';
 import { isThin } from '../support/robust/verdict.js';
@@ -197,4 +198,34 @@ test.each([
   kernels().countFlags(flags.byteOffset, flagCounts.byteOffset, quality.byteOffset);
   expect([...flagCounts]).toEqual(times(201, (gate) => gate % 9));
   expect([...quality]).toEqual(times(201, (gate) => (gate % 9 ? 3 : 2)));
+});
+
+test('the survey sees cluttered gates less a polynomial, and the others as they came', () => {
+  const random = new Random(3);
+  const gates = times(37, (gate) =>
+    times(24, (n) => {
+      const sample = Float64Array.of(gate % 3 ? 0 : 30 + n, gate % 3 ? 0 : (n * n) / 20);
+      random.addNoise(sample, 0, 1);
+      return [...sample];
+    }),
+  );
+  withChannel(gates, {}, (channel, { series }) => {
+    expect(kernels().lookUnderClutter(Workspace.inUse().basis.byteOffset, 4)).toBeTruthy();
+    const [i, q] = channel.surveyed;
+    series.forEach((x, gate) => {
+      const expected =
+        gate % 3
+          ? x
+          : lessPolynomial(
+              x,
+              x.map(() => 1),
+              4,
+            );
+      const at = (n) => n * channel.block.stride + gate;
+      expectNear(
+        x.flatMap((_, n) => [i[at(n)], q[at(n)]]),
+        expected.flat(),
+      );
+    });
+  });
 });

@@ -1,6 +1,6 @@
 // A blanked hit is far weaker than the rest, across the gates. So is a clean hit among many that a link has spoiled,
 // and the two are told apart by the strong hits: an echo is coherent and varies with range, and a link is neither.
-import { deviation, mean, median, range } from 'd3-array';
+import { mean, median, quantile, range } from 'd3-array';
 import { kernels } from '../../kernels/wasm.js';
 import { type Channel, LOG_POWER_DEVIATION } from './channel.js';
 
@@ -14,9 +14,8 @@ const LOG_POWER_BIAS = 0.5772;
 
 const middleOf = (values: Iterable<number>): number => median(values) ?? Number.NaN;
 
-/** The hits that lie far under the median, in runs that begin and end at once. `sums` is ln power summed over `gates`. */
-function dipsIn(sums: Float32Array, gates: number): number[] {
-  const levels = sums.map((sum) => sum / gates);
+/** The hits that lie far under the median, in runs that begin and end at once. `levels` is the mean ln power of `gates`. */
+function dipsIn(levels: Float32Array, gates: number): number[] {
   const depth = LEAST_DEPTH + DEPTH_FOR_ONE_GATE / Math.sqrt(gates);
   const limit = middleOf(levels) - depth;
   const dips: number[] = [];
@@ -31,53 +30,65 @@ function dipsIn(sums: Float32Array, gates: number): number[] {
 const depthOf = (sums: Float32Array, dips: readonly number[]): number =>
   middleOf(sums) - (mean(dips, (hit) => sums[hit]) ?? Number.NaN);
 
-/** For hits that are weak in every gate, where too few gates are coherent to vouch for the others. */
-function looksBlanked(channel: Channel, dips: readonly number[]): boolean {
-  const { hits } = channel.block;
-  if (channel.blocks < 2) return false;
-  const profileOf = (chosen: readonly number[]): number[] => {
-    const rows = chosen.map((hit) => channel.cells(hit));
-    return range(channel.blocks).map((block) => middleOf(rows.map((row) => row[block])));
-  };
-  const weak = profileOf(dips);
-  const strong = profileOf(range(hits).filter((hit) => !dips.includes(hit)));
+/** Packets only add, so the lower quartile shows what lies between them. */
+const lowOf = (values: Iterable<number>): number => quantile(values, 0.25) ?? Number.NaN;
+
+/** Hits that are weak in every gate, where too few gates are coherent to vouch for the others. */
+function blanksInCells(channel: Channel): number[] {
+  const { hits, gates, givenNoisePower } = channel.block;
+  if (channel.blocks < 2) return [];
+  const rows = range(hits).map((hit) => channel.cells(hit));
+  const lows = Float32Array.from(rows, lowOf);
+  const dips = dipsIn(lows, gates / middleOf(channel.oversampling) / 4);
 
   // Between a link's packets lies the receiver's noise, and nothing can be weaker than that.
-  const noiseLevel = Math.log(channel.block.givenNoisePower + channel.stepFloor) - LOG_POWER_BIAS;
-  if (!Number.isNaN(noiseLevel)) return middleOf(weak) < noiseLevel - 1;
+  const noiseLevel = Math.log(givenNoisePower + channel.stepFloor) - LOG_POWER_BIAS;
+  if (!Number.isNaN(noiseLevel)) return dips.filter((hit) => lows[hit] < noiseLevel - LEAST_DEPTH);
+  if (dips.length === 0 || channel.blocks < 4) return [];
 
-  const spread = (LOG_POWER_DEVIATION / 4) * Math.sqrt(middleOf(channel.oversampling));
-  const isWhole = (hit: number): boolean =>
-    channel.cells(hit).filter((cell, block) => cell > strong[block] - LEAST_DEPTH / 2).length <= channel.blocks / 16;
-  const hasOwnEcho = (deviation(weak) ?? 0) > (deviation(strong) ?? 0) + spread / Math.sqrt(dips.length) + 0.1;
-  const showsEcho = (deviation(strong) ?? 0) > spread;
-  const isEveryWeakHit =
-    dips.length ===
-    channel.hitRow(1).filter((sum) => sum < middleOf(channel.hitRow(1)) - LEAST_DEPTH * channel.block.gates).length;
-  return (
-    channel.blocks >= 4 &&
-    isEveryWeakHit &&
-    (showsEcho || dips.length <= hits / 3) &&
-    dips.every(isWhole) &&
-    !hasOwnEcho
+  // Blanking scales an echo with the noise. A link adds to both, and so flattens the strong hits along range.
+  const [weak, strong] = [dips, range(hits).filter((hit) => !dips.includes(hit))].map((chosen) =>
+    range(channel.blocks).map((block) => lowOf(chosen.map((hit) => rows[hit][block]))),
   );
+  const isDeep = (block: number): boolean => weak[block] < strong[block] - LEAST_DEPTH;
+  const [weakRelief, strongRelief] = [weak, strong].map((profile) => {
+    const floor = lowOf(profile);
+    return profile.map((level) => level - floor);
+  });
+  const spread = (LOG_POWER_DEVIATION / 4) * Math.sqrt(middleOf(channel.oversampling));
+  const blocksWhere = (holds: (block: number) => boolean): number => range(channel.blocks).filter(holds).length;
+  const flattened = blocksWhere((block) => weakRelief[block] > strongRelief[block] + 3 * spread);
+  const scaled = blocksWhere(
+    (block) => isDeep(block) && strongRelief[block] > Math.max(3 * spread, weakRelief[block] - 3 * spread),
+  );
+  if (blocksWhere(isDeep) < 0.85 * channel.blocks) return [];
+  if (scaled > 2 * flattened) return dips;
+
+  // In noise alone, blanks are few and cover the whole range, where a link's packets would begin and end.
+  const isEven = rows.every((row) => lowOf(row) > (quantile(row, 0.9) ?? 0) - 4 * spread);
+  return isEven && flattened === 0 && dips.length <= hits / 3 ? dips : [];
 }
+
+const votedDips = (channel: Channel, voters: number): number[] =>
+  voters > 0
+    ? dipsIn(
+        channel.hitRow(0).map((sum) => sum / voters),
+        voters,
+      )
+    : [];
 
 /** Whether the gates in which the first round doubted many hits may have had blanks, in an echo too short for the survey. */
 export function suspectsBlanks(channel: Channel): boolean {
-  const voters = kernels().pollGates(true);
-  return voters > 0 && dipsIn(channel.hitRow(0), voters).length > 0;
+  return votedDips(channel, kernels().pollGates(true)).length > 0;
 }
 
 /** The hits on which the transmitter or the receiver was blanked. */
 export function findBlanks(channel: Channel): number[] {
-  const voters = kernels().pollGates(false);
-  const [ofVoters, ofAll] = [channel.hitRow(0), channel.hitRow(1)];
-  const voted = voters > 0 ? dipsIn(ofVoters, voters) : [];
+  const inCells = blanksInCells(channel);
+  if (inCells.length > 0) return inCells;
+  const voted = votedDips(channel, kernels().pollGates(false));
   // A few gates pass for coherent by chance, so the voters must hold a fair share of all that the hits lack.
-  if (voted.length > 0 && depthOf(ofVoters, voted) > 0.15 * depthOf(ofAll, voted)) return voted;
-  const dips = dipsIn(ofAll, channel.block.gates);
-  return dips.length > 0 && looksBlanked(channel, dips) ? dips : [];
+  return depthOf(channel.hitRow(0), voted) > 0.15 * depthOf(channel.hitRow(1), voted) ? voted : [];
 }
 
 /** Flags the hits in every gate, and gives each the cells of a hit nearby, so that the survey no longer shows it. */

@@ -20,6 +20,11 @@ export class Channel {
     kernels().beginChannel(...addressesOf(block), block.weights.byteOffset, Workspace.inUse().scratch, this.stepFloor);
   }
 
+  /** The I and Q that the survey saw. */
+  get surveyed(): Float32Array[] {
+    return [kernels().surveyedI, kernels().surveyedQ].map(({ value }) => this.floats(value, this.block.i.length));
+  }
+
   /** The mean of ln power in each block of gates, on one hit. */
   cells(hit: number): Float32Array {
     return this.ofBlocks(kernels().cells.value, hit);

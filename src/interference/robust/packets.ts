@@ -14,6 +14,8 @@ const LARGEST_GAIN = 6;
 const REACH_GATES = 12;
 /** A packet that adds less than this share to an echo is left in: that costs less than losing the hits. */
 const HARMLESS_SHARE = 0.07;
+/** A link this far under the quietest gates is too faint to have been found, and so is the fit's own invention. */
+const FAINTEST_SHARE = 0.35;
 /** The skewness of a link that is on for a fifth of the time. Rarer interference is better judged gate by gate. */
 const MOST_SKEWNESS = 1.5;
 
@@ -39,7 +41,8 @@ export function isBusy(channel: Channel): boolean {
 
 /** At first, the cells that are nearly the weakest of their block are taken as clean, but for any sample far above them. */
 function startFromWeakestCells(channel: Channel): void {
-  const { hits, gates, stride, i, q, weights } = channel.block;
+  const { hits, gates, stride, weights } = channel.block;
+  const [i, q] = channel.surveyed;
   const rows = range(hits).map((hit) => channel.cells(hit));
   const weakest = range(channel.blocks).map((block) => min(rows, (row) => row[block]) ?? 0);
   weights.fill(0);
@@ -183,6 +186,7 @@ export function ruleOutPackets(channel: Channel): void {
   }
   const { cleanPower, cleanHits, level, duty } = model;
   const quietest = cleanPower.toSorted()[cleanPower.length >> 3];
+  if (level < FAINTEST_SHARE * quietest) return;
   const isEcho = echoTest(channel, cleanPower);
   const limits = channel.gateRow(0);
   cleanPower.forEach((power, gate) => {

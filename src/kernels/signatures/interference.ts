@@ -13,6 +13,9 @@ interface RobustKernels {
   readonly blockRowBytes: Global;
   readonly gateRows: Global;
   readonly hitRows: Global;
+  readonly surveyedI: Global;
+  readonly surveyedQ: Global;
+  lookUnderClutter(basis: Address, terms: number): boolean;
   surveyCells(): void;
   measureOversampling(): void;
   compareBlocks(): void;

@@ -45,7 +45,7 @@ function changeOf(pooled) {
   const depth = highest(filtered) - lowest(filtered);
   const roughness = mean(trimmed.map((cell, n) => Math.min(0.5, Math.abs(cell - filtered[n]))));
   const isGradual = steepest([filtered[0], ...filtered], 2) < 0.42 * depth && roughness < 0.16 + 0.025 * depth;
-  const isStep = steepest(between(overFive(pooled, median), 1, hits - 2), 1) > Math.max(0.5 * depth, 0.7);
+  const isStep = steepest(between(overFive(pooled, median), 1, hits - 2), 1) > Math.max(0.5 * depth, 1.05);
   return { profile: lessMean(filtered), change: depth <= 0.7 ? 0 : isGradual ? 1 : isStep ? -1 : 0 };
 }
 

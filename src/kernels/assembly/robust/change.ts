@@ -53,6 +53,8 @@ const STEEPEST_GRADUAL_SHARE: f32 = 0.42;
 const MOST_ROUGHNESS: f32 = 0.16;
 /** A step takes at least this share of it in one hit. */
 const STEP_SHARE: f32 = 0.5;
+/** It is also this high, which noise and a few targets do not reach even in a long dwell. */
+const LEAST_STEP: f32 = 1.05;
 
 /** Writes the profiles of four blocks, each pooled with the block on each side. Returns 1 for a gradual change, −1 for a step, or 0. */
 function classifyChange(at: usize): v128 {
@@ -86,7 +88,7 @@ function classifyChange(at: usize): v128 {
     f32x4.lt(steepestInTwo, mul(all(STEEPEST_GRADUAL_SHARE), depth)),
     f32x4.lt(roughness, mul(all(f32(hits)), add(all(MOST_ROUGHNESS), mul(all(0.025), depth)))),
   );
-  const isStep = f32x4.gt(steepestInOne, atLeast(mul(all(STEP_SHARE), depth), all(LEAST_CHANGE)));
+  const isStep = f32x4.gt(steepestInOne, atLeast(mul(all(STEP_SHARE), depth), all(LEAST_STEP)));
   return v128.and(f32x4.gt(depth, all(LEAST_CHANGE)), choose(isGradual, all(1), v128.and(isStep, all(-1))));
 }
 

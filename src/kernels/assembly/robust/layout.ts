@@ -8,6 +8,9 @@ export const BLOCK_GATES = 16;
 
 export let planeI: usize = 0;
 export let planeQ: usize = 0;
+/** The samples that the survey and the search for packets see: the channel's, or those less their clutter. */
+export let surveyedI: usize = 0;
+export let surveyedQ: usize = 0;
 /** Before the verdicts, a flag marks a sample that is ruled out: it is blanked, or under a packet. */
 export let flags: usize = 0;
 /** Before the verdicts, this plane holds what is known along range. */
@@ -70,6 +73,8 @@ export function beginChannel(
 ): void {
   planeI = i;
   planeQ = q;
+  surveyedI = i;
+  surveyedQ = q;
   flags = flagPlane;
   weights = weightPlane;
   stepFloor = floor;
@@ -91,8 +96,14 @@ export function ofBlock(row: i32, at: usize): f32 {
   return blocks > 0 ? load<f32>(blockRows + row * blockRowBytes + blockOf(at)) : 0;
 }
 
+/** Until the rounds begin, the reshaped planes are free for this. */
+export function surveyReshaped(): void {
+  surveyedI = reshaped;
+  surveyedQ = reshaped + planeBytes;
+}
+
 export function powerAt(at: usize): v128 {
-  return power(v128.load(planeI + at), v128.load(planeQ + at));
+  return power(v128.load(surveyedI + at), v128.load(surveyedQ + at));
 }
 
 /** A mask of the four samples at this offset in a plane that are not ruled out. */

@@ -4,7 +4,18 @@ import { exp } from '../functions';
 import { add, all, atMost, div, mul, storeFlags, sub } from '../lanes';
 import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
 import { HIT_BYTES } from './column';
-import { allowedAt, column, flags, gateRows, OVERSAMPLING, ofBlock, planeI, planeQ, powerAt, weights } from './layout';
+import {
+  allowedAt,
+  column,
+  flags,
+  gateRows,
+  OVERSAMPLING,
+  ofBlock,
+  powerAt,
+  surveyedI,
+  surveyedQ,
+  weights,
+} from './layout';
 import { IS_TAKEN, sumPairs } from './pairs';
 import { followPackets } from './range-chain';
 
@@ -64,7 +75,7 @@ export function testPacketPairs(): void {
         v128.and(f32x4.lt(v128.load(weights + at), all(0.5)), allowedAt(at)),
         IS_TAKEN,
       );
-    v128.store(gateRows + group, sumPairs(planeI + group, planeQ + group));
+    v128.store(gateRows + group, sumPairs(surveyedI + group, surveyedQ + group));
   }
 }
 

@@ -1,0 +1,48 @@
+// Clutter hides a link that still swamps the rain. So where a filter will uncover the rain, packets are sought in what a
+// plain polynomial fit leaves. The fit spreads some of each packet over the other hits, but leaves a tenfold contrast.
+import { add, all, choose, mul, power, sumOfProducts } from '../lanes';
+import { removeFromGroup } from '../polynomial';
+import { planeBytes, rowBytes, usedBytes } from '../shape';
+import { planeI, planeQ, reshaped, surveyReshaped } from './layout';
+
+/** Clutter must have about this share of a gate's power, which then shows in Re R1/R0. */
+const LEAST_STILLNESS: f32 = 0.6;
+
+/** Copies four gates to the reshaped planes, and returns a mask of those that clutter dominates. */
+function copyAndTest(group: usize): v128 {
+  let lastI = all(0);
+  let lastQ = all(0);
+  let powers = all(0);
+  let products = all(0);
+  for (let at = group; at < planeBytes; at += rowBytes) {
+    const xI = v128.load(planeI + at);
+    const xQ = v128.load(planeQ + at);
+    v128.store(reshaped + at, xI);
+    v128.store(reshaped + planeBytes + at, xQ);
+    powers = add(powers, power(xI, xQ));
+    products = add(products, sumOfProducts(xI, lastI, xQ, lastQ));
+    lastI = xI;
+    lastQ = xQ;
+  }
+  return f32x4.gt(products, mul(all(LEAST_STILLNESS), powers));
+}
+
+function removeWhere(isCluttered: v128, given: usize, copy: usize, basis: usize, terms: i32): void {
+  removeFromGroup(copy, basis, terms);
+  for (let at: usize = 0; at < planeBytes; at += rowBytes)
+    v128.store(copy + at, choose(isCluttered, v128.load(copy + at), v128.load(given + at)));
+}
+
+/** Returns whether any gate has clutter. If so, the survey sees those gates less `terms` polynomials from now on. */
+export function lookUnderClutter(basis: usize, terms: i32): bool {
+  let isFound = false;
+  for (let at: usize = 0; at < usedBytes; at += 16) {
+    const isCluttered = copyAndTest(at);
+    if (!v128.any_true(isCluttered)) continue;
+    isFound = true;
+    removeWhere(isCluttered, planeI + at, reshaped + at, basis, terms);
+    removeWhere(isCluttered, planeQ + at, reshaped + planeBytes + at, basis, terms);
+  }
+  if (isFound) surveyReshaped();
+  return isFound;
+}
