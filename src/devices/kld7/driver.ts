@@ -124,7 +124,8 @@ export const kld7: Driver<ConfigOf<'kld7'>> = async (config, session) => {
     stated: { frequencyHz: 24.125e9, prtSeconds: frameSeconds / SAMPLES, swapIq: true, hits: SAMPLES, clutter: 'mean' },
     quietSeconds: frameSeconds + transferSeconds,
     async start() {
-      askAgain = setTimeout(askForFrame, 1000 * (0.5 + 2 * (frameSeconds + transferSeconds)));
+      // Well inside the shortest useful --timeout, so that one damaged frame does not count as a lost device.
+      askAgain = setTimeout(askForFrame, 1000 * (0.2 + 2 * (frameSeconds + transferSeconds)));
       session.onClose(() => {
         clearTimeout(askAgain);
         askAgain = undefined;
