@@ -29,11 +29,20 @@ export function applyDetector(
   const step = samples instanceof Float32Array ? 0 : 1 / fullScale(samples) / scale;
   workspace.isWeighted = false;
   workspace.hasFlags = true;
-  channels.forEach((planes, channel) => {
-    if (isWeighted) planes.weights.fill(1);
+  channels.forEach(({ i, q, flags, weights }, channel) => {
+    if (isWeighted) weights.fill(1);
     detector.clean({
-      ...{ hits, gates, stride, intervalRatio, quality, step, unusableHits },
-      ...planes,
+      hits,
+      gates,
+      stride,
+      intervalRatio,
+      i,
+      q,
+      flags,
+      weights,
+      quality,
+      step,
+      unusableHits,
       givenNoisePower: powerRatio(radar.noiseDb?.[channel] ?? Number.NaN) / scale ** 2,
       noisePower: () => noisePower(channel),
     });

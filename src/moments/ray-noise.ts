@@ -16,11 +16,12 @@ const PROBES = 509;
 /** From a sample of the weights. Where nearly all is kept, that makes no difference worth having. */
 function keptShares({ isAssessed, hits, gates, stride, channels: [{ weights }] }: Workspace): KeptShares {
   if (!isAssessed) return ALL_KEPT;
+  const probes = Math.min(PROBES, (hits - 1) * gates);
   let [kept, pairs] = [0, 0];
-  for (let probe = 0; probe < PROBES; probe++) {
-    const at = (probe % (hits - 1)) * stride + Math.floor((probe * gates) / PROBES);
-    kept += weights[at] / PROBES;
-    pairs += (weights[at] * weights[at + stride]) / PROBES;
+  for (let probe = 0; probe < probes; probe++) {
+    const at = (probe % (hits - 1)) * stride + Math.floor((probe * gates) / probes);
+    kept += weights[at] / probes;
+    pairs += (weights[at] * weights[at + stride]) / probes;
   }
   return kept > 0.9 ? ALL_KEPT : { hits: kept, pairs };
 }

@@ -42,7 +42,8 @@ function spectrumOf({ i, q, stride, firstGate, gates }: Patch, hit: number, size
   const { fft, input, output } = transform;
   let energy = Number.MIN_VALUE;
   for (let first = 0; first < gates; first += STRETCH_GATES) {
-    const [start, end] = [first, Math.min(gates, first + STRETCH_GATES)].map((gate) => hit * stride + firstGate + gate);
+    const start = hit * stride + firstGate + first;
+    const end = start + Math.min(gates - first, STRETCH_GATES);
     let amplitude = 0;
     for (let at = start; at < end; at++) amplitude += (Math.abs(i[at]) + Math.abs(q[at])) / (end - start);
     for (let at = start, to = 2 * first; at < end; at++, to += 2) {

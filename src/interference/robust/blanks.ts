@@ -1,6 +1,6 @@
 // A blanked hit is far weaker than the rest, across the gates. So is a clean hit among many that a link has spoiled,
 // and the two are told apart by the strong hits: an echo is coherent and varies with range, and a link is neither.
-import { mean, median, quantile, range } from 'd3-array';
+import { mean, range } from 'd3-array';
 import { kernels } from '../../kernels/wasm.js';
 import { type Channel, LOG_POWER_DEVIATION } from './channel.js';
 
@@ -12,7 +12,15 @@ const FEW_GATES = 8;
 /** The mean of ln power in noise is this far under the logarithm of its mean: Euler's constant. */
 const LOG_POWER_BIAS = 0.5772;
 
-const middleOf = (values: Iterable<number>): number => median(values) ?? Number.NaN;
+/** A general library's quantile takes ten times as long on these short lists, and every small dwell needs several. */
+function quantileOf(values: ArrayLike<number>, share: number): number {
+  const ascending = new Float32Array(values).sort();
+  const place = share * (ascending.length - 1);
+  const below = Math.floor(place);
+  return ascending[below] + (place - below) * (ascending[Math.ceil(place)] - ascending[below]);
+}
+
+const middleOf = (values: ArrayLike<number>): number => quantileOf(values, 0.5);
 
 /** The hits that lie far under the median, in runs that begin and end at once. `levels` is the mean ln power of `gates`. */
 function dipsIn(levels: Float32Array, gates: number): number[] {
@@ -21,6 +29,7 @@ function dipsIn(levels: Float32Array, gates: number): number[] {
   const dips: number[] = [];
   for (let start = 0, end = 0; start < levels.length; start = ++end) {
     while (levels[end] < limit) end++;
+    if (end === start) continue;
     const isGradual = levels[start - 1] - levels[start] < 0.7 * depth || levels[end] - levels[end - 1] < 0.7 * depth;
     if (!isGradual) dips.push(...range(start, end));
   }
@@ -31,14 +40,14 @@ const depthOf = (sums: Float32Array, dips: readonly number[]): number =>
   middleOf(sums) - (mean(dips, (hit) => sums[hit]) ?? Number.NaN);
 
 /** Packets only add, so the lower quartile shows what lies between them. */
-const lowOf = (values: Iterable<number>): number => quantile(values, 0.25) ?? Number.NaN;
+const lowOf = (values: ArrayLike<number>): number => quantileOf(values, 0.25);
 
 /** Hits that are weak in every gate, where too few gates are coherent to vouch for the others. */
 function blanksInCells(channel: Channel): number[] {
   const { hits, gates, givenNoisePower } = channel.block;
   if (channel.blocks < 2) return [];
   const rows = range(hits).map((hit) => channel.cells(hit));
-  const lows = Float32Array.from(rows, lowOf);
+  const lows = new Float32Array(rows.map(lowOf));
   const dips = dipsIn(lows, gates / middleOf(channel.oversampling) / 4);
 
   // Between a link's packets lies the receiver's noise, and nothing can be weaker than that.
@@ -65,7 +74,7 @@ function blanksInCells(channel: Channel): number[] {
   if (scaled > 2 * flattened) return dips;
 
   // In noise alone, blanks are few and cover the whole range, where a link's packets would begin and end.
-  const isEven = rows.every((row) => lowOf(row) > (quantile(row, 0.9) ?? 0) - 4 * spread);
+  const isEven = rows.every((row) => lowOf(row) > quantileOf(row, 0.9) - 4 * spread);
   return isEven && flattened === 0 && dips.length <= hits / 3 ? dips : [];
 }
 
@@ -88,7 +97,7 @@ export function findBlanks(channel: Channel): number[] {
   if (inCells.length > 0) return inCells;
   const voted = votedDips(channel, kernels().pollGates(false));
   // A few gates pass for coherent by chance, so the voters must hold a fair share of all that the hits lack.
-  return depthOf(channel.hitRow(0), voted) > 0.15 * depthOf(channel.hitRow(1), voted) ? voted : [];
+  return voted.length > 0 && depthOf(channel.hitRow(0), voted) > 0.15 * depthOf(channel.hitRow(1), voted) ? voted : [];
 }
 
 /** Flags the hits in every gate, and gives each the cells of a hit nearby, so that the survey no longer shows it. */
