@@ -9,8 +9,12 @@ const project = (name, include, more) => ({
 export default defineConfig({
   test: {
     projects: [
-      project('unit', ['test/**/*.test.ts'], { exclude: ['test/system/**'] }),
-      project('system', ['test/system/**/*.test.ts'], { testTimeout: 400_000, hookTimeout: 400_000 }),
+      project('unit', ['test/**/*.test.ts'], { exclude: ['test/system/**'], maxWorkers: '100%', isolate: false }),
+      project('system', ['test/system/**/*.test.ts'], {
+        testTimeout: 400_000,
+        hookTimeout: 400_000,
+        sequence: { groupOrder: 1 },
+      }),
     ],
   },
 });

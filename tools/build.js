@@ -7,6 +7,9 @@ import { compileKernels } from './compile-kernels.js';
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
 writeFileSync('dist/kernels.wasm', await compileKernels());
-execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+// `npm run typecheck` checks the types, which takes longer than all the rest.
+execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck'], {
+  stdio: 'inherit',
+});
 await Promise.all([bundleCommandLine(), bundleScopePage()]);
 chmodSync('dist/bin/main.js', 0o755);
