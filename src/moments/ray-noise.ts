@@ -59,7 +59,8 @@ function raisedByInterference(workspace: Workspace, lags: NoiseLags, filter: Noi
   };
   const [r0, r1Real, r1Imaginary] = [lags.r0, lags.r1Real, lags.r1Imaginary].map((row) => row.filter(isQuiet));
   const level = estimated(workspace, { r0, r1Real, r1Imaginary }, filter);
-  if (!(level > 0.7 * quietest && level > given * (LEAST_RISE + 3 / Math.sqrt(r0.length * hits)))) return given;
+  // A weak echo can pass for white in a stretch or two, so the fewer the gates, the larger the rise must be.
+  if (!(level > 0.7 * quietest && level > given * (LEAST_RISE + STRETCH_GATES / r0.length))) return given;
   for (let gate = 0; gate < gates; gate++) {
     if (lags.r0[gate] < level + 2 * (level - given)) quality[gate] |= QUALITY.interference;
   }

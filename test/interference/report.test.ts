@@ -99,3 +99,13 @@ describe('the report on interferers', () => {
     );
   });
 });
+
+test("a storm's weak fringe, where it fills a ray, is no continuous interferer", async () => {
+  const { tally } = await runOf(
+    sceneFeed(
+      loadScene({ ...loadScene('storm'), dwells: 60, scan: { ...loadScene('storm').scan, startAzimuthDeg: 180 } }),
+    ),
+    { settings: { noiseDb: -70 } },
+  );
+  expect(tally.interferers.report().map(({ kind }) => kind)).toEqual(['pulses']);
+});
