@@ -5,6 +5,7 @@ import { isHybridWidth, type WidthOptions } from '../core/width-options.js';
 import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { notchClutter, restoreNotched } from './adaptive/index.js';
+import { bridgeMissingPairs } from './bridge.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
 import { combineChannels, measureAcross, polarimetry } from './dual.js';
@@ -32,6 +33,7 @@ function completeChannel(
   completeLags(workspace, channel, ...wanted);
   if (isNotchUndone) undoNotch(workspace, lags, clutterTerms(options, workspace.hits));
   matchPairs(workspace, channel, ...wanted);
+  bridgeMissingPairs(workspace, channel);
   return { lags, noise, isHybrid };
 }
 

@@ -99,7 +99,14 @@ describe('a tone with spikes', () => {
     expect(Math.max(...errors)).toBeLessThan(0.06);
   });
 
-  test('has no velocity when no two clean hits are adjacent, and nothing when too few are clean', () => {
+  test('has its velocity from lags 2 and 3 when no two clean hits are adjacent, and is marked', () => {
+    const dwell = dwellOf([spiked((n) => ![0, 2].includes(n % 5))]);
+    const weights = Float32Array.from(times(32, (n) => [0, 2].includes(n % 5)));
+    const ray = rayOf({ ...dwell, weights, flags: Uint8Array.from(weights, (weight) => 1 - weight), isAssessed: true });
+    expect([ray.velocityMps[0], ray.quality[0]]).toEqual([expect.closeTo(5, 3), 3]);
+  });
+
+  test('has no velocity when every second hit is spoiled, and nothing when too few are clean', () => {
     const [alternate, drowned] = [(n) => n % 2 === 0, (n) => n % 11 !== 5].map(
       (isSpoiled) => processDwell(dwellOf([spiked(isSpoiled)]), robust(), {}).ray,
     );
