@@ -4,6 +4,7 @@ export type { Gap, GapCause, StreamEvent, Warning } from './core/events.js';
 export { type Iq, toFloatIq } from './core/iq.js';
 export { QUALITY, type QualityName } from './core/quality.js';
 export type { Carrier, CleanedDwell, Dwell, Pulses, Radar, Ray } from './core/signal.js';
+export { type FakeDevice, type FakeDeviceOptions, fakeDevice } from './emulators/fake-device.js';
 export { type ConventionalOptions, conventional } from './interference/conventional.js';
 export type { Detector, DwellBlock } from './interference/detector.js';
 export { type HattoriOptions, hattori } from './interference/hattori.js';
@@ -14,7 +15,6 @@ export { frameDwells } from './pipeline/frame.js';
 export { type CleaningOptions, estimateMoments, rejectInterference } from './pipeline/process.js';
 export type { ProfileInput as Profile } from './profile/profile.js';
 export type { Settings } from './profile/settings.js';
-export { type FakeDevice, type FakeDeviceOptions, fakeDevice } from './simulate/emulators/fake-device.js';
 export type { SceneInput as Scene } from './simulate/scene.js';
 export { openSource, type Source, type SourceOptions } from './sources/open.js';
 

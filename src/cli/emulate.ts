@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { parseAddress } from '../devices/address.js';
 import { deviceConfigFor } from '../devices/open.js';
+import { Emulation } from '../emulators/catalogue.js';
+import { FAULT_KINDS, parseFault } from '../emulators/faults.js';
+import { serve } from '../emulators/serve.js';
 import { loadProfile } from '../profile/profile.js';
-import { Emulation } from '../simulate/emulators/catalogue.js';
-import { FAULT_KINDS, parseFault } from '../simulate/emulators/faults.js';
-import { serve } from '../simulate/emulators/serve.js';
 import { catchInterrupts, interrupted } from './interrupt.js';
 import { addSettingOptions, repeatable, settingsFrom } from './options.js';
 import { report } from './terminal.js';

@@ -26,7 +26,7 @@ async function openByContent(reader: ByteReader, choice: RecordingChoice): Promi
     if (reader.size === undefined)
       throw new InputError(`${name} is HDF5 or an archive, which cannot be read from a pipe. Name the file.`);
     reader.close();
-    if (isHdf5(head)) return (await import('./a121.js')).openA121(name, choice);
+    if (isHdf5(head)) return (await import('./a121/file.js')).openA121(name, choice);
     return (await import('./sigmf/archive.js')).openSigmfArchive(name, choice.entry);
   }
   if (isWav(head)) return openWav(reader);

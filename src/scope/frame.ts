@@ -5,8 +5,8 @@ import { decibels, meanPrt, staggerOf } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
 import type { Dwell, Ray } from '../core/signal.js';
 import { detectorNamed } from '../interference/catalogue.js';
-import { rangeUnit } from '../outputs/plots/axes.js';
 import { processDwell, rayOf } from '../pipeline/process.js';
+import { rangeUnit } from '../plots/axes.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import type { Frame, Values } from './messages.js';
 

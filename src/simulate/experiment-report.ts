@@ -1,4 +1,4 @@
-import { lineChart, type Series } from '../outputs/plots/line-chart.js';
+import { lineChart, type Series } from '../plots/line-chart.js';
 import { type Conditions, histogramVelocities, ORACLE, type Score } from './experiment.js';
 
 export interface Results {

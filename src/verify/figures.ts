@@ -1,6 +1,6 @@
 import { fold } from '../core/physics.js';
-import { lineChart } from '../outputs/plots/line-chart.js';
-import { rangeTimeFigure } from '../outputs/plots/range-time.js';
+import { lineChart } from '../plots/line-chart.js';
+import { rangeTimeFigure } from '../plots/range-time.js';
 import { SWEEP_NAMES, type Sweep } from './sweep.js';
 import type { Trial } from './trial.js';
 

@@ -1,5 +1,5 @@
 import { create } from 'xmlbuilder2';
-import { printable } from '../outputs/plots/svg.js';
+import { printable } from '../plots/svg.js';
 import { describeCheck, failuresOf, type Verdict } from './verdict.js';
 
 /** The builder leaves what looks like an entity alone, so every ampersand is escaped for it. */

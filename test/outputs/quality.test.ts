@@ -2,10 +2,10 @@ import { decode } from 'fast-png';
 import { expect, test } from 'vitest';
 import { csvEncoder } from '../../src/outputs/csv.js';
 import { jsonLinesEncoder } from '../../src/outputs/json-lines.js';
-import { planFigure, SweepPlan } from '../../src/outputs/plots/plan.js';
-import { rangeTimeFigure } from '../../src/outputs/plots/range-time.js';
-import { RayHistory } from '../../src/outputs/plots/ray-history.js';
 import { rayOf } from '../../src/pipeline/process.js';
+import { planFigure, SweepPlan } from '../../src/plots/plan.js';
+import { rangeTimeFigure } from '../../src/plots/range-time.js';
+import { RayHistory } from '../../src/plots/ray-history.js';
 import { parseCsv } from '../support/files.js';
 import { dwellOf, times, tone } from '../support/signals.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { cabledHackrfs } from '../../src/simulate/emulators/cable.js';
+import { cabledHackrfs } from '../../src/emulators/cable.js';
 import { runInGuest } from '../../tools/usb-rig/rig.js';
 import { pulsepair } from '../support/command.js';
 import { scratchFolder } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
+import { cabledHackrfs } from '../../src/emulators/cable.js';
+import { FakeUsbHandle } from '../../src/emulators/fake-usb.js';
 import { verifyCase } from '../../src/index.js';
-import { cabledHackrfs } from '../../src/simulate/emulators/cable.js';
-import { FakeUsbHandle } from '../../src/simulate/emulators/fake-usb.js';
 import { scratchFolder } from '../support/files.js';
 import { CABLE, LOOP_CASE, LOOP_SCENE } from '../support/loop.js';
 

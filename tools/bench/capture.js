@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, readFileSync } from 'node:fs';
 import { Capture } from '../../dist/capture/capture.js';
-import { FakeUsbHandle } from '../../dist/simulate/emulators/fake-usb.js';
-import { EmulatedHackrf } from '../../dist/simulate/emulators/hackrf.js';
-import { Playback } from '../../dist/simulate/emulators/playback.js';
+import { FakeUsbHandle } from '../../dist/emulators/fake-usb.js';
+import { EmulatedHackrf } from '../../dist/emulators/hackrf.js';
+import { Playback } from '../../dist/emulators/playback.js';
 import { loadScene } from '../../dist/simulate/presets.js';
 import { writeScene } from '../../dist/simulate/write-scene.js';
 import { openBytes } from '../../dist/sources/open.js';

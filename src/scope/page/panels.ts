@@ -1,4 +1,4 @@
-import { PALETTES } from '../../outputs/plots/colours.js';
+import { PALETTES } from '../../plots/colours.js';
 import type { Frame } from '../messages.js';
 import { byId, show } from './dom.js';
 import { type Colouring, dwellPicture, History } from './pictures.js';

@@ -1,5 +1,5 @@
-import { PALETTES, type Palette, paint } from '../../outputs/plots/colours.js';
-import { hatchUntrusted, paintMarks, type QualityMap, UNMARKED } from '../../outputs/plots/quality-marks.js';
+import { PALETTES, type Palette, paint } from '../../plots/colours.js';
+import { hatchUntrusted, paintMarks, type QualityMap, UNMARKED } from '../../plots/quality-marks.js';
 import type { Frame } from '../messages.js';
 import { byId } from './dom.js';
 import { resized } from './quality.js';

@@ -1,4 +1,4 @@
-import { MARKS, marksOf, type QualityMap, UNTRUSTED } from '../../outputs/plots/quality-marks.js';
+import { MARKS, marksOf, type QualityMap, UNTRUSTED } from '../../plots/quality-marks.js';
 import type { Frame } from '../messages.js';
 import { byId, show } from './dom.js';
 

@@ -1,4 +1,4 @@
-import { samplesPerSecond } from '../../pipeline/sample-clock.js';
+import { samplesPerSecond } from '../pipeline/sample-clock.js';
 import { Streaming } from './emulator.js';
 import type { Playback } from './playback.js';
 import { InEndpoint, type UsbDevice, type VendorRequest } from './usb-device.js';

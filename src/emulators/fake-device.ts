@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import { InputError } from '../../core/errors.js';
-import type { LinkListener, SerialLink, Transports, UsbHandle } from '../../devices/transports/transport.js';
-import { loadProfile, type Profile, type ProfileInput } from '../../profile/profile.js';
-import { overlay } from '../../profile/resolve.js';
-import type { Device } from '../../sources/open.js';
+import { InputError } from '../core/errors.js';
+import type { LinkListener, SerialLink, Transports, UsbHandle } from '../devices/transports/transport.js';
+import { loadProfile, type Profile, type ProfileInput } from '../profile/profile.js';
+import { overlay } from '../profile/resolve.js';
+import type { Device } from '../sources/open.js';
 import { Emulation, type EmulationOptions } from './catalogue.js';
 import { FakeUsbHandle } from './fake-usb.js';
 

@@ -1,15 +1,15 @@
 // Recordings of Acconeer's Exploration Tool. A sweep is a pulse, and a point is a gate.
 import { setImmediate } from 'node:timers/promises';
 import * as z from 'zod';
-import { InputError } from '../core/errors.js';
-import { warning } from '../core/events.js';
-import { LIMITS } from '../core/limits.js';
-import { formatQuantity } from '../core/quantity.js';
-import { A121_SETTINGS, A121FrameClock, type A121Timing, subsweepRanges } from '../pipeline/a121-frames.js';
-import type { Feed, FeedItem } from '../pipeline/feed.js';
-import { validate } from '../profile/validate.js';
-import { chooseEntry } from './entries.js';
-import { Hdf5File } from './hdf5.js';
+import { InputError } from '../../core/errors.js';
+import { warning } from '../../core/events.js';
+import { LIMITS } from '../../core/limits.js';
+import { formatQuantity } from '../../core/quantity.js';
+import type { Feed, FeedItem } from '../../pipeline/feed.js';
+import { validate } from '../../profile/validate.js';
+import { chooseEntry } from '../entries.js';
+import { Hdf5File } from '../hdf5.js';
+import { A121_SETTINGS, A121FrameClock, type A121Timing, subsweepRanges } from './frames.js';
 
 const READ_BYTES = 2 ** 22;
 const MOST_FRAMES_A_READ = 4096;

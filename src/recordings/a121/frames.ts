@@ -1,8 +1,8 @@
 // What the Acconeer A121's frames mean, whether they come from a file or from the sensor.
 
-import type { Gap, GapCause } from '../core/events.js';
-import type { Settings } from '../profile/settings.js';
-import type { SampleBytes } from './feed.js';
+import type { Gap, GapCause } from '../../core/events.js';
+import type { SampleBytes } from '../../pipeline/feed.js';
+import type { Settings } from '../../profile/settings.js';
 
 /** The vendor reads a positive frequency of I + jQ as moving away. */
 export const A121_SETTINGS = { frequencyHz: 60.5e9, swapIq: true } as const satisfies Settings;

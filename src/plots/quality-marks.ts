@@ -1,6 +1,6 @@
 // How the bits of `quality` look, in the pictures and on the scope alike.
 import { rgb } from 'd3-color';
-import { QUALITY, type QualityName } from '../../core/quality.js';
+import { QUALITY, type QualityName } from '../core/quality.js';
 
 /** The gravest first. Magenta is in none of the palettes. */
 const LOOKS: Record<QualityName, readonly [label: string, colour: string]> = {

@@ -1,6 +1,6 @@
 import { bisectCenter, max } from 'd3-array';
-import { azimuthBin, bearingDeg, fold, radians } from '../../core/physics.js';
-import type { Dwell, Ray } from '../../core/signal.js';
+import { azimuthBin, bearingDeg, fold, radians } from '../core/physics.js';
+import type { Dwell, Ray } from '../core/signal.js';
 import { axes, rangeUnit } from './axes.js';
 import { colourBar, heatMap, type ValueAt } from './heat-map.js';
 import { LEGEND_WIDTH, type MarkedCell, qualityLayer, qualityPanel } from './quality-panel.js';

@@ -1,10 +1,10 @@
-import { InputError } from '../../core/errors.js';
-import { nyquistVelocity } from '../../core/physics.js';
-import type { DeviceConfig } from '../../profile/device.js';
-import type { Profile } from '../../profile/profile.js';
-import type { Settings } from '../../profile/settings.js';
-import { openSceneOrInput } from '../open-played.js';
-import type { SceneInput } from '../scene.js';
+import { InputError } from '../core/errors.js';
+import { nyquistVelocity } from '../core/physics.js';
+import type { DeviceConfig } from '../profile/device.js';
+import type { Profile } from '../profile/profile.js';
+import type { Settings } from '../profile/settings.js';
+import { openSceneOrInput } from '../simulate/open-played.js';
+import type { SceneInput } from '../simulate/scene.js';
 import { emulateA121 } from './a121.js';
 import { emulateDigitizer } from './digitizer.js';
 import type { Line, LineDevice } from './emulator.js';

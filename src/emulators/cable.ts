@@ -1,10 +1,10 @@
 import { PassThrough } from 'node:stream';
-import { toFloatIq } from '../../core/iq.js';
-import { powerRatio } from '../../core/physics.js';
-import { decodeIq, encodeIq } from '../../core/sample-format.js';
-import type { FeedItem } from '../../pipeline/feed.js';
-import { openBytes } from '../../sources/open.js';
-import { Random } from '../random.js';
+import { toFloatIq } from '../core/iq.js';
+import { powerRatio } from '../core/physics.js';
+import { decodeIq, encodeIq } from '../core/sample-format.js';
+import type { FeedItem } from '../pipeline/feed.js';
+import { Random } from '../simulate/random.js';
+import { openBytes } from '../sources/open.js';
 import { EmulatedHackrf } from './hackrf.js';
 import { Playback } from './playback.js';
 

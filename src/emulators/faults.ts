@@ -1,5 +1,5 @@
-import { InputError } from '../../core/errors.js';
-import { parseQuantity } from '../../core/quantity.js';
+import { InputError } from '../core/errors.js';
+import { parseQuantity } from '../core/quantity.js';
 
 export const FAULT_KINDS = [
   'skip',

@@ -1,6 +1,6 @@
-import { CHECKSUMS } from '../../devices/digitizer/checksum.js';
-import type { ConfigOf } from '../../profile/device.js';
-import { CHECKSUM_BYTES, FIELD_BYTES, type Framing, type HeaderField, hexBytes } from '../../profile/framing.js';
+import { CHECKSUMS } from '../devices/digitizer/checksum.js';
+import type { ConfigOf } from '../profile/device.js';
+import { CHECKSUM_BYTES, FIELD_BYTES, type Framing, type HeaderField, hexBytes } from '../profile/framing.js';
 import { type Line, type LineDevice, Streaming } from './emulator.js';
 import { damaged } from './faults.js';
 import type { Block, Playback, Wire } from './playback.js';

@@ -1,5 +1,5 @@
-import { meanPrt } from '../../core/physics.js';
-import type { Ray } from '../../core/signal.js';
+import { meanPrt } from '../core/physics.js';
+import type { Ray } from '../core/signal.js';
 
 // No more than a plot has pixels, so that drawing drops nothing.
 const MOST_COLUMNS = 860;

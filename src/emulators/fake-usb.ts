@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
-import { FaultError } from '../../core/errors.js';
-import { type Transfer, type UsbHandle, UsbStall } from '../../devices/transports/transport.js';
+import { FaultError } from '../core/errors.js';
+import { type Transfer, type UsbHandle, UsbStall } from '../devices/transports/transport.js';
 import type { UsbDevice, VendorRequest } from './usb-device.js';
 
 /** An emulated USB device as a driver sees it, with no operating system between them. */

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { existsSync, realpathSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
-import { causeOf, FaultError, InputError } from '../../core/errors.js';
-import type { Address } from '../../devices/address.js';
-import { SYSTEM_TRANSPORTS } from '../../devices/transports/system.js';
+import { causeOf, FaultError, InputError } from '../core/errors.js';
+import type { Address } from '../devices/address.js';
+import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
 import type { Emulation } from './catalogue.js';
 import type { LineDevice } from './emulator.js';
 

@@ -1,4 +1,4 @@
-import { ByteQueue } from '../../core/byte-queue.js';
+import { ByteQueue } from '../core/byte-queue.js';
 
 export type ReadOutcome = Uint8Array | 'stalled' | 'cancelled';
 

@@ -1,12 +1,12 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { ByteQueue } from '../../core/byte-queue.js';
-import { toFloatIq } from '../../core/iq.js';
-import { decodeIq, encodeIq, type SampleFormat } from '../../core/sample-format.js';
-import { bytesPerInstant } from '../../pipeline/decode.js';
-import type { SourceItem } from '../../pipeline/feed.js';
-import { samplesPerSecond } from '../../pipeline/sample-clock.js';
-import type { ResolvedSettings } from '../../profile/settings.js';
-import type { ByteSource } from '../../sources/byte-source.js';
+import { ByteQueue } from '../core/byte-queue.js';
+import { toFloatIq } from '../core/iq.js';
+import { decodeIq, encodeIq, type SampleFormat } from '../core/sample-format.js';
+import { bytesPerInstant } from '../pipeline/decode.js';
+import type { SourceItem } from '../pipeline/feed.js';
+import { samplesPerSecond } from '../pipeline/sample-clock.js';
+import type { ResolvedSettings } from '../profile/settings.js';
+import type { ByteSource } from '../sources/byte-source.js';
 import type { Fault, FaultKind } from './faults.js';
 
 export interface PlaybackOptions {
