@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import { embed } from './embed.js';
 
 /** These load native code or WebAssembly from beside themselves, and only when they are used. */
 const EXTERNAL = ['serialport', 'usb', 'h5wasm', '@resvg/resvg-wasm', '@jtarrio/webrtlsdr', 'tar-stream', 'ws'];
@@ -17,34 +18,52 @@ function writeLicences(metafile, path) {
   writeFileSync(path, texts.join(`\n${'-'.repeat(80)}\n`));
 }
 
+const FOR_NODE = {
+  bundle: true,
+  minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
+  metafile: true,
+};
+
+/** The thread that processes beside a capture, as one text that needs no file. */
+export async function bundleWorker() {
+  const { metafile, outputFiles } = await build({
+    ...FOR_NODE,
+    entryPoints: ['dist/capture/processing-worker.js'],
+    format: 'cjs',
+    banner: { js: "const threadModuleUrl = require('node:worker_threads').workerData.moduleUrl;" },
+    define: { 'import.meta.url': 'threadModuleUrl' },
+    write: false,
+  });
+  embed('worker', outputFiles[0].text);
+  writeLicences(metafile, 'dist/embedded/worker.LICENCES.txt');
+}
+
 /** Loading hundreds of small modules takes several times as long as starting Node, so the command is bundled. */
 export async function bundleCommandLine() {
   const { metafile } = await build({
-    entryPoints: ['dist/cli/main.js', 'dist/capture/processing-worker.js'],
-    entryNames: '[name]',
+    ...FOR_NODE,
+    entryPoints: ['dist/cli/main.js'],
     outdir: 'dist/bin',
-    bundle: true,
     splitting: true,
-    minifySyntax: true,
-    minifyWhitespace: true,
-    lineLimit: 200,
     format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    mainFields: ['module', 'main'],
-    alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
     external: EXTERNAL,
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
-    metafile: true,
   });
   writeLicences(metafile, 'dist/bin/LICENCES.txt');
 }
 
 /** Everything that the scope's page needs, so that it works offline. */
 export async function bundleScopePage() {
-  const { metafile } = await build({
+  const { metafile, outputFiles } = await build({
+    write: false,
     entryPoints: ['dist/scope/page/main.js', 'src/scope/page/style.css', 'src/scope/page/index.html'],
     entryNames: '[name]',
     outdir: 'dist/page',
@@ -54,5 +73,6 @@ export async function bundleScopePage() {
     format: 'esm',
     metafile: true,
   });
-  writeLicences(metafile, 'dist/page/LICENCES.txt');
+  embed('page', JSON.stringify(Object.fromEntries(outputFiles.map(({ path, text }) => [basename(path), text]))));
+  writeLicences(metafile, 'dist/embedded/page.LICENCES.txt');
 }

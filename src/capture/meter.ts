@@ -4,9 +4,10 @@ import { Levels } from '../core/levels.js';
 import { decibels } from '../core/physics.js';
 import { decodeIq, isFloatFormat } from '../core/sample-format.js';
 import { countClipped } from '../kernels/clipping.js';
+import { Engine } from '../kernels/wasm.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
-import type { SourceItem } from '../pipeline/feed.js';
 import { ItemClock } from '../pipeline/item-clock.js';
+import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 
 const LEVEL_SAMPLES = 4096;
@@ -23,6 +24,7 @@ export class Meter {
   /** Over the last whole second, or the time so far. */
   levelDb = Number.NaN;
   private readonly clock: ItemClock;
+  private readonly engine = new Engine();
   private levels = new Levels();
   private reading = { startMs: performance.now(), samples: 0, rate: Number.NaN };
 
@@ -58,7 +60,7 @@ export class Meter {
     const iq = decodeIq(item.bytes.subarray(0, count * bytesPerInstant(settings)), settings.format);
     this.samples += count;
     this.bytes += item.bytes.length;
-    if (!isFloatFormat(settings.format)) this.clippedSamples += countClipped(iq);
+    if (!isFloatFormat(settings.format)) this.clippedSamples += countClipped(this.engine, iq);
     this.levels.add(sliceIq(iq, 0, LEVEL_SAMPLES));
     this.levelDb = decibels(this.levels.sumPower / this.levels.valid);
   }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { rename, rm, writeFile } from 'node:fs/promises';
 import { InputError, unwritable } from '../core/errors.js';
 import { sigmfPaths } from '../outputs/sigmf-file.js';
-import type { SourceItem } from '../pipeline/feed.js';
+import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { ByteWriter } from '../recordings/byte-writer.js';
 import { type RecordingInfo, SigmfEncoder } from '../recordings/sigmf/encoder.js';

@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { causeOf, InputError } from '../core/errors.js';
 import { openOutputs } from '../outputs/open.js';
-import { runToOutputs } from '../outputs/run.js';
 import { summaryRows } from '../outputs/summary.js';
-import type { Feed, FeedItem } from '../pipeline/feed.js';
+import { runToOutputs } from '../pipeline/run.js';
 import type { Tally } from '../pipeline/tally.js';
-import { openBytes } from '../sources/open.js';
+import type { Feed, FeedItem } from '../profile/feed.js';
+import { ByteSource } from '../sources/byte-source.js';
 import type { FromWorker, ToWorker, WorkerSetup } from './side-processing.js';
 
 const setup: WorkerSetup = workerData;
@@ -38,8 +38,8 @@ const feed: Feed = {
   close: async () => {},
 };
 
-try {
-  const source = await openBytes(feed);
+async function run(): Promise<void> {
+  const source = new ByteSource(feed, { profile: {}, flags: {} });
   const tally = await runToOutputs(source, await openOutputs(setup.outputs, source), {
     onWarning: (message) => tell({ kind: 'warning', message }),
     onProgress(sofar: Tally) {
@@ -47,6 +47,8 @@ try {
     },
   });
   tell({ kind: 'done', summary: summaryRows(tally, source.settings) });
-} catch (error) {
-  tell({ kind: 'failed', message: `${causeOf(error)}.`, isInputError: error instanceof InputError });
 }
+
+run().catch((error) =>
+  tell({ kind: 'failed', message: `${causeOf(error)}.`, isInputError: error instanceof InputError }),
+);

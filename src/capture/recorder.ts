@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
+import type { SampleBytes } from '../core/feed.js';
 import { sigmfPaths } from '../outputs/sigmf-file.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
-import type { SampleBytes, SourceItem } from '../pipeline/feed.js';
 import { ItemClock } from '../pipeline/item-clock.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
+import type { SourceItem } from '../profile/feed.js';
 import type { ByteSource } from '../sources/byte-source.js';
 import { CapturePart } from './part.js';
 

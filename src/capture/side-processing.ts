@@ -1,10 +1,11 @@
 import { Worker } from 'node:worker_threads';
+import workerCode from '#embedded/worker';
 import { FaultError, InputError } from '../core/errors.js';
-import { packageFile } from '../core/package-files.js';
+import { moduleUrl } from '../core/package-files.js';
 import type { Row } from '../outputs/summary.js';
 import { BoundedQueue } from '../pipeline/bounded-queue.js';
-import type { Feed, SourceItem } from '../pipeline/feed.js';
 import { ItemClock } from '../pipeline/item-clock.js';
+import type { Feed, SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import type { ByteSource } from '../sources/byte-source.js';
 
@@ -12,6 +13,8 @@ export interface WorkerSetup {
   readonly feed: Pick<Feed, 'name' | 'description' | 'paths'>;
   readonly settings: ResolvedSettings;
   readonly outputs: readonly string[];
+  /** The worker's code is text, and has no place of its own from which to find packages. */
+  readonly moduleUrl: string;
 }
 
 /** The worker gets one of these for each "next" that it sends. No item means the end. */
@@ -40,8 +43,8 @@ export class SideProcessing {
   constructor({ feed, settings }: ByteSource, outputs: readonly string[], onWarning: (message: string) => void) {
     this.clock = new ItemClock(settings);
     const { name, description, paths } = feed;
-    const workerData: WorkerSetup = { feed: { name, description, paths }, settings, outputs };
-    const worker = new Worker(packageFile('dist/bin/processing-worker.js'), { workerData });
+    const workerData: WorkerSetup = { feed: { name, description, paths }, settings, outputs, moduleUrl: moduleUrl() };
+    const worker = new Worker(workerCode, { eval: true, execArgv: [], workerData });
     const items = this.queue.read();
 
     async function sendNext(): Promise<void> {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { counted } from '../core/quantity.js';
 import { OUTPUT_EXTENSIONS, openOutputs } from '../outputs/open.js';
-import { runToOutputs } from '../outputs/run.js';
 import { describeCounts, formatRows, summaryRows } from '../outputs/summary.js';
+import { runToOutputs } from '../pipeline/run.js';
 import type { Tally } from '../pipeline/tally.js';
 import { openRadar } from '../sources/open.js';
 import { catchInterrupts } from './interrupt.js';

@@ -47,3 +47,7 @@ export function unwritable(path: string, error: unknown): PulsepairError {
   const isUsage = ['ENOENT', 'ENOTDIR', 'EISDIR', 'EACCES', 'EROFS', 'EEXIST'].includes(errorCode(error) ?? '');
   return new (isUsage ? InputError : FaultError)(`Cannot write ${path}: ${causeOf(error)}.`, { cause: error });
 }
+
+/** What a value is, for a message: "Float64Array", "Object", "undefined". */
+export const typeNameOf = (value: unknown): string =>
+  value === null || value === undefined ? String(value) : (Object(value).constructor?.name ?? 'Object');

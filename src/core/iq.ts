@@ -42,3 +42,6 @@ export function joinIq(parts: readonly Iq[]): Iq {
 
 export const bytesOf = (array: ArrayBufferView): Buffer =>
   Buffer.from(array.buffer, array.byteOffset, array.byteLength);
+
+export const isIq = (value: unknown): value is Iq =>
+  value instanceof Int8Array || value instanceof Int16Array || value instanceof Float32Array;

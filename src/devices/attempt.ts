@@ -1,6 +1,7 @@
 import { causeOf } from '../core/errors.js';
 import type { GapCause } from '../core/events.js';
-import type { FeedItem, LinkHealth } from '../pipeline/feed.js';
+import type { LinkHealth } from '../core/feed.js';
+import type { FeedItem } from '../profile/feed.js';
 import { overlay, type UserSettings } from '../profile/resolve.js';
 import type { Address } from './address.js';
 import type { Connection, Session } from './driver.js';

@@ -1,6 +1,6 @@
 import type { GapCause } from '../core/events.js';
-import type { FeedItem, LinkHealth, PacketTap } from '../pipeline/feed.js';
-import type { OwnSettings } from '../profile/resolve.js';
+import type { LinkHealth, PacketTap } from '../core/feed.js';
+import type { FeedItem, OwnSettings } from '../profile/feed.js';
 import type { Settings } from '../profile/settings.js';
 import type { Address } from './address.js';
 import type { LinkListener, Transports } from './transports/transport.js';

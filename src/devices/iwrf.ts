@@ -1,6 +1,6 @@
 // An IWRF stream over TCP. The server only sends, and a client may join at any point.
 import { FaultError, InputError } from '../core/errors.js';
-import type { OwnSettings } from '../profile/resolve.js';
+import type { OwnSettings } from '../profile/feed.js';
 import { IwrfDecoder, MOST_WAITING_BYTES, Packets, radarIdOf } from '../recordings/iwrf/decoder.js';
 import { type Connection, endpointOf, listenerFor, type Session } from './driver.js';
 import type { LiveOptions } from './live-feed.js';

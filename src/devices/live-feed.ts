@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf, FaultError } from '../core/errors.js';
 import { warning } from '../core/events.js';
-import type { Feed, FeedItem, LinkHealth } from '../pipeline/feed.js';
+import type { LinkHealth } from '../core/feed.js';
+import type { Feed, FeedItem } from '../profile/feed.js';
 import { resolveSettings, type UserSettings } from '../profile/resolve.js';
 import type { Address } from './address.js';
 import { Attempt } from './attempt.js';

@@ -1,11 +1,11 @@
 import { ByteQueue } from '../core/byte-queue.js';
 import type { Gap } from '../core/events.js';
+import type { SampleBytes } from '../core/feed.js';
 import { BoundedQueue } from '../pipeline/bounded-queue.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
-import type { FeedItem, SampleBytes } from '../pipeline/feed.js';
 import { ItemClock } from '../pipeline/item-clock.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
-import type { OwnSettings } from '../profile/resolve.js';
+import type { FeedItem, OwnSettings } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 
 /** Joins what a device's connections emit into one stream: whole samples, on one time axis, in a bounded queue. */

@@ -1,6 +1,6 @@
 import { InputError } from '../core/errors.js';
-import type { Feed } from '../pipeline/feed.js';
 import { type DeviceConfig, type DeviceOverrides, type DriverName, deviceSchema } from '../profile/device.js';
+import type { Feed } from '../profile/feed.js';
 import { loadProfile, profileNames } from '../profile/profile.js';
 import { withoutUndefined } from '../profile/resolve.js';
 import { validate } from '../profile/validate.js';

@@ -2,7 +2,7 @@ import { PassThrough } from 'node:stream';
 import { toFloatIq } from '../core/iq.js';
 import { powerRatio } from '../core/physics.js';
 import { decodeIq, encodeIq } from '../core/sample-format.js';
-import type { FeedItem } from '../pipeline/feed.js';
+import type { FeedItem } from '../profile/feed.js';
 import { Random } from '../simulate/random.js';
 import { openBytes } from '../sources/open.js';
 import { EmulatedHackrf } from './hackrf.js';

@@ -4,7 +4,7 @@ import { powerRatio } from '../core/physics.js';
 import type { Dwell } from '../core/signal.js';
 import { excludeUnusableHits } from '../kernels/transfer.js';
 import type { Workspace } from '../kernels/workspace.js';
-import type { Detector } from './detector.js';
+import { type Detector, noteLender } from './detector.js';
 
 /** A hit spoiled in either channel is left out of both, so that ratios between the channels stay true. */
 function mergeChannels({ channels: [first, second] }: Workspace, isWeighted: boolean): void {
@@ -27,6 +27,7 @@ export function applyDetector(
   const unusableHits = stamps.unusable?.includes(1) ? range(hits).filter((hit) => stamps.unusable?.[hit] === 1) : [];
   const isWeighted = detector.weighted ?? false;
   const step = samples instanceof Float32Array ? 0 : 1 / fullScale(samples) / scale;
+  noteLender(workspace);
   workspace.isWeighted = false;
   workspace.hasFlags = true;
   channels.forEach(({ i, q, flags, weights }, channel) => {

@@ -1,5 +1,4 @@
-import { kernels } from '../kernels/wasm.js';
-import { addressesOf, type Detector, thresholdRatio } from './detector.js';
+import { addressesOf, type Detector, lenderOf, thresholdRatio } from './detector.js';
 
 export interface ConventionalOptions {
   /** The previous step in amplitude must be within this. */
@@ -12,5 +11,8 @@ export interface ConventionalOptions {
 export function conventional({ thr1Db, thr2Db }: ConventionalOptions = {}): Detector {
   const thr1 = thresholdRatio('thr1Db', thr1Db);
   const thr2 = thresholdRatio('thr2Db', thr2Db);
-  return { name: 'conventional', clean: (block) => kernels().conventional(...addressesOf(block), thr1, thr2) };
+  return {
+    name: 'conventional',
+    clean: (block) => lenderOf(block).kernels.conventional(...addressesOf(block), thr1, thr2),
+  };
 }

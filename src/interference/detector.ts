@@ -1,6 +1,7 @@
 import { InputError } from '../core/errors.js';
 import { powerRatio } from '../core/physics.js';
-import { type Address, kernels } from '../kernels/wasm.js';
+import type { Address } from '../kernels/wasm.js';
+import type { Workspace } from '../kernels/workspace.js';
 
 /**
  * One channel of a dwell, lent to a detector for the length of one call.
@@ -40,11 +41,22 @@ export interface Detector {
 
 export const noDetector = (): Detector => ({ name: 'none', clean() {} });
 
+/** A block is plain data, which a detector may pass on or copy. Its memory tells whose it is. */
+const lenders = new WeakMap<ArrayBufferLike, Workspace>();
+
+export function noteLender(workspace: Workspace): void {
+  lenders.set(workspace.kernels.memory.buffer, workspace);
+}
+
+/** The workspace that holds the block, and so the kernels that can reach it. */
+export function lenderOf({ i }: DwellBlock): Workspace {
+  const workspace = lenders.get(i.buffer);
+  if (workspace) return workspace;
+  throw new InputError('A built-in detector works only on the block it is lent. Use rejectInterference().');
+}
+
 /** Where a kernel finds the block's I, Q and flags. */
 export function addressesOf({ i, q, flags }: DwellBlock): [i: Address, q: Address, flags: Address] {
-  if (i.buffer !== kernels().memory.buffer) {
-    throw new InputError('A built-in detector works only on the block it is lent. Use rejectInterference().');
-  }
   return [i.byteOffset, q.byteOffset, flags.byteOffset];
 }
 

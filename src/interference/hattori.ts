@@ -1,6 +1,5 @@
 import { InputError } from '../core/errors.js';
-import { kernels } from '../kernels/wasm.js';
-import { addressesOf, type Detector, thresholdRatio } from './detector.js';
+import { addressesOf, type Detector, lenderOf, thresholdRatio } from './detector.js';
 
 export interface HattoriOptions {
   /** Interference begins at a hit this far above the input two hits back, */
@@ -32,6 +31,6 @@ export function hattori(options: HattoriOptions = {}): Detector {
   const { alpha = RUNNING_MEAN, beta = 0 } = options;
   return {
     name: 'hattori',
-    clean: (block) => kernels().hattori(...addressesOf(block), thr1, thr2, thr3, thr4, alpha, beta),
+    clean: (block) => lenderOf(block).kernels.hattori(...addressesOf(block), thr1, thr2, thr3, thr4, alpha, beta),
   };
 }

@@ -1,6 +1,4 @@
 import { type ClutterOptions, clutterTerms, MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
-import { kernels } from '../kernels/wasm.js';
-import { Workspace } from '../kernels/workspace.js';
 import type { Detector } from './detector.js';
 import { findBlanks, ruleOutBlanks, suspectsBlanks } from './robust/blanks.js';
 import { Channel } from './robust/channel.js';
@@ -21,19 +19,19 @@ function leaveOutBlanks(channel: Channel): boolean {
   const blanks = findBlanks(channel);
   if (blanks.length === 0) return false;
   ruleOutBlanks(channel, blanks);
-  kernels().compareBlocks();
+  channel.kernels.compareBlocks();
   return true;
 }
 
 /** Returns whether a filter is set and there was clutter. Then the cells now show what the filter will uncover. */
 function surveyUnderClutter(channel: Channel, options: ClutterOptions): boolean {
   const { hits } = channel.block;
-  const { lookUnderClutter, surveyCells, compareBlocks } = kernels();
+  const { lookUnderClutter, surveyCells, compareBlocks } = channel.kernels;
   // What a fit misses is alike in many gates, as packets are. So it has terms to spare, and its ends are not believed.
   const terms = Math.min(MOST_CLUTTER_ORDER + 1, Math.floor(hits / 3), 5 + Math.floor(hits / 10));
   const isFiltered = (options.clutter ?? 'none') !== 'none';
   if (!isFiltered || channel.blocks < 2 || hits < 12) return false;
-  if (!lookUnderClutter(Workspace.inUse().basis.byteOffset, terms)) return false;
+  if (!lookUnderClutter(channel.basis, terms)) return false;
   surveyCells();
   channel.copyCells(1, 0);
   channel.copyCells(hits - 2, hits - 1);
@@ -51,8 +49,8 @@ export function robust(options: ClutterOptions = {}): Detector {
     name: 'robust',
     weighted: true,
     clean(block) {
-      const { surveyCells, measureOversampling, compareBlocks, judgeAlone, judgeInCompany } = kernels();
       const channel = new Channel(block);
+      const { surveyCells, measureOversampling, compareBlocks, judgeAlone, judgeInCompany } = channel.kernels;
       surveyCells();
       measureOversampling();
       ruleOutBlanks(channel, block.unusableHits);
@@ -66,7 +64,7 @@ export function robust(options: ClutterOptions = {}): Detector {
       const hasPackets = hasBlanks || isUncovered ? isBusy(channel) : seemsBusy;
       if (hasPackets) ruleOutPackets(channel);
 
-      const settings = [Workspace.inUse().basis.byteOffset, clutterTerms(options, block.hits), stillShare] as const;
+      const settings = [channel.basis, clutterTerms(options, block.hits), stillShare] as const;
       judgeAlone(...settings, hasBlanks || hasPackets);
       if (!isPolled && suspectsBlanks(channel) && leaveOutBlanks(channel)) judgeAlone(...settings, true);
       judgeInCompany();

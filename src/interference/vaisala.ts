@@ -1,6 +1,5 @@
 import { InputError } from '../core/errors.js';
-import { kernels } from '../kernels/wasm.js';
-import { addressesOf, type Detector, thresholdRatio } from './detector.js';
+import { addressesOf, type Detector, lenderOf, thresholdRatio } from './detector.js';
 
 export interface VaisalaOptions {
   /** The two previous hits must be within this of each other. */
@@ -18,7 +17,7 @@ export function vaisala(algorithm: 1 | 2 | 3, { c1Db, c2Db }: VaisalaOptions = {
     name: `vaisala${algorithm}`,
     clean(block) {
       const noiseFloor = algorithm === 1 ? 0 : block.noisePower() || 0;
-      kernels().vaisala(...addressesOf(block), algorithm, c1, c2, noiseFloor);
+      lenderOf(block).kernels.vaisala(...addressesOf(block), algorithm, c1, c2, noiseFloor);
     },
   };
 }

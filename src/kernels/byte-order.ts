@@ -1,10 +1,10 @@
 import { bytesOf } from '../core/iq.js';
-import { kernels, STAGING, stagingBytes } from './wasm.js';
+import { type Engine, STAGING } from './wasm.js';
 
-/** One value a gate as big-endian floats, with `missing` for NaN. The result must be copied before any other kernel runs. */
-export function bigEndianFloats(values: Float32Array, missing: number): Uint8Array {
-  const staging = stagingBytes();
+/** One value a gate as big-endian floats, with `missing` for NaN. The result must be copied before the engine is used again. */
+export function bigEndianFloats(engine: Engine, values: Float32Array, missing: number): Uint8Array {
+  const { staging } = engine;
   staging.set(bytesOf(values));
-  kernels().toBigEndian(STAGING, values.byteLength, missing);
+  engine.kernels.toBigEndian(STAGING, values.byteLength, missing);
   return staging.subarray(0, values.byteLength);
 }

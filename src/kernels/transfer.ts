@@ -1,10 +1,8 @@
-// Moves a dwell into the workspace, and its cleaned form out again.
-import { InputError } from '../core/errors.js';
 import { bytesOf, fullScale, type Iq, toFloatIq } from '../core/iq.js';
 import type { CleanedDwell, Dwell } from '../core/signal.js';
 import { markStagedClipping } from './clipping.js';
-import { kernels, STAGING, STAGING_PIECE_BYTES, stagingBytes } from './wasm.js';
-import { type Planes, Workspace } from './workspace.js';
+import { STAGING, STAGING_PIECE_BYTES } from './wasm.js';
+import type { Planes, Shape, Workspace } from './workspace.js';
 
 const PROBES = 31;
 /** What the decode kernels multiply integers by. */
@@ -29,17 +27,17 @@ function typicalSize(iq: Float32Array): number {
 
 function decodeChannel(workspace: Workspace, iq: Iq, { i, q }: Planes): void {
   const { hits, gates, stride } = workspace;
-  const { decodeInt8, decodeInt16, decodeFloat32, blankInvalidGates } = kernels();
+  const { decodeInt8, decodeInt16, decodeFloat32, blankInvalidGates } = workspace.kernels;
   const decode = iq instanceof Int8Array ? decodeInt8 : iq instanceof Int16Array ? decodeInt16 : decodeFloat32;
   const bytes = bytesOf(iq);
-  const staging = stagingBytes();
+  const { staging } = workspace.engine;
   const hitBytes = 2 * gates * iq.BYTES_PER_ELEMENT;
   const hitsPerPiece = Math.ceil(STAGING_PIECE_BYTES / hitBytes);
   for (let hit = 0; hit < hits; hit += hitsPerPiece) {
     const rows = Math.min(hitsPerPiece, hits - hit);
     staging.set(bytes.subarray(hit * hitBytes, (hit + rows) * hitBytes));
     decode(STAGING, rows, i.byteOffset + 4 * hit * stride, q.byteOffset + 4 * hit * stride, 1 / workspace.scale);
-    if (!(iq instanceof Float32Array)) markStagedClipping(iq, rows * hitBytes, workspace.quality);
+    if (!(iq instanceof Float32Array)) markStagedClipping(workspace.engine, iq, rows * hitBytes, workspace.quality);
   }
   if (iq instanceof Float32Array) workspace.invalidSamples += blankInvalidGates(i.byteOffset, q.byteOffset);
 }
@@ -67,15 +65,18 @@ export function excludeUnusableHits(workspace: Workspace, { stamps }: Dwell): vo
   });
 }
 
-export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
-  const { hits, gates, channels } = dwell;
-  if (channels.some((iq) => iq.length !== 2 * hits * gates || iq.constructor !== channels[0].constructor)) {
-    throw new InputError(
-      `Each channel of ${hits} hits and ${gates} gates must hold ${2 * hits * gates} values of one type.`,
-    );
-  }
-  const { prtSeconds, longPrtSeconds } = dwell.radar;
-  const workspace = Workspace.for(hits, gates, channels.length, longPrtSeconds ? longPrtSeconds / prtSeconds : 1);
+export function shapeOf({ hits, gates, channels, radar: { prtSeconds, longPrtSeconds } }: Dwell): Shape {
+  return {
+    hits,
+    gates,
+    channelCount: channels.length,
+    intervalRatio: longPrtSeconds ? longPrtSeconds / prtSeconds : 1,
+  };
+}
+
+/** The workspace must have the dwell's shape. */
+export function loadDwell(workspace: Workspace, dwell: Dwell | CleanedDwell): void {
+  const { gates, channels } = dwell;
   workspace.scale =
     channels[0] instanceof Float32Array ? typicalSize(channels[0]) : 1 / (INTEGER_GAIN * fullScale(channels[0]));
   workspace.invalidSamples = 0;
@@ -98,7 +99,6 @@ export function loadDwell(dwell: Dwell | CleanedDwell): Workspace {
       if (dwell.weights) first.weights.set(dwell.weights.subarray(packed, packed + gates), padded);
     });
   }
-  return workspace;
 }
 
 /** The dwell with its flagged samples replaced from the workspace. Unless a carrier was cancelled, the others are exactly the input's. */

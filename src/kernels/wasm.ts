@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { packageFile } from '../core/package-files.js';
+import kernelsBase64 from '#embedded/kernels';
 import type { Address } from './signatures/address.js';
 import type { InterferenceKernels } from './signatures/interference.js';
 import type { MomentKernels } from './signatures/moments.js';
@@ -21,30 +20,35 @@ export const STAGING_PIECE_BYTES = 65_536;
 /** Room for the longest row of floats and the vector that overhangs it. */
 export const STAGING_END: Address = STAGING + 9 * PAGE_BYTES;
 
-let loaded: Kernels | undefined;
+/** Compiled code holds no state, so every engine shares it. */
+let compiled: WebAssembly.Module | undefined;
 
-export function kernels(): Kernels {
-  if (!loaded) {
-    const module = new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
-    loaded = new WebAssembly.Instance(module).exports as unknown as Kernels;
-    if (loaded.memory.buffer.byteLength > STAGING)
-      throw new Error("The kernels' own data reach into the staging area.");
-    reserveMemory(STAGING_END);
+/** One instance of the kernels, with a memory that is its owner's alone. It is made when it is first used. */
+export class Engine {
+  private instance: Kernels | undefined;
+  private stagingView = new Uint8Array();
+
+  get kernels(): Kernels {
+    if (!this.instance) {
+      compiled ??= new WebAssembly.Module(Buffer.from(kernelsBase64, 'base64'));
+      this.instance = new WebAssembly.Instance(compiled).exports as unknown as Kernels;
+      if (this.instance.memory.buffer.byteLength > STAGING)
+        throw new Error("The kernels' own data reach into the staging area.");
+    }
+    return this.instance;
   }
-  return loaded;
-}
 
-/** Growing the memory invalidates every view of it. */
-export function reserveMemory(bytes: number): ArrayBuffer {
-  const { memory } = kernels();
-  const shortfall = bytes - memory.buffer.byteLength;
-  if (shortfall > 0) memory.grow(Math.ceil(shortfall / PAGE_BYTES));
-  return memory.buffer;
-}
+  get staging(): Uint8Array {
+    if (this.stagingView.length === 0)
+      this.stagingView = new Uint8Array(this.reserve(STAGING_END), STAGING, STAGING_END - STAGING);
+    return this.stagingView;
+  }
 
-let staging = new Uint8Array();
-
-export function stagingBytes(): Uint8Array {
-  if (staging.length === 0) staging = new Uint8Array(kernels().memory.buffer, STAGING, STAGING_END - STAGING);
-  return staging;
+  /** Growing the memory invalidates every view of it. */
+  reserve(bytes: number): ArrayBuffer {
+    const { memory } = this.kernels;
+    const shortfall = bytes - memory.buffer.byteLength;
+    if (shortfall > 0) memory.grow(Math.ceil(shortfall / PAGE_BYTES));
+    return memory.buffer;
+  }
 }

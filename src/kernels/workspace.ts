@@ -1,7 +1,7 @@
 import { MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { checkDwellSize } from '../core/limits.js';
 import { orthonormalPolynomials, pulseTimes } from './polynomials.js';
-import { type Address, kernels, reserveMemory, STAGING_END } from './wasm.js';
+import { type Address, type Engine, type Kernels, STAGING_END } from './wasm.js';
 
 /** One channel of a dwell. Sample (hit, gate) is at hit·stride + gate in every array. */
 export interface Planes {
@@ -19,9 +19,27 @@ const MOST_POLYNOMIAL_TERMS = MOST_CLUTTER_ORDER + 1;
 
 const CACHE_LINE_BYTES = 64;
 
-/** Ample for the adaptive clutter filter. Pages that it does not touch cost nothing. */
-const CLUTTER_TABLE_FLOATS = 2 ** 20;
-const CLUTTER_FLOATS_PER_HIT = 160;
+export interface Shape {
+  readonly hits: number;
+  readonly gates: number;
+  readonly channelCount: number;
+  /** The long interval over the short one, which comes first; 1 for a uniform PRT. */
+  readonly intervalRatio: number;
+}
+
+/** The floats of working memory that each step has to itself. Pages that it does not touch cost nothing. */
+const SCRATCH_FLOATS = {
+  robust: (_: Shape, kernels: Kernels) => Math.ceil(kernels.robustScratchBytes() / 4),
+  /** The adaptive clutter filter's tables, which last from dwell to dwell, and its series. */
+  adaptive: ({ hits, channelCount }: Shape) => 2 ** 20 + 160 * hits * channelCount,
+  /** What the regression filter takes from each lag. */
+  notch: ({ hits }: Shape) => 5 * hits,
+};
+
+type ScratchName = keyof typeof SCRATCH_FLOATS;
+
+/** A cache line is left between arrays, so that equal offsets in them fall in different cache sets. */
+const spaceFor = (bytes: number): number => CACHE_LINE_BYTES * (Math.ceil(bytes / CACHE_LINE_BYTES) + 1);
 
 /**
  * Floats from one hit to the next: the gates, and spare zeros for kernels that read past them. Kernels walk down
@@ -31,11 +49,20 @@ function strideFor(gates: number): number {
   return gates <= 4 ? 8 : 16 * (Math.ceil((gates + 4) / 16) | 1);
 }
 
-/** The one dwell being worked on, in the kernels' memory. Its arrays are reused, so none may reach a subscriber. */
+/**
+ * The dwell being worked on, in an engine's memory. Its arrays are reused, so none may reach a subscriber. Laying out
+ * another workspace on the engine ends this one.
+ */
 export class Workspace {
+  readonly kernels: Kernels;
+  readonly hits: number;
+  readonly gates: number;
+  readonly intervalRatio: number;
   readonly stride: number;
   readonly channels: readonly Planes[];
   readonly lags: readonly LagRows[];
+  /** For sums over the channels, and for a stagger's long interval. */
+  readonly combinedLags: LagRows;
   /** With two channels, the mean of v·conj h. */
   readonly across: Record<'real' | 'imaginary', Float32Array>;
   /** Five rows, a stride apart, in the order of `MomentRows`. */
@@ -45,10 +72,7 @@ export class Workspace {
   readonly quality: Uint8Array;
   /** Orthonormal polynomials along the hits, lowest order first. */
   readonly basis: Float32Array;
-  /** Working memory for `robust`. */
-  readonly scratch: Address;
-  /** The adaptive clutter filter's tables and working memory, which last from dwell to dwell. */
-  readonly clutterMemory: Float32Array;
+  readonly scratch: Readonly<Record<ScratchName, Float32Array>>;
   /** Multiplies a value in the planes to give a fraction of full scale. */
   scale = 1;
   invalidSamples = 0;
@@ -61,63 +85,51 @@ export class Workspace {
   /** Whether samples that have no flag may differ from the input's. */
   isRewritten = false;
 
-  private static current: Workspace | undefined;
   private end: Address = STAGING_END;
   private readonly remembered = new Map<string, unknown>();
 
-  /** The workspace that a detector's block belongs to. */
-  static inUse(): Workspace {
-    return Workspace.current as Workspace;
-  }
-
-  static for(hits: number, gates: number, channelCount: number, intervalRatio: number): Workspace {
-    const { current } = Workspace;
-    const hasShape = current?.hits === hits && current.gates === gates && current.channels.length === channelCount;
-    if (hasShape && current.intervalRatio === intervalRatio) return current;
-    checkDwellSize(hits, gates);
-    Workspace.current = new Workspace(hits, gates, channelCount, intervalRatio);
-    return Workspace.current;
-  }
-
-  private constructor(
-    readonly hits: number,
-    readonly gates: number,
-    channelCount: number,
-    /** The long interval over the short one, which comes first; 1 for a uniform PRT. */
-    readonly intervalRatio: number,
+  constructor(
+    readonly engine: Engine,
+    shape: Shape,
   ) {
+    const { hits, gates, channelCount, intervalRatio } = shape;
+    checkDwellSize(hits, gates);
+    [this.kernels, this.hits, this.gates, this.intervalRatio] = [engine.kernels, hits, gates, intervalRatio];
     this.stride = strideFor(gates);
+    this.kernels.setShape(hits, gates, this.stride, intervalRatio);
     const samples = hits * this.stride;
     const rows = 9 * (channelCount + 1) + 9;
     const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
-    const bytes = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
-    kernels().setShape(hits, gates, this.stride, intervalRatio);
-    this.scratch = CACHE_LINE_BYTES * Math.ceil(bytes / CACHE_LINE_BYTES);
-    const scratchEnd = this.scratch + CACHE_LINE_BYTES * Math.ceil(kernels().robustScratchBytes() / CACHE_LINE_BYTES);
-    const clutterFloats = CLUTTER_TABLE_FLOATS + CLUTTER_FLOATS_PER_HIT * hits * channelCount;
-    const memory = reserveMemory(scratchEnd + 4 * clutterFloats);
-    new Uint8Array(memory).fill(0, STAGING_END, bytes);
-    this.clutterMemory = new Float32Array(memory, scratchEnd, clutterFloats);
+    const arraysEnd = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
+    const scratchSizes = Object.entries(SCRATCH_FLOATS).map(
+      ([name, sizeOf]) => [name, sizeOf(shape, this.kernels)] as const,
+    );
+    const memory = engine.reserve(scratchSizes.reduce((end, [, count]) => end + spaceFor(4 * count), arraysEnd));
+    new Uint8Array(memory).fill(0, STAGING_END, arraysEnd);
 
     this.channels = Array.from({ length: channelCount }, () => ({
       i: this.floats(samples),
       q: this.floats(samples),
-      flags: new Uint8Array(kernels().memory.buffer, this.allocate(samples), samples),
+      flags: new Uint8Array(this.kernels.memory.buffer, this.allocate(samples), samples),
       weights: this.floats(samples),
     }));
-    // One set for each channel, and one for combinations of them.
-    this.lags = Array.from({ length: channelCount + 1 }, () => {
-      const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary] = this.rows(9);
-      return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary };
-    });
+    this.lags = this.channels.map(() => this.lagRows());
+    this.combinedLags = this.lagRows();
     const [real, imaginary] = this.rows(2);
     this.across = { real, imaginary };
     this.moments = this.floats(5 * this.stride);
     [this.flagCounts] = this.rows(1);
-    this.quality = new Uint8Array(kernels().memory.buffer, this.allocate(this.stride), gates);
+    this.quality = new Uint8Array(this.kernels.memory.buffer, this.allocate(this.stride), gates);
     this.basis = this.floats(MOST_POLYNOMIAL_TERMS * hits);
     const times = pulseTimes(hits, intervalRatio);
     this.basis.set(orthonormalPolynomials(times, Math.min(hits, MOST_POLYNOMIAL_TERMS)).flat());
+    const scratch = scratchSizes.map(([name, count]) => [name, this.floats(count)]);
+    this.scratch = Object.fromEntries(scratch);
+  }
+
+  hasShape({ hits, gates, channelCount, intervalRatio }: Shape): boolean {
+    const isSameSize = hits === this.hits && gates === this.gates && channelCount === this.channels.length;
+    return isSameSize && intervalRatio === this.intervalRatio;
   }
 
   /** The address that kernels take for the weights: 0 where every sample counts in full. */
@@ -131,15 +143,19 @@ export class Workspace {
     return this.remembered.get(name) as Value;
   }
 
-  /** Leaves a cache line between arrays, so that equal offsets in them fall in different cache sets. */
   private allocate(bytes: number): Address {
     const address = this.end;
-    this.end += CACHE_LINE_BYTES * (Math.ceil(bytes / CACHE_LINE_BYTES) + 1);
+    this.end += spaceFor(bytes);
     return address;
   }
 
   private floats(count: number): Float32Array {
-    return new Float32Array(kernels().memory.buffer, this.allocate(4 * count), count);
+    return new Float32Array(this.kernels.memory.buffer, this.allocate(4 * count), count);
+  }
+
+  private lagRows(): LagRows {
+    const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary] = this.rows(9);
+    return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary };
   }
 
   private rows(count: number): Float32Array[] {

@@ -1,6 +1,5 @@
 import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
 import { QUALITY } from '../core/quality.js';
-import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 
 /** What a filter does to white noise: the share of its power that is left, and the R1/R0 that it gains. */
@@ -24,8 +23,8 @@ export function filterClutter(workspace: Workspace, options: ClutterOptions): No
   const terms = clutterTerms(options, workspace.hits);
   if (terms === 0) return UNFILTERED;
   for (const { i, q } of workspace.channels) {
-    kernels().removePolynomial(i.byteOffset, workspace.basis.byteOffset, terms);
-    kernels().removePolynomial(q.byteOffset, workspace.basis.byteOffset, terms);
+    workspace.kernels.removePolynomial(i.byteOffset, workspace.basis.byteOffset, terms);
+    workspace.kernels.removePolynomial(q.byteOffset, workspace.basis.byteOffset, terms);
   }
   for (let gate = 0; gate < workspace.gates; gate++) workspace.quality[gate] |= QUALITY.clutter;
   return noiseResponse(workspace, terms);

@@ -14,7 +14,7 @@ export function combineChannels(
   [h, v]: readonly ChannelLags[],
   ofH: MomentRows,
 ): MomentRows {
-  const sum = workspace.lags[2];
+  const sum = workspace.combinedLags;
   for (const name of ['r0', 'r1Real', 'r1Imaginary'] as const) {
     for (let gate = 0; gate < workspace.gates; gate++) sum[name][gate] = h.lags[name][gate] + v.lags[name][gate];
   }

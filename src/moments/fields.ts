@@ -1,6 +1,5 @@
 import { decibels, nyquistVelocity } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
-import { kernels } from '../kernels/wasm.js';
 import type { LagRows, MomentRows, Workspace } from '../kernels/workspace.js';
 import { refineWidths } from './hybrid-width.js';
 
@@ -21,7 +20,7 @@ export function momentsOf(
 ): MomentRows {
   const { moments, gates, stride, scale, intervalRatio } = workspace;
   const nyquistMps = nyquistVelocity(radar.frequencyHz, intervalSeconds);
-  kernels().moments(
+  workspace.kernels.moments(
     lags.r0.byteOffset,
     moments.byteOffset,
     noise,

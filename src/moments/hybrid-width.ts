@@ -1,4 +1,3 @@
-import { kernels } from '../kernels/wasm.js';
 import type { LagRows, Workspace } from '../kernels/workspace.js';
 
 /**
@@ -29,5 +28,5 @@ export function refineWidths(workspace: Workspace, lags: LagRows, noise: number,
   if (!limits) return;
   const [, wideAbove, narrowBelow] = limits;
   const widths = workspace.moments.subarray(3 * workspace.stride);
-  kernels().hybridWidth(lags.r0.byteOffset, widths.byteOffset, noise, nyquistMps, wideAbove, narrowBelow);
+  workspace.kernels.hybridWidth(lags.r0.byteOffset, widths.byteOffset, noise, nyquistMps, wideAbove, narrowBelow);
 }

@@ -1,4 +1,3 @@
-import { kernels } from '../kernels/wasm.js';
 import type { LagRows, Planes, Workspace } from '../kernels/workspace.js';
 
 /** Which pairs of hits to take: n and n + lag, for n = first, first + every, … */
@@ -17,7 +16,7 @@ export function correlate(
   real: Float32Array,
   imaginary: Float32Array,
 ): void {
-  kernels().correlate(
+  workspace.kernels.correlate(
     early.i.byteOffset,
     early.q.byteOffset,
     late.i.byteOffset,
@@ -41,8 +40,8 @@ export function measureLags(workspace: Workspace, channel: number): LagRows {
   const lags = workspace.lags[channel];
   const [i, q] = [planes.i.byteOffset, planes.q.byteOffset];
   const rows = [lags.r0.byteOffset, lags.r1Real.byteOffset, lags.r1Imaginary.byteOffset] as const;
-  if (workspace.isWeighted) kernels().weightedPulsePair(i, q, workspace.weightsAddress, ...rows);
-  else kernels().pulsePair(i, q, ...rows);
+  if (workspace.isWeighted) workspace.kernels.weightedPulsePair(i, q, workspace.weightsAddress, ...rows);
+  else workspace.kernels.pulsePair(i, q, ...rows);
   if (workspace.intervalRatio !== 1) correlate(workspace, planes, planes, SHORT_PAIRS, lags.r1Real, lags.r1Imaginary);
   return lags;
 }
@@ -55,7 +54,7 @@ function useSamePairs(workspace: Workspace, channel: number, lag: 1 | 2 | 3, eno
   if (!workspace.isAssessed || !workspace.isWeighted) return;
   const { i, q } = workspace.channels[channel];
   const lags = workspace.lags[channel];
-  kernels().scaleToSamePairs(
+  workspace.kernels.scaleToSamePairs(
     i.byteOffset,
     q.byteOffset,
     workspace.weightsAddress,
@@ -75,7 +74,7 @@ function useSamePairs(workspace: Workspace, channel: number, lag: 1 | 2 | 3, eno
 export function completeLags(workspace: Workspace, channel: number, lastLag: 2 | 3, noisePower = Number.NaN): void {
   const planes = workspace.channels[channel];
   const { r0, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary } = workspace.lags[channel];
-  kernels().secondLag(
+  workspace.kernels.secondLag(
     planes.i.byteOffset,
     planes.q.byteOffset,
     workspace.weightsAddress,

@@ -1,5 +1,3 @@
-import { bytesOf } from '../core/iq.js';
-import { kernels, STAGING, stagingBytes } from '../kernels/wasm.js';
 import type { LagRows, Workspace } from '../kernels/workspace.js';
 
 /** Σ a(k + m)·b(k) */
@@ -41,6 +39,7 @@ function lossesOf({ hits, basis }: Workspace, terms: number): Float32Array {
 
 /** Corrects the phase of R1, and so the velocity, for the rain that a polynomial filter of `terms` has removed. */
 export function undoNotch(workspace: Workspace, lags: LagRows, terms: number): void {
-  stagingBytes().set(bytesOf(workspace.remember(`losses ${terms}`, () => lossesOf(workspace, terms))));
-  kernels().undoNotch(lags.r0.byteOffset, STAGING);
+  const losses = workspace.scratch.notch;
+  losses.set(workspace.remember(`losses ${terms}`, () => lossesOf(workspace, terms)));
+  workspace.kernels.undoNotch(lags.r0.byteOffset, losses.byteOffset);
 }

@@ -2,7 +2,6 @@ import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
 import { decibels, fold, meanAngleDeg, unambiguousVelocity } from '../core/physics.js';
 import type { Dwell, Radar, Ray } from '../core/signal.js';
 import { isHybridWidth, type WidthOptions } from '../core/width-options.js';
-import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { notchClutter, restoreNotched } from './adaptive/index.js';
 import { bridgeMissingPairs } from './bridge.js';
@@ -70,7 +69,7 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
   const filter = filterClutter(workspace, options);
   const channels = measureChannels(workspace, radar, options, filter);
   const { flagCounts, quality } = workspace;
-  kernels().countFlags(workspace.channels[0].flags.byteOffset, flagCounts.byteOffset, quality.byteOffset);
+  workspace.kernels.countFlags(workspace.channels[0].flags.byteOffset, flagCounts.byteOffset, quality.byteOffset);
   const carrier = workspace.isAssessed
     ? markUntrusted(workspace, options.clutter === 'adaptive' || options.clutter === 'regression')
     : undefined;

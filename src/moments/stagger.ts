@@ -5,7 +5,7 @@ import { momentsOf } from './fields.js';
 
 /** The velocity from the pairs that are the long interval apart, over all channels. */
 function longIntervalVelocity(workspace: Workspace, radar: Radar, longPrtSeconds: number): Float32Array {
-  const lags = workspace.lags[workspace.channels.length];
+  const lags = workspace.combinedLags;
   lags.r0.set(workspace.lags[0].r0);
   workspace.channels.forEach((_, channel) => {
     const { longReal, longImaginary } = workspace.lags[channel];

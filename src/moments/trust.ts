@@ -4,7 +4,6 @@ import { powerRatio } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
 import type { Carrier } from '../core/signal.js';
 import { findCarrier } from '../interference/carriers/carriers.js';
-import { kernels } from '../kernels/wasm.js';
 import type { Workspace } from '../kernels/workspace.js';
 
 /** A carrier with this share of a gate's power adds 0.5 dB, and can turn R1 by a twentieth of the Nyquist velocity. */
@@ -40,7 +39,7 @@ function markThinFilteredGates({ hits, flagCounts, quality }: Workspace): void {
 export function markUntrusted(workspace: Workspace, isFiltered: boolean): Carrier | undefined {
   const { weightsAddress, lags, quality } = workspace;
   if (weightsAddress)
-    kernels().markThinGates(weightsAddress, lags[0].r0.byteOffset, quality.byteOffset, QUALITY.interference);
+    workspace.kernels.markThinGates(weightsAddress, lags[0].r0.byteOffset, quality.byteOffset, QUALITY.interference);
   if (isFiltered) markThinFilteredGates(workspace);
   return markCarriers(workspace, isFiltered);
 }

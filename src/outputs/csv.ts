@@ -1,6 +1,6 @@
 import type { Ray } from '../core/signal.js';
+import type { RunInfo } from '../pipeline/output.js';
 import { ANGLE_DECIMALS, FIELDS, type Field, fieldsOf, hasAngles, RANGE_DECIMALS, TIME_DECIMALS } from './fields.js';
-import type { RunInfo } from './output.js';
 import { TextBuffer } from './text-buffer.js';
 
 const trimmed = (value: number, decimals: number): string =>

@@ -1,10 +1,10 @@
 import { bytesOf, type Iq, toFloatIq } from '../core/iq.js';
 import { interleaveChannels, type SampleFormat } from '../core/sample-format.js';
 import type { Dwell } from '../core/signal.js';
+import type { Output, RunInfo } from '../pipeline/output.js';
 import { settingsOf } from '../profile/radar.js';
 import { withoutUndefined } from '../profile/resolve.js';
 import type { ResolvedSettings } from '../profile/settings.js';
-import type { Output, RunInfo } from './output.js';
 import { SigmfFile } from './sigmf-file.js';
 
 const formatOf = (iq: Iq): SampleFormat =>

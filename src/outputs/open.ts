@@ -1,11 +1,11 @@
 import { extname } from 'node:path';
 import { InputError } from '../core/errors.js';
 import type { Ray } from '../core/signal.js';
+import { abandonAll, type Output, type RunInfo } from '../pipeline/output.js';
 import { DATA, META, stemOf } from '../recordings/sigmf/metadata.js';
 import { csvEncoder } from './csv.js';
 import { openCleanedIq } from './dwell-recording.js';
 import { jsonLinesEncoder } from './json-lines.js';
-import type { Output, RunInfo } from './output.js';
 import { checkOutputPaths, OutputFile } from './output-file.js';
 import { sigmfPaths } from './sigmf-file.js';
 import { StandardOutput } from './standard-output.js';
@@ -50,10 +50,6 @@ function openerOf(path: string): (path: string, run: RunInfo) => Promise<Output>
       `Cannot tell what to write to ${path}. End its name with one of ${OUTPUT_EXTENSIONS.join(', ')}.`,
     );
   return opener;
-}
-
-export async function abandonAll(outputs: readonly Output[]): Promise<void> {
-  await Promise.allSettled(outputs.map((output) => output.abandon?.()));
 }
 
 /** Opens each path by its extension, and "-" as CSV on standard output. */

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
-import { rayOf } from '../pipeline/process.js';
+import type { Output, RunInfo } from '../pipeline/output.js';
+import { Processor } from '../pipeline/processor.js';
 import { planFigure, SweepPlan, turnOf } from '../plots/plan.js';
 import { renderPng } from '../plots/png.js';
 import { rangeTimeFigure } from '../plots/range-time.js';
 import { RayHistory } from '../plots/ray-history.js';
-import type { Output, RunInfo } from './output.js';
 import { OutputFile } from './output-file.js';
 
 /** A plan view where the antenna scans, and otherwise power, velocity, flags and quality against range and time. */
@@ -12,11 +12,13 @@ export async function openPicture(path: string, { feed, settings }: RunInfo): Pr
   const file = await OutputFile.create(path);
   const history = new RayHistory();
   const plan = new SweepPlan();
+  const processor = new Processor();
   return {
     write({ dwell, ray }) {
       history.add(ray);
       const turnDeg = turnOf(dwell);
-      if (turnDeg > 0 && ray.rangeMetres[1] > ray.rangeMetres[0]) plan.add(rayOf(dwell, settings), ray, turnDeg);
+      if (turnDeg > 0 && ray.rangeMetres[1] > ray.rangeMetres[0])
+        plan.add(processor.measure(dwell, settings), ray, turnDeg);
     },
     async finish(isComplete) {
       const title = `${basename(feed.name)}: detector ${settings.detector}, clutter ${settings.clutter}`;

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { FaultError } from '../core/errors.js';
-import type { SourceItem } from '../pipeline/feed.js';
+import type { SourceItem } from '../profile/feed.js';
 import { type RecordingInfo, SigmfEncoder } from '../recordings/sigmf/encoder.js';
 import { DATA, META, STAMPS, stemOf } from '../recordings/sigmf/metadata.js';
 import { OutputFile } from './output-file.js';

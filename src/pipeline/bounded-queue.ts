@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Gap } from '../core/events.js';
-import type { SampleBytes } from './feed.js';
+import type { SampleBytes } from '../core/feed.js';
 
 const QUEUE_BYTES = 2 ** 26;
 /** What any item is reckoned to take beyond its samples, so that a flood of small ones is bounded too. */

@@ -1,12 +1,16 @@
-import { type OperatorFunction, pipe, tap } from 'rxjs';
+// The one chain from a source's bytes to its rays. Every command, and the library's `rays$`, is built on it.
+import { map, type OperatorFunction, pipe, tap } from 'rxjs';
 import type { Dwell } from '../core/signal.js';
+import { detectorNamed } from '../interference/catalogue.js';
+import type { SourceItem } from '../profile/feed.js';
+import type { ResolvedSettings } from '../profile/settings.js';
 import { decodeSamples } from './decode.js';
-import type { SourceItem } from './feed.js';
-import { frameDwells } from './frame.js';
+import { framePulses } from './frame.js';
+import { type ProcessedDwell, Processor } from './processor.js';
 import { findPulses } from './sync.js';
 import type { Tally } from './tally.js';
 
-/** Everything from a source's bytes to its dwells, with each step counted. Live and replay both run through here. */
+/** Everything from a source's bytes to its dwells, with each step counted. */
 export function toDwells(
   source: string,
   tally: Tally,
@@ -22,6 +26,30 @@ export function toDwells(
     }),
     findPulses(source),
     tap((item) => (item.kind === 'warning' ? onWarning(item.message) : tally.countPulses(item))),
-    frameDwells(),
+    framePulses(),
+  );
+}
+
+/** The second half of the chain: a dwell is cleaned and measured as the settings say. */
+export function processingFor(settings: ResolvedSettings, processor: Processor, keepIq: boolean) {
+  const detector = detectorNamed(settings.detector, settings);
+  return { detector, process: (dwell: Dwell) => processor.process(dwell, detector, settings, keepIq) };
+}
+
+/** Both halves, for one run. */
+export function toResults(
+  source: string,
+  settings: ResolvedSettings,
+  tally: Tally,
+  { keepIq, onWarning }: { readonly keepIq: boolean; onWarning(message: string): void },
+): OperatorFunction<SourceItem, ProcessedDwell> {
+  const processor = new Processor();
+  const { detector, process } = processingFor(settings, processor, keepIq);
+  if (settings.censor?.includes('interference') && !detector.weighted)
+    onWarning(`Only robust marks interference, so with detector ${detector.name} there is none to censor.`);
+  return pipe(
+    toDwells(source, tally, onWarning),
+    map(process),
+    tap((result) => tally.countDwell(result, (cleaner = detector) => processor.clean(result.dwell, cleaner, settings))),
   );
 }

@@ -2,6 +2,7 @@
 import type { Iq } from '../core/iq.js';
 import { bytesPerSample, isFloatFormat, type SampleFormat } from '../core/sample-format.js';
 import { countClipped } from '../kernels/clipping.js';
+import type { Engine } from '../kernels/wasm.js';
 
 /** The top of 24 bits. Wider integers count as clipped from here too, as they do in `countClipped`. */
 const WIDE_LIMIT = 1 - 2 ** -23;
@@ -13,12 +14,12 @@ function limitsOf(format: SampleFormat): [lowest: number, highest: number] {
 }
 
 /** The `clipped` of pulses, from their samples as they were decoded from `format`, or scaled to floats since. */
-export function clippedMask(channels: readonly Iq[], format: SampleFormat): Uint8Array | undefined {
+export function clippedMask(engine: Engine, channels: readonly Iq[], format: SampleFormat): Uint8Array | undefined {
   if (isFloatFormat(format) || !(channels[0] instanceof Float32Array)) return undefined;
   const [lowest, highest] = limitsOf(format);
   let mask: Uint8Array | undefined;
   for (const iq of channels) {
-    if (highest === WIDE_LIMIT && countClipped(iq) === 0) continue;
+    if (highest === WIDE_LIMIT && countClipped(engine, iq) === 0) continue;
     for (let k = 0; k < iq.length; k++) {
       if (iq[k] > lowest && iq[k] < highest) continue;
       mask ??= new Uint8Array(iq.length / 2);

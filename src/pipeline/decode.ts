@@ -5,8 +5,8 @@ import type { Iq } from '../core/iq.js';
 import { counted } from '../core/quantity.js';
 import { bytesPerSample, decodeIq, splitChannels } from '../core/sample-format.js';
 import type { Stamps } from '../core/stamps.js';
+import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
-import type { SourceItem } from './feed.js';
 import { operatorOf } from './stage.js';
 
 /** A stretch of the sample stream. `settings` is the same object until they change. */

@@ -117,11 +117,6 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
   }
 }
 
-/**
- * Groups pulses into dwells of `hits`, by default as many as the source's settings ask for.
- * No dwell spans a gap, a change of settings, two sweeps or two frames; the pulses before such a break are left over.
- */
-export function frameDwells({ hits }: { readonly hits?: number } = {}): OperatorFunction<Pulses | StreamEvent, Dwell> {
-  if (hits !== undefined) checkDwellSize(hits, 1);
+export function framePulses(hits?: number): OperatorFunction<Pulses | StreamEvent, Dwell> {
   return operatorOf((emit) => new DwellFramer(emit, hits));
 }

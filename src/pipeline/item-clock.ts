@@ -1,7 +1,8 @@
+import type { SampleBytes } from '../core/feed.js';
 import { sliceStamps } from '../core/stamps.js';
+import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { bytesPerInstant } from './decode.js';
-import type { SampleBytes, SourceItem } from './feed.js';
 import { SampleClock } from './sample-clock.js';
 
 /** Follows a source's items, to tell the time and where they may be cut. */

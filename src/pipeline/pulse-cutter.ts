@@ -4,6 +4,7 @@ import { counted } from '../core/quantity.js';
 import type { SampleFormat } from '../core/sample-format.js';
 import type { Pulses, Radar } from '../core/signal.js';
 import type { Stamps, TimedStamps } from '../core/stamps.js';
+import { Engine } from '../kernels/wasm.js';
 import { clippedMask } from './clipping.js';
 import type { Samples } from './decode.js';
 import type { SampleClock } from './sample-clock.js';
@@ -18,6 +19,7 @@ export interface PulseFinder {
 
 /** For samples that are already pulse after pulse. */
 export class PulseCutter implements PulseFinder {
+  private readonly engine = new Engine();
   private readonly gates: number;
   /** A pulse that is being filled, in each channel. */
   private partial: Iq[] = [];
@@ -106,7 +108,7 @@ export class PulseCutter implements PulseFinder {
       radar: this.radar,
       count,
       channels,
-      clipped: clippedMask(channels, this.format),
+      clipped: clippedMask(this.engine, channels, this.format),
       stamps: this.staggered({ ...stamps, timeSeconds }, !stamps?.timeSeconds),
     });
   }

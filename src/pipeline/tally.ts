@@ -5,8 +5,9 @@ import type { CleanedDwell, Pulses, Ray } from '../core/signal.js';
 import { type Detector, noDetector } from '../interference/detector.js';
 import { InterfererWatch } from '../interference/report/watch.js';
 import { countClipped } from '../kernels/clipping.js';
+import { Engine } from '../kernels/wasm.js';
 import type { Samples } from './decode.js';
-import type { ProcessedDwell } from './process.js';
+import type { ProcessedDwell } from './processor.js';
 
 /** The running totals of a run. */
 export class Tally {
@@ -30,6 +31,7 @@ export class Tally {
   readonly interferers = new InterfererWatch();
   /** Whether pulses have come since the start or the last gap. */
   isLocked = false;
+  private readonly engine = new Engine();
 
   get leftOverPulses(): number {
     return this.pulses - this.dwellPulses;
@@ -46,7 +48,8 @@ export class Tally {
   countSamples({ channels, count, settings }: Samples): void {
     this.samples += count * channels.length;
     // Floats have no full scale to clip at.
-    if (!isFloatFormat(settings.format)) for (const iq of channels) this.clippedSamples += countClipped(iq);
+    if (!isFloatFormat(settings.format))
+      for (const iq of channels) this.clippedSamples += countClipped(this.engine, iq);
   }
 
   countPulses(input: Pulses | StreamEvent): void {

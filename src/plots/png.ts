@@ -1,8 +1,17 @@
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { initWasm, Resvg } from '@resvg/resvg-wasm';
+import { InputError } from '../core/errors.js';
+import { moduleUrl } from '../core/package-files.js';
 
-const packaged = (path: string): Promise<Buffer> => readFile(createRequire(import.meta.url).resolve(path));
+/** A bundler leaves these 3 MB behind, so a bundled program that draws must have them installed beside it. */
+function packaged(path: string): Buffer {
+  try {
+    return readFileSync(createRequire(moduleUrl()).resolve(path));
+  } catch (cause) {
+    throw new InputError(`A picture needs ${path}. Install that package beside the program.`, { cause });
+  }
+}
 
 let font: Promise<Buffer> | undefined;
 

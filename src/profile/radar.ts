@@ -3,11 +3,9 @@ import { InputError } from '../core/errors.js';
 import { checkDwellSize, checkGatesForCarriers, checkStaggeredHits, LIMITS } from '../core/limits.js';
 import { SPEED_OF_LIGHT_MPS, staggerOf } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
+import type { Feed } from './feed.js';
 import { missingSetting } from './resolve.js';
-import type { ResolvedSettings, SettingName, Settings } from './settings.js';
-
-/** What a source can add to the error for a setting that it lacks. */
-export type Hints = Partial<Record<SettingName, string>>;
+import type { ResolvedSettings, Settings } from './settings.js';
 
 function rangesOf(settings: ResolvedSettings, gates: number, source: string): Float64Array {
   const { gateRangesMetres, gateSpacingMetres, firstGateMetres, sampleRateHz } = settings;
@@ -79,8 +77,13 @@ const CARRIED = [
 const carried = (from: Settings | Radar): Pick<Radar, (typeof CARRIED)[number]> =>
   Object.fromEntries(CARRIED.map((name) => [name, from[name]]));
 
+const ownRadars = new WeakSet<Radar>();
+
+/** Whether a radar was made from checked settings, and not by hand. */
+export const isOwnRadar = (radar: Radar): boolean => ownRadars.has(radar);
+
 /** Checks that the settings describe a radar whose samples can be processed. */
-export function radarOf(settings: ResolvedSettings, source: string, hints: Hints = {}): Radar {
+export function radarOf(settings: ResolvedSettings, source: string, hints: Feed['hints'] = {}): Radar {
   const { frequencyHz, hits, pulsesPerFrame, swapIq, noiseDb, channels } = settings;
   const prtSeconds = prtOf(settings);
   if (frequencyHz === undefined)
@@ -96,7 +99,7 @@ export function radarOf(settings: ResolvedSettings, source: string, hints: Hints
       `${source} comes in separate frames of ${pulsesPerFrame} pulses, too few for a dwell of ${hits}. Lower --hits.`,
     );
   }
-  return {
+  const radar = {
     ...carried(settings),
     ...intervalsOf(settings, prtSeconds),
     frequencyHz,
@@ -106,6 +109,8 @@ export function radarOf(settings: ResolvedSettings, source: string, hints: Hints
     pulsesPerFrame,
     noiseDb: noiseDb === undefined ? undefined : [noiseDb, settings.noiseVDb ?? noiseDb].slice(0, channels),
   };
+  ownRadars.add(radar);
+  return radar;
 }
 
 /** The settings that give this radar back. */

@@ -1,15 +1,6 @@
 import { InputError } from '../core/errors.js';
+import type { OwnSettings } from './feed.js';
 import { DEFAULT_SETTINGS, flagName, type ResolvedSettings, type SettingName, type Settings } from './settings.js';
-
-/** What a recording or a device says about itself. */
-export interface OwnSettings {
-  /** Facts about the bytes, which nothing can override. */
-  readonly fixed: Settings;
-  /** Metadata, which a profile or a flag may correct. */
-  readonly stated: Settings;
-  /** What a device really does when asked for the user's settings, such as its true sample rate. */
-  readonly actual?: Settings;
-}
 
 export interface UserSettings {
   readonly profile: Settings;

@@ -1,5 +1,5 @@
 import { InputError } from '../core/errors.js';
-import type { Feed } from '../pipeline/feed.js';
+import type { Feed } from '../profile/feed.js';
 import { ByteReader } from './byte-reader.js';
 import { isPacketStart } from './iwrf/splitter.js';
 import { openRaw } from './raw.js';

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import type { SampleFormat } from '../core/sample-format.js';
-import type { Feed, FeedItem } from '../pipeline/feed.js';
+import type { Feed, FeedItem } from '../profile/feed.js';
 import type { ByteReader } from './byte-reader.js';
 
 const FORMAT_OF_EXTENSION: Record<string, SampleFormat> = {

@@ -5,7 +5,7 @@ import { warning } from '../core/events.js';
 import { LIMITS } from '../core/limits.js';
 import { counted } from '../core/quantity.js';
 import type { SampleFormat } from '../core/sample-format.js';
-import type { Feed, FeedItem } from '../pipeline/feed.js';
+import type { Feed, FeedItem } from '../profile/feed.js';
 import type { ByteReader } from './byte-reader.js';
 import { sampleBytesOf } from './raw.js';
 

@@ -4,8 +4,8 @@ import { fullScale, type Iq } from '../core/iq.js';
 import { decibels, meanPrt, staggerOf } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
 import type { Dwell, Ray } from '../core/signal.js';
-import { detectorNamed } from '../interference/catalogue.js';
-import { processDwell, rayOf } from '../pipeline/process.js';
+import { processingFor } from '../pipeline/chain.js';
+import type { Processor } from '../pipeline/processor.js';
 import { rangeUnit } from '../plots/axes.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import type { Frame, Values } from './messages.js';
@@ -79,14 +79,16 @@ function markedSharesOf({ quality }: Ray): Frame['markedShares'] {
 }
 
 /** Processes a dwell for the page. With no gate chosen, it takes the one with the strongest coherent echo. */
-export function frameOf(dwell: Dwell, settings: ResolvedSettings, chosenGate: number | undefined): Frame {
+export function frameOf(
+  processor: Processor,
+  dwell: Dwell,
+  settings: ResolvedSettings,
+  chosenGate: number | undefined,
+): Frame {
   const { radar, hits, gates: gateCount } = dwell;
-  const before = rayOf(dwell, settings);
-  const { ray, cleaned = { ...dwell, flags: new Uint8Array() } } = processDwell(
+  const before = processor.measure(dwell, settings);
+  const { ray, cleaned = { ...dwell, flags: new Uint8Array() } } = processingFor(settings, processor, true).process(
     dwell,
-    detectorNamed(settings.detector, settings),
-    settings,
-    true,
   );
   const strongest = (gates: number[]): number =>
     greatest(gates, (gate) => ray.powerDb[gate] + decibels(ray.sqi[gate])) ?? gates[0];

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Recorder } from '../capture/recorder.js';
 import { sigmfPaths } from '../outputs/sigmf-file.js';
-import type { Feed, SourceItem } from '../pipeline/feed.js';
 import type { ItemClock } from '../pipeline/item-clock.js';
+import type { Feed, SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 
 function unusedStem(folder: string): string {

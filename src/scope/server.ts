@@ -1,10 +1,9 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer } from 'ws';
+import embeddedPage from '#embedded/page';
 import { causeOf, errorCode, InputError } from '../core/errors.js';
-import { packageFile } from '../core/package-files.js';
 import type { ScopeSession } from './session.js';
 import { serveViewer } from './viewer.js';
 
@@ -29,9 +28,8 @@ export async function serveScope(
   session: ScopeSession,
   port: number,
 ): Promise<{ url: string; close(): Promise<void> }> {
-  const files = new Map(
-    FILES.map(([url, name, type]) => [url, { type, body: readFileSync(packageFile(`dist/page/${name}`)) }]),
-  );
+  const page: Record<string, string> = JSON.parse(embeddedPage);
+  const files = new Map(FILES.map(([url, name, type]) => [url, { type, body: page[name] }]));
   const server = createServer((request, response) => {
     const file = files.get(request.url?.split('?')[0] ?? '');
     if (!isOurHost(request) || (request.headers.origin && !isOurOrigin(request))) response.writeHead(403).end();

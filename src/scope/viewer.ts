@@ -1,6 +1,7 @@
 import type { WebSocket } from 'ws';
 import * as z from 'zod';
 import type { Dwell } from '../core/signal.js';
+import { Processor } from '../pipeline/processor.js';
 import { settingsSchema } from '../profile/settings.js';
 import { frameOf } from './frame.js';
 import { CONTROLS, type Request } from './messages.js';
@@ -31,6 +32,7 @@ function parseRequest(text: string): Request | undefined {
 
 /** Serves one open page. It gets a frame only when it has drawn the last, so a slow one skips dwells and holds nothing up. */
 export function serveViewer(socket: WebSocket, session: ScopeSession): void {
+  const processor = new Processor();
   let dwell: Dwell | undefined;
   let gate: number | undefined;
   let isPaused = false;
@@ -46,7 +48,7 @@ export function serveViewer(socket: WebSocket, session: ScopeSession): void {
     const startMs = performance.now();
     if (!dwell || !isStale || isDrawing || startMs < nextFrameMs || socket.bufferedAmount >= MOST_BUFFERED_BYTES)
       return;
-    const frame = frameOf(dwell, session.settings, gate);
+    const frame = frameOf(processor, dwell, session.settings, gate);
     gate ??= frame.chosen.gate;
     send(frame);
     isDrawing = true;

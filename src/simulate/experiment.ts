@@ -6,7 +6,7 @@ import { amplitudeRatio, fold, nyquistVelocity, powerRatio, SPEED_OF_LIGHT_MPS }
 import type { Dwell } from '../core/signal.js';
 import { DETECTOR_NAMES, type DetectorOptions, detectorNamed } from '../interference/catalogue.js';
 import type { Detector } from '../interference/detector.js';
-import { processDwell } from '../pipeline/process.js';
+import type { Processor } from '../pipeline/processor.js';
 import { settingsSchema } from '../profile/settings.js';
 import { fadingEcho } from './echo.js';
 import { addPhasor, Random } from './random.js';
@@ -86,8 +86,8 @@ class Scorer {
     private readonly conditions: Conditions,
   ) {}
 
-  add(dwell: Dwell, spoiled: Uint8Array): void {
-    const { ray, cleaned } = processDwell(dwell, this.detector, {}, true);
+  add(processor: Processor, dwell: Dwell, spoiled: Uint8Array): void {
+    const { ray, cleaned } = processor.process(dwell, this.detector, {}, true);
     const isAudible = this.sirDb <= this.conditions.cleanAboveDb;
     cleaned?.flags.forEach((flag, hit) => {
       const isSpoiled = isAudible && spoiled[hit] === 1;
@@ -128,6 +128,7 @@ export function scoreAt(sirDb: number, conditions: Conditions, options: Detector
     ...conditions.detectors.map((name) => detectorNamed(name, options)),
     oracle(spoiled, sirDb <= conditions.cleanAboveDb),
   ];
+  const processor = new Processor();
   const scorers = detectors.map((detector) => new Scorer(detector, sirDb, conditions));
 
   for (let index = 0; index < conditions.trials; index++) {
@@ -156,7 +157,7 @@ export function scoreAt(sirDb: number, conditions: Conditions, options: Detector
       stamps: { timeSeconds },
       gapsBefore: [],
     };
-    for (const scorer of scorers) scorer.add(dwell, spoiled);
+    for (const scorer of scorers) scorer.add(processor, dwell, spoiled);
   }
   return scorers.map((scorer) => scorer.score());
 }

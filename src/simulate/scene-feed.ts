@@ -1,8 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { encodeIq, interleaveChannels } from '../core/sample-format.js';
 import type { Stamps } from '../core/stamps.js';
-import type { Feed, FeedItem } from '../pipeline/feed.js';
-import type { OwnSettings } from '../profile/resolve.js';
+import type { Feed, FeedItem, OwnSettings } from '../profile/feed.js';
 import { renderScene } from './render.js';
 import type { Scene } from './scene.js';
 import { renderStream } from './stream.js';

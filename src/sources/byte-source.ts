@@ -1,6 +1,6 @@
 import { Observable } from 'rxjs';
-import type { Feed, SourceItem } from '../pipeline/feed.js';
-import { type OwnSettings, resolveSettings, type UserSettings } from '../profile/resolve.js';
+import type { Feed, OwnSettings, SourceItem } from '../profile/feed.js';
+import { resolveSettings, type UserSettings } from '../profile/resolve.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { type Extent, limitedTo } from './extent.js';
 import { atRecordedPace } from './pace.js';

@@ -1,7 +1,7 @@
 import { bytesPerInstant } from '../pipeline/decode.js';
-import type { SourceItem } from '../pipeline/feed.js';
 import { ItemClock } from '../pipeline/item-clock.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
+import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 
 /** How much of a source to read. */

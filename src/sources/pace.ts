@@ -1,7 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
-import type { SampleBytes, SourceItem } from '../pipeline/feed.js';
+import type { SampleBytes } from '../core/feed.js';
 import { ItemClock } from '../pipeline/item-clock.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
+import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 
 const SLICE_SECONDS = 0.02;

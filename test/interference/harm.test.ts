@@ -1,7 +1,7 @@
 // Echoes and receivers that look like interference, and are not.
 import { describe, expect, test } from 'vitest';
 import { robust } from '../../src/index.js';
-import { cleanDwell, rayOf } from '../../src/pipeline/process.js';
+import { cleanDwell, rayOf } from '../support/processor.js';
 import {
   cleanedRays,
   expectUnder,

@@ -2,7 +2,7 @@
 import { from } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { estimateMoments, hattori, InputError, QUALITY, rejectInterference, robust } from '../../src/index.js';
-import { cleanDwell, processDwell, rayOf } from '../../src/pipeline/process.js';
+import { cleanDwell, processDwell, rayOf } from '../support/processor.js';
 import {
   cleanedRays,
   expectUnder,

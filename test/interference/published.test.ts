@@ -1,9 +1,9 @@
 import { of } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { conventional, estimateMoments, hattori, rejectInterference, vaisala } from '../../src/index.js';
-import { cleanDwell } from '../../src/pipeline/process.js';
 import { conditionsSchema, scoreAt } from '../../src/simulate/experiment.js';
 import { abs, arg } from '../support/oracles.js';
+import { cleanDwell } from '../support/processor.js';
 import { collect, dwellOf, NYQUIST_MPS, polar, sceneDwells, seriesOf, tone } from '../support/signals.js';
 
 /** Runs a detector on one gate, given as amplitudes and phases. */

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { robust } from '../../src/index.js';
-import { processDwell, rayOf } from '../../src/pipeline/process.js';
 import { loadScene } from '../../src/simulate/presets.js';
 import { Random } from '../../src/simulate/random.js';
 import { truthOf } from '../../src/simulate/truth.js';
 import { processed, pulsepair } from '../support/command.js';
 import { scratchFolder } from '../support/files.js';
+import { processDwell, rayOf } from '../support/processor.js';
 import { cleanedRays, expectUnder, mixed, withOracle } from '../support/scores.js';
 import { aliased, dwellOf, mean, NYQUIST_MPS, polar, rms, sceneDwells, times, tone } from '../support/signals.js';
 

@@ -1,13 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { loadDwell } from '../../src/kernels/transfer.js';
-import { kernels } from '../../src/kernels/wasm.js';
 import { Bench } from '../../src/moments/adaptive/bench.js';
 import { profilesOf } from '../../src/moments/adaptive/profiles.js';
 import { measureLags } from '../../src/moments/lags.js';
 import { Random } from '../../src/simulate/random.js';
 import * as oracle from '../support/adaptive-oracles.js';
 import { anyGates } from '../support/arbitrary.js';
+import { kernels, processor } from '../support/processor.js';
 import { dwellOfIq, interleave, NYQUIST_MPS, times } from '../support/signals.js';
 
 const anyRatio = fc.constantFrom(1, 1.5);
@@ -24,7 +23,7 @@ function load(anyLength, ratio) {
     { longPrtSeconds: ratio === 1 ? undefined : ratio * 1e-3 },
   );
   const weights = interleave(h.map((_, gate) => weightsOf(hits, gate)));
-  const workspace = loadDwell({ ...dwell, weights, flags: new Uint8Array(weights.length) });
+  const workspace = processor.load({ ...dwell, weights, flags: new Uint8Array(weights.length) });
   const scaled = channels.map((gates) =>
     gates.map((x) => x.map((sample) => sample.map((part) => part / workspace.scale))),
   );

@@ -3,10 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { conventional, hattori, toFloatIq, vaisala } from '../../src/index.js';
 import { noDetector } from '../../src/interference/detector.js';
 import { countClipped } from '../../src/kernels/clipping.js';
-import { loadDwell } from '../../src/kernels/transfer.js';
-import { cleanDwell, rayOf } from '../../src/pipeline/process.js';
 import { anyGates } from '../support/arbitrary.js';
 import * as oracle from '../support/oracles.js';
+import { cleanDwell, processor, rayOf } from '../support/processor.js';
 import { aliased, dwellOf, dwellOfIq, interleave, mean, NYQUIST_MPS, seriesOf } from '../support/signals.js';
 
 const anyDb = fc.integer({ min: 3, max: 15 });
@@ -49,7 +48,7 @@ describe('each kernel agrees with its scalar form', () => {
           channels: [{ i, q }],
           stride,
           scale,
-        } = loadDwell(dwellOfIq(iq, hits));
+        } = processor.load(dwellOfIq(iq, hits));
         const expected = toFloatIq(iq);
         const planeValue = (k) => scale * (k % 2 ? q : i)[Math.floor(k / 2 / gates) * stride + ((k >> 1) % gates)];
         expect(expected.every((value, k) => value === planeValue(k))).toBe(true);
@@ -67,7 +66,7 @@ describe('each kernel agrees with its scalar form', () => {
     fc.assert(
       fc.property(fc.array(fc.tuple(anyValue, anyValue), { maxLength: 99 }), (samples) => {
         const clipped = samples.filter((sample) => sample.includes(lowest) || sample.includes(highest));
-        expect(countClipped(Type.from(samples.flat()))).toBe(clipped.length);
+        expect(countClipped(processor.engine, Type.from(samples.flat()))).toBe(clipped.length);
       }),
     );
   });

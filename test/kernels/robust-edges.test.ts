@@ -1,8 +1,8 @@
 // What must hold of the kernels whatever the dwell's shape and contents.
+
 import { expect, test } from 'vitest';
 import { robust } from '../../src/index.js';
-import { kernels } from '../../src/kernels/wasm.js';
-import { Workspace } from '../../src/kernels/workspace.js';
+import { kernels, lastWorkspace } from '../support/processor.js';
 import { mean } from '../support/robust/arithmetic.js';
 import { echo, gatesOf, noise, outputOf, runFirstRound, spikes, withChannel } from '../support/robust/bench.js';
 import { times } from '../support/signals.js';
@@ -24,7 +24,7 @@ const CONTENTS = {
 /** Runs the whole detector, checks what it must leave alone, and returns the bytes that it wrote. */
 function cleanAmongLitter(gates, clutter, litter) {
   return withChannel(gates, { litter }, ({ block }) => {
-    const { scratch } = Workspace.inUse();
+    const scratch = lastWorkspace().scratch.robust.byteOffset;
     const bytes = Buffer.from(block.i.buffer);
     const fences = [scratch - 64, scratch + kernels().robustScratchBytes()].map((at) => bytes.subarray(at, at + 64));
     const before = Buffer.concat(fences);

@@ -1,8 +1,10 @@
 // The kernels that the detector directs one by one.
+
 import { expect, test } from 'vitest';
-import { kernels } from '../../src/kernels/wasm.js';
+import { Engine } from '../../src/kernels/wasm.js';
 import { Workspace } from '../../src/kernels/workspace.js';
 import { Random } from '../../src/simulate/random.js';
+import { kernels, lastWorkspace } from '../support/processor.js';
 import { count, mean, power } from '../support/robust/arithmetic.js';
 import {
   byGate,
@@ -142,7 +144,7 @@ test.each([
     setByGate(block, block.weights, () => random.uniform());
     compareSums();
 
-    const noisePower = 1 / Workspace.inUse().scale ** 2;
+    const noisePower = 1 / lastWorkspace().scale ** 2;
     const powers = times(gates, () => noisePower * (1 + random.uniform()));
     const gains = times(gates, () => 3 + 3 * random.uniform());
     for (const [row, values] of [powers, gains, gains.map(Math.log)].entries()) channel.gateRow(row).set(values);
@@ -170,7 +172,7 @@ test.each([
   [32, 1.5],
   [96, 1.5],
 ])('thin gates are marked and flags are counted, with %i hits and intervals in the ratio %f', (hits, ratio) => {
-  const workspace = Workspace.for(hits, 201, 1, ratio);
+  const workspace = new Workspace(new Engine(), { hits, gates: 201, channelCount: 1, intervalRatio: ratio });
   const {
     channels: [{ weights, flags }],
     lags: [lags],
@@ -184,7 +186,7 @@ test.each([
   lags.r1Real.set(coherences.map((coherence) => 3 * Math.sqrt(coherence || 0)));
   lags.r1Imaginary.set(coherences.map((coherence) => -4 * Math.sqrt(coherence || 0)));
   quality.fill(2);
-  kernels().markThinGates(weights.byteOffset, lags.r0.byteOffset, quality.byteOffset, 8);
+  workspace.kernels.markThinGates(weights.byteOffset, lags.r0.byteOffset, quality.byteOffset, 8);
   const rows = byGate(workspace, weights);
   const thin = rows.map((row, gate) => isThin(row, coherences[gate], ratio !== 1));
   expect([...quality]).toEqual(thin.map((isSo) => (isSo ? 10 : 2)));
@@ -195,7 +197,7 @@ test.each([
   workspace.hasFlags = true;
   setByGate(workspace, flags, (gate, n) => Number(n < gate % 9));
   quality.fill(2);
-  kernels().countFlags(flags.byteOffset, flagCounts.byteOffset, quality.byteOffset);
+  workspace.kernels.countFlags(flags.byteOffset, flagCounts.byteOffset, quality.byteOffset);
   expect([...flagCounts]).toEqual(times(201, (gate) => gate % 9));
   expect([...quality]).toEqual(times(201, (gate) => (gate % 9 ? 3 : 2)));
 });
@@ -210,7 +212,7 @@ test('the survey sees cluttered gates less a polynomial, and the others as they 
     }),
   );
   withChannel(gates, {}, (channel, { series }) => {
-    expect(kernels().lookUnderClutter(Workspace.inUse().basis.byteOffset, 4)).toBeTruthy();
+    expect(kernels().lookUnderClutter(lastWorkspace().basis.byteOffset, 4)).toBeTruthy();
     const [i, q] = channel.surveyed;
     series.forEach((x, gate) => {
       const expected =

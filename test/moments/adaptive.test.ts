@@ -1,8 +1,8 @@
 import { of } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { estimateMoments, InputError, QUALITY } from '../../src/index.js';
-import { rayOf } from '../../src/pipeline/process.js';
 import { groundDwell, PHIDP_DEG, ZDR_DB } from '../support/ground.js';
+import { rayOf } from '../support/processor.js';
 import { collect, dwellOf, mean, median, NYQUIST_MPS, times } from '../support/signals.js';
 
 const ADAPTIVE = { clutter: 'adaptive' } as const;

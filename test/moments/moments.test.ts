@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DETECTOR_NAMES, detectorNamed } from '../../src/interference/catalogue.js';
-import { cleanDwell, processDwell, rayOf } from '../../src/pipeline/process.js';
 import { anyGates } from '../support/arbitrary.js';
+import { cleanDwell, processDwell, rayOf } from '../support/processor.js';
 import { aliased, dwellOf, mean, NYQUIST_MPS, sceneDwells, times, tone } from '../support/signals.js';
 
 const FIELDS = ['powerDb', 'snrDb', 'velocityMps', 'widthMps', 'sqi'];

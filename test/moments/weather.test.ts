@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { hattori, robust } from '../../src/index.js';
-import { cleanDwell, rayOf } from '../../src/pipeline/process.js';
 import { PRESETS } from '../../src/simulate/presets.js';
 import { processed, pulsepair } from '../support/command.js';
 import { scratchFolder } from '../support/files.js';
+import { cleanDwell, rayOf } from '../support/processor.js';
 import { dwellOf, dwellOfIq, interleave, mean, NYQUIST_MPS, polar, rms, times, tone } from '../support/signals.js';
 
 const file = scratchFolder();

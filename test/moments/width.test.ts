@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { rayOf } from '../../src/pipeline/process.js';
 import { groundDwell } from '../support/ground.js';
+import { rayOf } from '../support/processor.js';
 import { rms } from '../support/signals.js';
 
 const errorOf = ({ widthMps }, truthMps) => rms(widthMps.map((width) => width - truthMps));

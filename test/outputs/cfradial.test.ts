@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openCfRadial } from '../../src/outputs/cfradial/open.js';
-import { runToOutputs } from '../../src/outputs/run.js';
+import { runToOutputs } from '../../src/pipeline/run.js';
 import { openRadar } from '../../src/sources/open.js';
 import { scratchFolder } from '../support/files.js';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TextBuffer } from '../../src/outputs/text-buffer.js';
-import { rayOf } from '../../src/pipeline/process.js';
 import { rangeTimeFigure } from '../../src/plots/range-time.js';
 import { RayHistory } from '../../src/plots/ray-history.js';
+import { rayOf } from '../support/processor.js';
 import { dwellOf, tone } from '../support/signals.js';
 
 const ray = rayOf(dwellOf([tone(1, 8), tone(2, 8)]));

@@ -2,11 +2,11 @@ import { decode } from 'fast-png';
 import { expect, test } from 'vitest';
 import { csvEncoder } from '../../src/outputs/csv.js';
 import { jsonLinesEncoder } from '../../src/outputs/json-lines.js';
-import { rayOf } from '../../src/pipeline/process.js';
 import { planFigure, SweepPlan } from '../../src/plots/plan.js';
 import { rangeTimeFigure } from '../../src/plots/range-time.js';
 import { RayHistory } from '../../src/plots/ray-history.js';
 import { parseCsv } from '../support/files.js';
+import { rayOf } from '../support/processor.js';
 import { dwellOf, times, tone } from '../support/signals.js';
 
 const [MAGENTA, BLACK, GREEN] = [0xff00c8ff, 0x000000ff, 0x009e73ff];

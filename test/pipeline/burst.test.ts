@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { encodeIq } from '../../src/core/sample-format.js';
 import { repetitionPeriods } from '../../src/pipeline/burst/period.js';
-import { rayOf } from '../../src/pipeline/process.js';
 import { loadScene } from '../../src/simulate/presets.js';
 import { addPhasor, Random } from '../../src/simulate/random.js';
 import { sceneFeed } from '../../src/simulate/scene-feed.js';
@@ -10,6 +9,7 @@ import { anyCuts, cutAt } from '../support/arbitrary.js';
 import { pulsepair } from '../support/command.js';
 import { runOf } from '../support/devices.js';
 import { scratchFolder } from '../support/files.js';
+import { rayOf } from '../support/processor.js';
 import { framed, mean, NYQUIST_MPS, times } from '../support/signals.js';
 
 const file = scratchFolder();

@@ -3,9 +3,9 @@ import { from } from 'rxjs';
 import { expect, test } from 'vitest';
 import { encodeIq } from '../../src/core/sample-format.js';
 import { estimateMoments, hattori, rejectInterference } from '../../src/index.js';
-import { processDwell, rayOf } from '../../src/pipeline/process.js';
 import { Random } from '../../src/simulate/random.js';
 import { anyCuts, cutAt } from '../support/arbitrary.js';
+import { processDwell, rayOf } from '../support/processor.js';
 import { collect, dwellOfIq, framed, times } from '../support/signals.js';
 
 const clippedGates = ({ quality }) => [...quality.keys()].filter((gate) => quality[gate] & 8);

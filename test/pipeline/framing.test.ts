@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { bytesOf } from '../../src/core/iq.js';
 import { encodeIq, SAMPLE_FORMATS } from '../../src/core/sample-format.js';
 import { frameDwells, hattori, openSource, rejectInterference } from '../../src/index.js';
-import { processDwell } from '../../src/pipeline/process.js';
 import { anyCuts, anyGates, cutAt } from '../support/arbitrary.js';
+import { processDwell } from '../support/processor.js';
 import { collect, framed, interleave, raysOf, times } from '../support/signals.js';
 
 /** Samples whose I is their own index in the stream. */

@@ -3,7 +3,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { openSource } from '../../src/index.js';
-import { loadProfile, profileNames, profilePath, profileSchema } from '../../src/profile/profile.js';
+import { loadProfile, profileNames, profileSchema } from '../../src/profile/profile.js';
 import { scratchFolder } from '../support/files.js';
 
 const file = scratchFolder();
@@ -46,7 +46,7 @@ test('the committed JSON Schema is current, and every shipped profile passes it'
   expect(schema).toEqual(z.toJSONSchema(profileSchema, { io: 'input' }));
   const passes = new Ajv2020({ strict: false }).compile(schema);
   for (const name of profileNames()) {
-    expect(passes(JSON.parse(readFileSync(profilePath(name), 'utf8'))), name).toBe(true);
+    expect(passes(JSON.parse(readFileSync(`firmware-profiles/${name}.json`, 'utf8'))), name).toBe(true);
     expect(loadProfile(name).description).toBeTruthy();
   }
 });

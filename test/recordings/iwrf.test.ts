@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { frameDwells, openSource } from '../../src/index.js';
-import { rayOf } from '../../src/pipeline/process.js';
 import { fromSigmet, toSigmet } from '../../src/recordings/iwrf/samples.js';
 import { processed, pulsepair } from '../support/command.js';
 import { describeRecordings, parseCsv, recording, scratchFolder } from '../support/files.js';
 import { iwrfWriter, serveOnce } from '../support/iwrf.js';
+import { rayOf } from '../support/processor.js';
 import { aliased, collect, contentsOf, median, polar, raysOf, times, tone } from '../support/signals.js';
 
 const file = scratchFolder();

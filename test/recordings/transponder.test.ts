@@ -3,9 +3,9 @@ import { expect, test } from 'vitest';
 import { decodeIq } from '../../src/core/sample-format.js';
 import { frameDwells, openSource, toFloatIq } from '../../src/index.js';
 import { DETECTOR_NAMES, detectorNamed } from '../../src/interference/catalogue.js';
-import { processDwell, rayOf } from '../../src/pipeline/process.js';
 import { Random } from '../../src/simulate/random.js';
 import { describeRecordings, recording } from '../support/files.js';
+import { processDwell, rayOf } from '../support/processor.js';
 import { aliased, collect, mean, median, rms } from '../support/signals.js';
 
 describeRecordings('real transponder pulses on real A121 echoes', () => {

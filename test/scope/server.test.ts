@@ -8,6 +8,7 @@ import { serveScope } from '../../src/scope/server.js';
 import { ScopeSession } from '../../src/scope/session.js';
 import { openBytes } from '../../src/sources/open.js';
 import { scratchFolder } from '../support/files.js';
+import { processor } from '../support/processor.js';
 import { dwellOf, NYQUIST_MPS, times, tone } from '../support/signals.js';
 
 const file = scratchFolder();
@@ -76,7 +77,7 @@ test('a frame keeps the quality of gates that it has no room to show, and gives 
   const gates = times(1024, (gate) => tone(3, 8, gate % 2 ? 0.01 : 1));
   const dwell = { ...dwellOf(gates), flags: new Uint8Array(8 * 1024), quality: new Uint8Array(1024) };
   dwell.quality.set([4, 2], 600);
-  const { gates: shown, quality, markedShares, chosen } = frameOf(dwell, { detector: 'none' }, 601);
+  const { gates: shown, quality, markedShares, chosen } = frameOf(processor, dwell, { detector: 'none' }, 601);
   expect([shown[300], chosen.quality]).toEqual([600, 2]);
   expect(quality.after).toEqual(times(512, (cell) => (cell === 300 ? 6 : 0)));
   expect(markedShares).toEqual({ 1: 0, 2: 1 / 1024, 4: 1 / 1024, 8: 0, 16: 0 });
@@ -84,7 +85,7 @@ test('a frame keeps the quality of gates that it has no room to show, and gives 
 
 test.each([false, true])("a tone's spectrum peaks at its velocity and power, with swapIq %s", (swapIq) => {
   const echo = tone(NYQUIST_MPS / 4, 32, 0.1).map(([i, q]) => (swapIq ? [q, i] : [i, q]));
-  const { velocitiesMps, spectrumDb } = frameOf(dwellOf([echo], { swapIq }), { detector: 'none' }, 0).chosen;
+  const { velocitiesMps, spectrumDb } = frameOf(processor, dwellOf([echo], { swapIq }), { detector: 'none' }, 0).chosen;
   const peak = Math.max(...spectrumDb.after.map((db) => db ?? -999));
   expect([peak, velocitiesMps[spectrumDb.after.indexOf(peak)]]).toEqual([
     expect.closeTo(-20, 2),

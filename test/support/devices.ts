@@ -1,5 +1,5 @@
 import { Capture } from '../../src/capture/capture.js';
-import { runToOutputs } from '../../src/outputs/run.js';
+import { runToOutputs } from '../../src/pipeline/run.js';
 import { openBytes } from '../../src/sources/open.js';
 
 const stream = { magnetron: true, prtErrorPpm: -200, frequencyOffsetHz: 5e3 };

@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
 import { robust } from '../../src/index.js';
-import { processDwell } from '../../src/pipeline/process.js';
 import { loadScene } from '../../src/simulate/presets.js';
 import { truthOf } from '../../src/simulate/truth.js';
+import { processDwell } from './processor.js';
 import { aliased, dwellOfIq, NYQUIST_MPS, rms } from './signals.js';
 
 /** Holds each figure under its limit. With PULSEPAIR_SCORES set it prints them, for the docs. */

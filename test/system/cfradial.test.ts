@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { openCfRadial } from '../../src/outputs/cfradial/open.js';
-import { runToOutputs } from '../../src/outputs/run.js';
+import { runToOutputs } from '../../src/pipeline/run.js';
 import { loadScene, PRESETS } from '../../src/simulate/presets.js';
 import { sceneFeed } from '../../src/simulate/scene-feed.js';
 import { openRadar } from '../../src/sources/open.js';

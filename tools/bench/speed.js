@@ -5,14 +5,13 @@ import { median } from 'd3-array';
 import { Subject } from 'rxjs';
 import { decodeIq } from '../../dist/core/sample-format.js';
 import { detectorNamed } from '../../dist/interference/catalogue.js';
-import { loadDwell } from '../../dist/kernels/transfer.js';
 import { measureLags } from '../../dist/moments/lags.js';
 import { toDwells } from '../../dist/pipeline/chain.js';
-import { processDwell } from '../../dist/pipeline/process.js';
 import { Tally } from '../../dist/pipeline/tally.js';
 import { DEFAULT_SETTINGS } from '../../dist/profile/settings.js';
 import { benchDwells, judge, machine, measure, radarFlags, scratch, writeRepeated } from './support.js';
 
+const processor = new Processor();
 const [HITS, GATES, FILE_BYTES, REPEATS] = [32, 2048, 1e9, 3];
 const run = (program, ...args) =>
   execFileSync(program, args.map(String), { encoding: 'utf8', env: { ...process.env, VOLK_CONFIGPATH: scratch('') } });
@@ -61,7 +60,7 @@ const dwell = { radar: {}, hits: HITS, gates: GATES, channels: [decodeIq(clean[0
 await report('Convert, power and lag 1', 1.3, () => {
   const start = performance.now();
   let dwells = 0;
-  for (; performance.now() - start < 1000; dwells++) measureLags(loadDwell(dwell), 0);
+  for (; performance.now() - start < 1000; dwells++) measureLags(processor.load(dwell), 0);
   return (dwells * HITS * GATES) / (performance.now() - start) / 1000;
 });
 
@@ -123,7 +122,7 @@ for (const name of ['hattori', 'robust']) {
   const delays = [];
   let sentMs = 0;
   items.pipe(toDwells('bench', new Tally(), () => {})).subscribe((framed) => {
-    processDwell(framed, detector, {});
+    processor.process(framed, detector, {});
     delays.push(performance.now() - sentMs);
   });
   items.next({

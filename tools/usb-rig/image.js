@@ -83,7 +83,6 @@ export function buildImage(folder, script, files) {
   for (const path of [
     'package.json',
     'dist/bin',
-    'dist/kernels.wasm',
     'firmware-profiles',
     ...PACKAGES.map((name) => `node_modules/${name}`),
   ]) {

@@ -2,7 +2,7 @@
 import { InputError } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
 import { formatQuantity } from '../../core/quantity.js';
-import type { OwnSettings } from '../../profile/resolve.js';
+import type { OwnSettings } from '../../profile/feed.js';
 import type { Session } from '../driver.js';
 
 const CRYSTAL_HZ = 28.8e6;

@@ -1,7 +1,6 @@
 // A blanked hit is far weaker than the rest, across the gates. So is a clean hit among many that a link has spoiled,
 // and the two are told apart by the strong hits: an echo is coherent and varies with range, and a link is neither.
 import { mean, range } from 'd3-array';
-import { kernels } from '../../kernels/wasm.js';
 import { type Channel, LOG_POWER_DEVIATION } from './channel.js';
 
 /** In nepers: a blank is at least this deep, which is 6.5 dB, and deeper by the second figure when one gate must show it. */
@@ -88,14 +87,14 @@ const votedDips = (channel: Channel, voters: number): number[] =>
 
 /** Whether the gates in which the first round doubted many hits may have had blanks, in an echo too short for the survey. */
 export function suspectsBlanks(channel: Channel): boolean {
-  return votedDips(channel, kernels().pollGates(true)).length > 0;
+  return votedDips(channel, channel.kernels.pollGates(true)).length > 0;
 }
 
 /** The hits on which the transmitter or the receiver was blanked. */
 export function findBlanks(channel: Channel): number[] {
   const inCells = blanksInCells(channel);
   if (inCells.length > 0) return inCells;
-  const voted = votedDips(channel, kernels().pollGates(false));
+  const voted = votedDips(channel, channel.kernels.pollGates(false));
   // A few gates pass for coherent by chance, so the voters must hold a fair share of all that the hits lack.
   return voted.length > 0 && depthOf(channel.hitRow(0), voted) > 0.15 * depthOf(channel.hitRow(1), voted) ? voted : [];
 }

@@ -2,7 +2,6 @@
 // end along range. A spoiled sample is modelled as the gate's clean power P plus one level I for the dwell; a chain
 // along range finds the packets, P and I are fitted again, and this is repeated.
 import { min, range } from 'd3-array';
-import { kernels } from '../../kernels/wasm.js';
 import type { DwellBlock } from '../detector.js';
 import { BLOCK_GATES, type Channel, LOG_POWER_DEVIATION } from './channel.js';
 
@@ -113,7 +112,7 @@ function fitCleanPower(
 }
 
 function fitModel(channel: Channel, earlier?: LinkModel): LinkModel {
-  kernels().sumAboutPackets();
+  channel.kernels.sumAboutPackets();
   const [outside, outsidePower, inside, insidePower] = [0, 1, 2, 3].map((row) => channel.gateRow(row));
   const [counts, powers] = [outside.slice(), outsidePower.slice()];
   // A sample under a packet, less the link's level, also measures the echo, with (1 + I/P)² times the variance.
@@ -149,7 +148,7 @@ function judge(channel: Channel, { cleanPower, level, duty }: LinkModel, lengthG
     gains[gate] = Math.min(LARGEST_GAIN, 1 + level / power);
     logGains[gate] = Math.log(gains[gate]);
   });
-  kernels().judgePackets(Math.min(0.1, duty / (1 - duty) / lengthGates), 1 / lengthGates);
+  channel.kernels.judgePackets(Math.min(0.1, duty / (1 - duty) / lengthGates), 1 / lengthGates);
 }
 
 /**
@@ -157,7 +156,7 @@ function judge(channel: Channel, { cleanPower, level, duty }: LinkModel, lengthG
  * do a few gates around it by much or many by a little: then they are an echo that has grown.
  */
 function echoTest(channel: Channel, cleanPower: Float64Array): (gate: number) => boolean {
-  kernels().testPacketPairs();
+  channel.kernels.testPacketPairs();
   const [inside, insidePower] = [channel.gateRow(2), channel.gateRow(3)];
   // White hits score 1, and each pair of coherence ρ adds ρ².
   const surplus = channel.gateRow(0).map((score, gate) => {
@@ -195,5 +194,5 @@ export function ruleOutPackets(channel: Channel): void {
       duty > 0.6 && cleanHits[gate] > 0.75 * channel.block.hits && Math.abs(Math.log(power / (quietest + level))) < 0.5;
     limits[gate] = isDrowned ? 2 : isEcho(gate) ? 0 : Math.min(0.5, 0.7 * (level / power - HARMLESS_SHARE));
   });
-  kernels().ruleOutPackets();
+  channel.kernels.ruleOutPackets();
 }

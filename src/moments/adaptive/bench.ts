@@ -1,4 +1,4 @@
-import { type Address, kernels } from '../../kernels/wasm.js';
+import type { Address, Kernels } from '../../kernels/wasm.js';
 import type { Workspace } from '../../kernels/workspace.js';
 import { type Layout, layoutOf } from './layout.js';
 import type { Profiles } from './profiles.js';
@@ -20,7 +20,7 @@ export class Bench {
   readonly energies: Float32Array;
   /** A byte for each gate, for `screenClutter` to write. */
   readonly suspects: Uint8Array;
-  private readonly kernels = kernels();
+  private readonly kernels: Kernels;
   private readonly out: Float32Array;
   private readonly outAddress: Address;
   private readonly energiesAddress: Address;
@@ -38,12 +38,13 @@ export class Bench {
   private end: Address;
 
   constructor(private readonly workspace: Workspace) {
+    this.kernels = workspace.kernels;
     this.layout = layoutOf(workspace);
     const { starts, times, basis, delays } = this.layout;
     const rowLength = wholeVectors(times.length) + 4;
     this.rowBytes = 4 * rowLength;
     this.delayCount = wholeVectors(delays.length);
-    this.end = workspace.clutterMemory.byteOffset;
+    this.end = workspace.scratch.adaptive.byteOffset;
     this.out = this.floats(8);
     this.outAddress = this.out.byteOffset;
     this.energies = this.floats(basis.length);
@@ -95,7 +96,7 @@ export class Bench {
 
   /** The profile, in blocks `first` to `end`, that best explains the `energies`. A lower cost is a better fit. */
   match(profiles: Profiles, first: number, end: number): { profile: number; cost: number } {
-    if (this.staged !== profiles) this.workspace.clutterMemory.set(profiles.table, this.floatsUsed);
+    if (this.staged !== profiles) this.workspace.scratch.adaptive.set(profiles.table, this.floatsUsed);
     this.staged = profiles;
     const profile = this.kernels.likeliestProfile(
       this.end,
@@ -149,11 +150,11 @@ export class Bench {
   }
 
   private get floatsUsed(): number {
-    return (this.end - this.workspace.clutterMemory.byteOffset) / 4;
+    return (this.end - this.workspace.scratch.adaptive.byteOffset) / 4;
   }
 
   private floats(count: number, values: ArrayLike<number> = []): Float32Array {
-    const floats = this.workspace.clutterMemory.subarray(this.floatsUsed, this.floatsUsed + wholeVectors(count));
+    const floats = this.workspace.scratch.adaptive.subarray(this.floatsUsed, this.floatsUsed + wholeVectors(count));
     floats.fill(0).set(values);
     this.end += floats.byteLength;
     return floats;

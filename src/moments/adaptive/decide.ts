@@ -1,6 +1,5 @@
 // Whether a gate holds clutter, and how many polynomial terms that takes.
 import { powerRatio } from '../../core/physics.js';
-import { kernels } from '../../kernels/wasm.js';
 import type { Workspace } from '../../kernels/workspace.js';
 import type { Bench } from './bench.js';
 import { fallOf, type Profiles } from './profiles.js';
@@ -25,7 +24,7 @@ export function suspectGates(workspace: Workspace, { suspects }: Bench, widest: 
   const gates = new Set<number>();
   channels.forEach(({ i, q }, channel) => {
     const r0 = lags[channel].r0.byteOffset;
-    kernels().screenClutter(i.byteOffset, q.byteOffset, weightsAddress, r0, blocks, suspects.byteOffset);
+    workspace.kernels.screenClutter(i.byteOffset, q.byteOffset, weightsAddress, r0, blocks, suspects.byteOffset);
     for (let gate = suspects.indexOf(1); gate >= 0; gate = suspects.indexOf(1, gate + 1)) gates.add(gate);
   });
   return [...gates];

@@ -1,6 +1,6 @@
 import type { Ray } from '../../core/signal.js';
 
-import type { Output, RunInfo } from '../output.js';
+import type { Output, RunInfo } from '../../pipeline/output.js';
 import { checkOutputPaths, OutputFile } from '../output-file.js';
 import { MOST_FILE_BYTES, VolumeFile } from './volume-file.js';
 

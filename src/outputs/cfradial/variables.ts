@@ -1,8 +1,8 @@
 // What CfRadial 1.4 calls things, and where each value comes from.
 import { VERSION } from '../../core/package-files.js';
 import type { Ray } from '../../core/signal.js';
+import type { RunInfo } from '../../pipeline/output.js';
 import { hasAngles } from '../fields.js';
-import type { RunInfo } from '../output.js';
 import type { Attributes, NetcdfType, Variable } from './netcdf.js';
 
 export const FILL_VALUE = -9999;

@@ -1,8 +1,9 @@
 import type { Ray } from '../../core/signal.js';
 import { bigEndianFloats } from '../../kernels/byte-order.js';
+import { Engine } from '../../kernels/wasm.js';
+import type { RunInfo } from '../../pipeline/output.js';
 import type { ByteWriter } from '../../recordings/byte-writer.js';
 import { type Field, fieldsOf } from '../fields.js';
-import type { RunInfo } from '../output.js';
 import { fieldVariable, QUALITY_VARIABLE } from './field-variables.js';
 import {
   type Attributes,
@@ -40,6 +41,7 @@ export class VolumeFile implements Volume {
   readonly startTime: number;
   lastRay: Ray;
   private rays = 0;
+  private readonly engine = new Engine();
   private readonly fields: readonly Field[];
   private readonly attributes: Attributes;
   private readonly fixed: FixedVariable[];
@@ -52,7 +54,6 @@ export class VolumeFile implements Volume {
   constructor(
     private readonly writer: ByteWriter,
     first: Ray,
-
     run: RunInfo,
   ) {
     this.lastRay = first;
@@ -135,7 +136,10 @@ export class VolumeFile implements Volume {
     for (const variable of this.perRay)
       writeNumber(view, this.offsets[index++] - this.recordsStart, variable.type, variable.value(ray, this));
     for (const { key } of this.fields)
-      record.set(bigEndianFloats(ray[key] as Float32Array, FILL_VALUE), this.offsets[index++] - this.recordsStart);
+      record.set(
+        bigEndianFloats(this.engine, ray[key] as Float32Array, FILL_VALUE),
+        this.offsets[index++] - this.recordsStart,
+      );
     // The bytes of `quality` come last, and the padding after them must not be left as it was found.
     const qualityAt = this.offsets[index] - this.recordsStart;
     record.fill(0, qualityAt, this.recordBytes).set(ray.quality, qualityAt);

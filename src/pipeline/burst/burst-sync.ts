@@ -9,6 +9,7 @@ import { type Gap, type StreamEvent, warning } from '../../core/events.js';
 import { formatQuantity } from '../../core/quantity.js';
 import type { SampleFormat } from '../../core/sample-format.js';
 import type { Pulses, Radar } from '../../core/signal.js';
+import { Engine } from '../../kernels/wasm.js';
 import { clippedMask } from '../clipping.js';
 import type { Samples } from '../decode.js';
 import type { PulseFinder } from '../pulse-cutter.js';
@@ -38,6 +39,7 @@ interface Lock {
 
 /** Cuts an unbroken stream at the transmitter's bursts, and takes each pulse's phase from its burst. */
 export class BurstSync implements PulseFinder {
+  private readonly engine = new Engine();
   private readonly window = new SampleWindow();
   private readonly nominalPeriod: number;
   private readonly gates: number;
@@ -166,7 +168,7 @@ export class BurstSync implements PulseFinder {
     const heard = window.channels.map((stream) =>
       stream.subarray(window.indexOf(start), window.indexOf(start + gates)),
     );
-    const mask = clippedMask(heard, this.format);
+    const mask = clippedMask(this.engine, heard, this.format);
     if (!mask) return undefined;
     const clipped = new Uint8Array(count * gates);
     clipped.set(mask);

@@ -5,7 +5,7 @@ import { InputError } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
 import { LIMITS } from '../../core/limits.js';
 import { formatQuantity } from '../../core/quantity.js';
-import type { Feed, FeedItem } from '../../pipeline/feed.js';
+import type { Feed, FeedItem } from '../../profile/feed.js';
 import { validate } from '../../profile/validate.js';
 import { chooseEntry } from '../entries.js';
 import { Hdf5File } from '../hdf5.js';

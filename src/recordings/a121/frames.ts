@@ -1,7 +1,7 @@
 // What the Acconeer A121's frames mean, whether they come from a file or from the sensor.
 
 import type { Gap, GapCause } from '../../core/events.js';
-import type { SampleBytes } from '../../pipeline/feed.js';
+import type { SampleBytes } from '../../core/feed.js';
 import type { Settings } from '../../profile/settings.js';
 
 /** The vendor reads a positive frequency of I + jQ as moving away. */

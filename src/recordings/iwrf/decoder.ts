@@ -1,6 +1,7 @@
 import { InputError } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
-import type { FeedItem, Packet, PacketTap } from '../../pipeline/feed.js';
+import type { Packet, PacketTap } from '../../core/feed.js';
+import type { FeedItem } from '../../profile/feed.js';
 import {
   type Metadata,
   PACKET,

@@ -1,5 +1,5 @@
 import { InputError } from '../../core/errors.js';
-import type { Feed, FeedItem } from '../../pipeline/feed.js';
+import type { Feed, FeedItem } from '../../profile/feed.js';
 import type { ByteReader } from '../byte-reader.js';
 import { IwrfDecoder, MOST_WAITING_BYTES, Packets, radarIdOf } from './decoder.js';
 

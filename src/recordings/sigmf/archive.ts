@@ -3,7 +3,7 @@ import { basename, normalize } from 'node:path';
 import { extract } from 'tar-stream';
 import { causeOf, InputError } from '../../core/errors.js';
 import { checkMetadataSize } from '../../core/limits.js';
-import type { Feed } from '../../pipeline/feed.js';
+import type { Feed } from '../../profile/feed.js';
 import { parseJson } from '../../profile/json-file.js';
 import { ByteReader } from '../byte-reader.js';
 import { chooseEntry } from '../entries.js';

@@ -1,8 +1,9 @@
 import type { Gap } from '../../core/events.js';
+import type { SampleBytes } from '../../core/feed.js';
 import { VERSION } from '../../core/package-files.js';
 import { type StampName, stampNames } from '../../core/stamps.js';
 import { bytesPerInstant } from '../../pipeline/decode.js';
-import type { SampleBytes, SourceItem } from '../../pipeline/feed.js';
+import type { SourceItem } from '../../profile/feed.js';
 import type { ResolvedSettings, Settings } from '../../profile/settings.js';
 import { type Capture, EXTENSION, formatDatetime } from './metadata.js';
 import { encodeStamps } from './stamp-file.js';

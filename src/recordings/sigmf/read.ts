@@ -5,7 +5,7 @@ import { warning } from '../../core/events.js';
 import { counted } from '../../core/quantity.js';
 import { bytesPerSample } from '../../core/sample-format.js';
 import type { StampName } from '../../core/stamps.js';
-import type { Feed, FeedItem } from '../../pipeline/feed.js';
+import type { Feed, FeedItem } from '../../profile/feed.js';
 import { readJsonFile } from '../../profile/json-file.js';
 import { ByteReader } from '../byte-reader.js';
 import { sampleBytesOf } from '../raw.js';

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Gap, warning } from '../../core/events.js';
 import type { SampleFormat } from '../../core/sample-format.js';
-import type { FeedItem } from '../../pipeline/feed.js';
-import { type OwnSettings, overlay } from '../../profile/resolve.js';
+import type { FeedItem, OwnSettings } from '../../profile/feed.js';
+import { overlay } from '../../profile/resolve.js';
 import { type Capture, type Metadata, parseDatetime } from './metadata.js';
 
 /** One capture of a recording. */

@@ -1,7 +1,8 @@
 // Compares the verdicts of the kernels with the oracle's.
+
 import { expect } from 'vitest';
 import { robust } from '../../../src/index.js';
-import { kernels } from '../../../src/kernels/wasm.js';
+import { kernels } from '../processor.js';
 import { count, minus } from './arithmetic.js';
 import { outputOf, runFirstRound, withChannel } from './bench.js';
 import { judgeAlone, judgeInCompany } from './rounds.js';

@@ -1,10 +1,9 @@
 // Makes dwells, and lends them to a test as the kernels see them.
+
 import { expect } from 'vitest';
 import { Channel } from '../../../src/interference/robust/channel.js';
-import { kernels } from '../../../src/kernels/wasm.js';
-import { Workspace } from '../../../src/kernels/workspace.js';
-import { cleanDwell } from '../../../src/pipeline/process.js';
 import { Random } from '../../../src/simulate/random.js';
+import { cleanDwell, kernels, lastWorkspace } from '../processor.js';
 import { dwellOf, polar, times } from '../signals.js';
 import { scaled, total } from './arithmetic.js';
 
@@ -67,7 +66,7 @@ export function samplesOf(block) {
 export function withChannel(gates, { radar, isRuledOut = () => false, litter = 0xff }, visit) {
   let result: unknown;
   const clean = (block) => {
-    const { scratch } = Workspace.inUse();
+    const scratch = lastWorkspace().scratch.robust.byteOffset;
     new Uint8Array(block.i.buffer, scratch, kernels().robustScratchBytes()).fill(litter);
     const channel = new Channel(block);
     setByGate(block, block.flags, (gate, n) => Number(isRuledOut(gate, n)));
@@ -85,7 +84,7 @@ export function withChannel(gates, { radar, isRuledOut = () => false, litter = 0
 }
 
 export function runFirstRound({ block }, filterTerms = 0, stillShare = 0.03) {
-  kernels().judgeAlone(Workspace.inUse().basis.byteOffset, filterTerms, stillShare, block.flags.includes(1));
+  kernels().judgeAlone(lastWorkspace().basis.byteOffset, filterTerms, stillShare, block.flags.includes(1));
 }
 
 export const outputOf = (block) => ({

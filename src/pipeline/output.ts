@@ -1,6 +1,6 @@
-import type { Feed } from '../pipeline/feed.js';
-import type { ProcessedDwell } from '../pipeline/process.js';
+import type { Feed } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
+import type { ProcessedDwell } from './processor.js';
 
 /** What an output may know of its run before the first dwell. */
 export interface RunInfo {
@@ -21,4 +21,8 @@ export interface Output {
   finish?(isComplete: boolean): Promise<string | undefined>;
   /** Called instead of `finish` when the run fails. */
   abandon?(): Promise<void>;
+}
+
+export async function abandonAll(outputs: readonly Output[]): Promise<void> {
+  await Promise.allSettled(outputs.map((output) => output.abandon?.()));
 }

@@ -1,12 +1,19 @@
+import type { Observable } from 'rxjs';
 import { InputError } from '../core/errors.js';
 import { counted } from '../core/quantity.js';
-import { detectorNamed } from '../interference/catalogue.js';
-import { toDwells } from '../pipeline/chain.js';
-import { cleanDwell, processDwell } from '../pipeline/process.js';
-import { Tally } from '../pipeline/tally.js';
-import type { ByteSource } from '../sources/byte-source.js';
-import { abandonAll } from './open.js';
-import type { Output } from './output.js';
+import type { Feed, SourceItem } from '../profile/feed.js';
+import type { ResolvedSettings } from '../profile/settings.js';
+import { toResults } from './chain.js';
+import { abandonAll, type Output } from './output.js';
+import { Tally } from './tally.js';
+
+/** What a run needs of its source. */
+export interface RunSource {
+  readonly feed: Feed;
+  readonly settings: ResolvedSettings;
+  observe(ready: () => Promise<void>): Observable<SourceItem>;
+  close(): Promise<void>;
+}
 
 export interface RunHooks {
   onWarning?(message: string): void;
@@ -16,7 +23,7 @@ export interface RunHooks {
   readonly signal?: AbortSignal;
 }
 
-function noDwellError({ feed, settings }: ByteSource, tally: Tally): InputError {
+function noDwellError({ feed, settings }: RunSource, tally: Tally): InputError {
   if (tally.samples === 0) return new InputError(`${feed.name} is empty: it holds no samples.`);
   if (settings.sync === 'burst' && tally.pulses === 0) {
     return new InputError(
@@ -38,14 +45,13 @@ async function salvage(outputs: readonly Output[], onWarning: (message: string) 
 
 /** Processes a source to its end, as its settings say, reading only as fast as the outputs drain. */
 export async function runToOutputs(
-  source: ByteSource,
+  source: RunSource,
   outputs: readonly Output[],
   hooks: RunHooks = {},
 ): Promise<Tally> {
   const { settings, feed } = source;
   const { signal, onWarning = () => {} } = hooks;
   const tally = new Tally();
-  const detector = detectorNamed(settings.detector, settings);
   const keepIq = outputs.some((output) => output.needsIq);
   const stop = (): void => void source.close();
   const ready = async (): Promise<void> => {
@@ -54,17 +60,13 @@ export async function runToOutputs(
     for (const output of outputs) await output.drained?.();
   };
 
-  if (settings.censor?.includes('interference') && !detector.weighted)
-    onWarning(`Only robust marks interference, so with detector ${detector.name} there is none to censor.`);
   feed.reuseMemory?.();
   signal?.addEventListener('abort', stop);
   try {
     await source
       .observe(ready)
-      .pipe(toDwells(feed.name, tally, onWarning))
-      .forEach((dwell) => {
-        const result = processDwell(dwell, detector, settings, keepIq);
-        tally.countDwell(result, (cleaner = detector) => cleanDwell(dwell, cleaner, settings));
+      .pipe(toResults(feed.name, settings, tally, { keepIq, onWarning }))
+      .forEach((result) => {
         for (const output of outputs) output.write(result);
       });
     if (!feed.isLive) signal?.throwIfAborted();

@@ -1,8 +1,6 @@
-import type { StreamEvent } from '../core/events.js';
-import type { Stamps } from '../core/stamps.js';
-import type { Hints } from '../profile/radar.js';
-import type { OwnSettings } from '../profile/resolve.js';
-import type { ResolvedSettings } from '../profile/settings.js';
+// What a source delivers. The settings are defined in profile/, so here their type is a parameter.
+import type { StreamEvent } from './events.js';
+import type { Stamps } from './stamps.js';
 
 /** Samples in the feed's own format. They may be cut anywhere, unless they have stamps: then they are whole pulses. */
 export interface SampleBytes {
@@ -11,7 +9,17 @@ export interface SampleBytes {
   readonly stamps?: Stamps;
 }
 
-export type FeedItem = SampleBytes | StreamEvent | ({ readonly kind: 'retune' } & OwnSettings);
+/** What a recording or a device says about itself. */
+export interface OwnSettingsOf<Settings> {
+  /** Facts about the bytes, which nothing can override. */
+  readonly fixed: Settings;
+  /** Metadata, which a profile or a flag may correct. */
+  readonly stated: Settings;
+  /** What a device really does when asked for the user's settings, such as its true sample rate. */
+  readonly actual?: Settings;
+}
+
+export type FeedItemOf<Settings> = SampleBytes | StreamEvent | ({ readonly kind: 'retune' } & OwnSettingsOf<Settings>);
 
 /** A stretch of a source's own bytes. */
 export interface Packet {
@@ -34,7 +42,7 @@ export interface LinkHealth {
 }
 
 /** The one contract of recordings, devices and scenes: say what you are, deliver bytes in order, and close. */
-export interface Feed extends OwnSettings {
+export interface FeedOf<Settings> extends OwnSettingsOf<Settings> {
   /** The path or address, for messages. */
   readonly name: string;
   /** The kind of recording or device, in words. */
@@ -49,7 +57,8 @@ export interface Feed extends OwnSettings {
   shareRead?(): number;
   /** The files being read, which no output may overwrite. */
   readonly paths?: readonly string[];
-  readonly hints?: Hints;
+  /** What it can add to the error for a setting that it lacks. */
+  readonly hints?: Partial<Record<keyof Settings, string>>;
   /** The scene that a simulated feed was made from, not yet checked. */
   readonly scene?: unknown;
   /** The packets of an IWRF stream as they came, for an output that writes them again. */
@@ -57,7 +66,7 @@ export interface Feed extends OwnSettings {
   /** The present state of a device's link. */
   readonly health?: LinkHealth;
   /** May be read once. */
-  readonly items: AsyncIterable<FeedItem>;
+  readonly items: AsyncIterable<FeedItemOf<Settings>>;
   /**
    * Tells the feed that nothing keeps its bytes past the next item, so that it may reuse their memory. Fresh memory
    * for every read costs as much in garbage collection as the processing does.
@@ -66,6 +75,3 @@ export interface Feed extends OwnSettings {
   /** Ends `items` and releases the file or device. Safe to call again. */
   close(): Promise<void>;
 }
-
-/** A feed's items once the user's settings are laid over its own. The first is always the settings. */
-export type SourceItem = SampleBytes | StreamEvent | { readonly kind: 'settings'; readonly settings: ResolvedSettings };
