@@ -13,10 +13,10 @@ export type { MomentOptions } from './moments/ray.js';
 export { estimateMoments, frameDwells, rejectInterference } from './pipeline/operators.js';
 export type { CleaningOptions } from './pipeline/processor.js';
 export { conventional, hattori, robust, vaisala } from './profile/checked-detectors.js';
-export type { ProfileInput as Profile } from './profile/profile.js';
 export type { Settings } from './profile/settings.js';
 export type { SceneInput as Scene } from './simulate/scene.js';
 export { openSource, type Source, type SourceOptions } from './sources/open.js';
+export type { ProfileInput as Profile } from './sources/profile.js';
 
 export type { CaseInput as Case } from './verify/case.js';
 export type { Check, Verdict, VerifyOptions } from './verify/verdict.js';

@@ -1,11 +1,11 @@
 // Rewrites the generated files that are committed: the JSON Schemas, the table of settings and the fixtures' recordings.
 import { readFileSync, writeFileSync } from 'node:fs';
 import * as z from 'zod';
-import { profileSchema } from '../dist/profile/profile.js';
 import { DEFAULT_SETTINGS, flagName, flagOf, settingsSchema } from '../dist/profile/settings.js';
 import { FIXTURE_SCENES, loadScene } from '../dist/simulate/presets.js';
 import { sceneSchema } from '../dist/simulate/scene.js';
 import { writeScene } from '../dist/simulate/write-scene.js';
+import { profileSchema } from '../dist/sources/profile.js';
 import { caseSchema } from '../dist/verify/case.js';
 
 const SCHEMAS = { profile: profileSchema, scene: sceneSchema, case: caseSchema };

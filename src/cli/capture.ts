@@ -4,15 +4,15 @@ import { Capture, type CaptureOptions, type Position } from '../capture/capture.
 import { checkUnused } from '../capture/part.js';
 import { FaultError, InputError } from '../core/errors.js';
 import { counted, formatQuantity, parseQuantity } from '../core/quantity.js';
-import { parseAddress } from '../devices/address.js';
-import { deviceConfigFor } from '../devices/open.js';
+import { parseAddress } from '../devices/catalogue.js';
 import { describeCounts, formatRows } from '../outputs/summary.js';
-import { loadProfile } from '../profile/profile.js';
 import { prtOf } from '../profile/radar.js';
 import { validate } from '../profile/validate.js';
 import { META, stemOf } from '../recordings/sigmf/metadata.js';
 import type { ByteSource } from '../sources/byte-source.js';
+import { deviceConfigFor } from '../sources/device.js';
 import { openBytes, openRadar } from '../sources/open.js';
+import { loadProfile } from '../sources/profile.js';
 import { catchInterrupts } from './interrupt.js';
 import { addSourceOptions, numberOption, repeatable, sourceOptionsFrom } from './options.js';
 import { report, showStatus, warn } from './terminal.js';

@@ -8,7 +8,7 @@ export function define(program: Command): void {
     .option('--profile <file>', 'also look for the USB ids in your own profile')
     .option('--json', 'print JSON')
     .action(async (options) => {
-      const { listDevices } = await import('../devices/list.js');
+      const { listDevices } = await import('../sources/attached.js');
       const devices = await listDevices(options.profile);
       const rows = devices.map(
         ({ address, description, profiles }) =>

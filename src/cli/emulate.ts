@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { parseAddress } from '../devices/address.js';
-import { deviceConfigFor } from '../devices/open.js';
-import { Emulation } from '../emulators/catalogue.js';
+import { parseAddress } from '../devices/catalogue.js';
+import { Emulation } from '../emulators/emulation.js';
 import { FAULT_KINDS, parseFault } from '../emulators/faults.js';
 import { serve } from '../emulators/serve.js';
-import { loadProfile } from '../profile/profile.js';
+import { deviceConfigFor } from '../sources/device.js';
+import { loadProfile } from '../sources/profile.js';
 import { catchInterrupts, interrupted } from './interrupt.js';
 import { addSettingOptions, repeatable, settingsFrom } from './options.js';
 import { report } from './terminal.js';

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { InputError } from '../core/errors.js';
 import { unambiguousVelocity } from '../core/physics.js';
 import { counted, formatQuantity } from '../core/quantity.js';
-import { isDeviceAddress } from '../devices/address.js';
+import { isDeviceAddress } from '../devices/catalogue.js';
 import { describeCounts, formatRows, type Row } from '../outputs/summary.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';

@@ -1,6 +1,8 @@
 import { type Command, Option, type OptionValues } from 'commander';
 import * as z from 'zod';
+import type { Flag } from '../core/flag.js';
 import { parseQuantity, type Unit } from '../core/quantity.js';
+import { DEVICE_FLAGS } from '../devices/catalogue.js';
 import { withoutUndefined } from '../profile/resolve.js';
 import {
   DEFAULT_SETTINGS,
@@ -12,6 +14,7 @@ import {
   settingsSchema,
 } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
+import { RECORDING_FLAGS } from '../recordings/catalogue.js';
 import type { SourceOptions } from '../sources/open.js';
 
 const ALL_SETTINGS = Object.values(SETTING_GROUPS).flat();
@@ -58,23 +61,15 @@ export function settingsFrom(values: OptionValues): Settings {
 
 const positive = z.number().positive();
 
-/** Each sets the key of the profile's "device" that stands beside it, and is checked with the rest of them. */
-const deviceOptions = (): [key: string, option: Option][] => [
-  ['baudRate', numberOption('--baud <rate>', 'serial: baud rate', 'plain')],
-  ['lnaGainDb', numberOption('--lna-gain <dB>', 'HackRF: IF gain, 0 to 40 in steps of 8', 'decibels')],
-  ['vgaGainDb', numberOption('--vga-gain <dB>', 'HackRF: baseband gain, 0 to 62 in steps of 2', 'decibels')],
-  ['amplifier', new Option('--amplifier', 'HackRF: turn the RF amplifier on')],
-  ['filterHz', numberOption('--filter <Hz>', 'HackRF: baseband filter', 'hertz')],
-  ['trigger', new Option('--trigger', 'HackRF: wait for the trigger input')],
-  ['gainDb', numberOption('--gain <dB>', 'RTL-SDR: tuner gain', 'decibels')],
-  ['correctionPpm', numberOption('--ppm <n>', 'RTL-SDR: crystal correction', 'plain')],
-  ['tuneHz', numberOption('--tune <Hz>', 'SDR behind a converter: where to tune, if not to --frequency', 'hertz')],
-  ['biasTee', new Option('--bias-tee', 'SDR: power the antenna port')],
-];
+const optionOf = ({ syntax, help, unit }: Flag, schema?: z.ZodType): Option =>
+  unit ? numberOption(syntax, help, unit, schema) : new Option(syntax, help);
+
+const valuesOf = (flags: readonly Flag[], values: OptionValues) =>
+  withoutUndefined(Object.fromEntries(flags.map((flag) => [flag.key, values[optionOf(flag).attributeName()]])));
 
 export function addDeviceOptions(command: Command): Command {
   const options = [
-    ...deviceOptions().map(([, option]) => option),
+    ...DEVICE_FLAGS.map((flag) => optionOf(flag)),
     numberOption('--timeout <seconds>', 'silence after which a device counts as lost (default 3)', 'seconds', positive),
     numberOption(
       '--reconnect <seconds>',
@@ -91,32 +86,23 @@ export function addSourceOptions(command: Command): Command {
   command
     .option('--profile <name|file>', 'a profile of the radar, its link and its processing')
     .addOption(numberOption('--duration <seconds>', 'stop after this much, such as 30 or 5min', 'seconds', positive))
-    .option('--entry <name>', 'which series to read from a file that holds several')
-    .addOption(
-      numberOption(
-        '--subsweep <n>',
-        'which subsweep of an A121 recording to read (default: all)',
-        'plain',
-        z.int().min(0),
-      ),
-    );
+    .option('--entry <name>', 'which series to read from a file that holds several');
+  for (const flag of RECORDING_FLAGS) command.addOption(optionOf(flag, flag.schema));
   return addDeviceOptions(addSettingOptions(command));
 }
 
 export function sourceOptionsFrom(values: OptionValues): SourceOptions {
-  const { profile, entry, subsweep, realtime, duration, timeout, reconnect } = values;
+  const { profile, entry, realtime, duration, timeout, reconnect } = values;
   return withoutUndefined({
     profile,
     entry,
-    subsweep,
+    ...valuesOf(RECORDING_FLAGS, values),
     realtime,
     durationSeconds: duration,
     timeoutSeconds: timeout,
     reconnectSeconds: reconnect,
     settings: settingsFrom(values),
-    device: withoutUndefined(
-      Object.fromEntries(deviceOptions().map(([key, option]) => [key, values[option.attributeName()]])),
-    ),
+    device: valuesOf(DEVICE_FLAGS, values),
   });
 }
 

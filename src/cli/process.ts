@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { counted } from '../core/quantity.js';
-import { OUTPUT_EXTENSIONS, openOutputs } from '../outputs/open.js';
+import { OUTPUT_EXTENSIONS } from '../outputs/catalogue.js';
+import { openOutputs } from '../outputs/open.js';
 import { describeCounts, formatRows, summaryRows } from '../outputs/summary.js';
 import { runToOutputs } from '../pipeline/run.js';
 import type { Tally } from '../pipeline/tally.js';

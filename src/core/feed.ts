@@ -63,6 +63,8 @@ export interface FeedOf<Settings> extends OwnSettingsOf<Settings> {
   readonly scene?: unknown;
   /** The packets of an IWRF stream as they came, for an output that writes them again. */
   readonly packets?: PacketTap;
+  /** How a device was set up, for the record. */
+  readonly deviceConfig?: object;
   /** The present state of a device's link. */
   readonly health?: LinkHealth;
   /** May be read once. */

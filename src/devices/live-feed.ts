@@ -21,6 +21,7 @@ export interface LiveRequest extends LiveOptions {
   readonly address: Address;
   readonly user: UserSettings;
   readonly transports: Transports;
+  readonly deviceConfig?: object;
   /** Once this much has passed since the first samples, a device that is lost is not waited for. */
   readonly durationSeconds?: number;
   connect(session: Session): Promise<Connection>;
@@ -38,6 +39,7 @@ export class LiveFeed implements Feed {
   readonly stated;
   readonly actual;
   readonly packets;
+  readonly deviceConfig;
   private readonly deviceStartTime;
   readonly items = this.read();
   private readonly stream: LiveStream;
@@ -55,6 +57,7 @@ export class LiveFeed implements Feed {
     this.fixed = connection.fixed;
     this.stated = connection.stated;
     this.actual = connection.actual;
+    this.deviceConfig = request.deviceConfig;
     this.packets = connection.packets;
     this.deviceStartTime = connection.startTime;
     this.stream = new LiveStream(connection, (own) => resolveSettings(this.name, own, request.user));

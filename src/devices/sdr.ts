@@ -14,7 +14,7 @@ export function tuningOf(
 
 export const usbQueryOf = ({ address }: Pick<Session, 'address'>, ids: readonly string[]) => ({
   name: address.text,
-  ids: address.scheme === 'usb' ? [address.id] : ids,
+  ids: address.link === 'usb' && address.id ? [address.id] : ids,
   serial: 'serial' in address ? address.serial : undefined,
   interfaceNumber: 0,
 });

@@ -1,5 +1,6 @@
 import { type Line, type LineDevice, Streaming } from './emulator.js';
 import { damaged } from './faults.js';
+import { type EmulatorKind, needsOneChannel } from './kind.js';
 import type { Playback } from './playback.js';
 
 /** The figures of a real XM125 module. */
@@ -108,3 +109,11 @@ export function emulateA121(playback: Playback, line: Line): LineDevice {
     stop: () => streaming.stop(),
   };
 }
+
+export const a121Emulator: EmulatorKind = ({ driver }) =>
+  driver === 'a121' && {
+    nativeSettings: { frequencyHz: 60.5e9 },
+    firstLine: { baudRate: 115_200, parity: 'none', rtscts: true },
+    needs: needsOneChannel,
+    onLine: emulateA121,
+  };

@@ -1,9 +1,11 @@
 import { CHECKSUMS } from '../devices/digitizer/checksum.js';
-import type { ConfigOf } from '../profile/device.js';
-import { CHECKSUM_BYTES, FIELD_BYTES, type Framing, type HeaderField, hexBytes } from '../profile/framing.js';
+import type { DigitizerConfig } from '../devices/digitizer/config.js';
+import { CHECKSUM_BYTES, FIELD_BYTES, type Framing, type HeaderField, hexBytes } from '../devices/digitizer/framing.js';
 import { type Line, type LineDevice, Streaming } from './emulator.js';
 import { damaged } from './faults.js';
+import type { EmulatorKind } from './kind.js';
 import type { Block, Playback, Wire } from './playback.js';
+import { InEndpoint, type UsbDevice } from './usb-device.js';
 
 /** The emulated antenna turns at this rate, at half a degree of elevation. */
 const DEGREES_PER_SECOND = 18;
@@ -65,7 +67,7 @@ export function encodeFrame(framing: Framing, gates: number, channels: number, b
   ]);
 }
 
-const bytesOfCommands = (commands: ConfigOf<'digitizer'>['start']): Buffer =>
+const bytesOfCommands = (commands: DigitizerConfig['start']): Buffer =>
   Buffer.concat(
     commands.map((command) =>
       'hex' in command ? hexBytes(command.hex) : Buffer.from('text' in command ? command.text : ''),
@@ -74,7 +76,7 @@ const bytesOfCommands = (commands: ConfigOf<'digitizer'>['start']): Buffer =>
 
 /** A digitizer that obeys its profile's start and stop commands. With no start command it streams at once. */
 export function emulateDigitizer(
-  config: ConfigOf<'digitizer'>,
+  config: DigitizerConfig,
   wire: Omit<Wire, 'samples'>,
   playback: Playback,
   line: Line,
@@ -110,3 +112,44 @@ export function emulateDigitizer(
     stop: () => streaming.stop(),
   };
 }
+
+function behindUsb(config: DigitizerConfig, onLine: (line: Line) => LineDevice, unplug: () => void): UsbDevice {
+  const input = new InEndpoint();
+  const device = onLine({
+    send: (bytes, shortReads) => (shortReads ? input.sendInShortReads(bytes, true) : input.send(bytes, true)),
+    setBaudRate: async () => {},
+    stall: () => input.halt(true),
+    unplug,
+  });
+  return {
+    id: config.usbIds[0] ?? '1209:0001',
+    release: 0x0100,
+    manufacturer: 'pulsepair',
+    product: 'Emulated digitizer',
+    serial: '0001',
+    inAddress: config.inEndpoint,
+    outAddress: config.outEndpoint,
+    input,
+    get isStreaming() {
+      return device.isStreaming;
+    },
+    control: () => undefined,
+    write: async (bytes) => device.receive(bytes),
+    stop() {
+      device.stop();
+      input.flush();
+    },
+  };
+}
+
+export const digitizerEmulator: EmulatorKind = (config, { format, swapIq = false }) => {
+  if (config.driver !== 'digitizer') return false;
+  const { baudRate, parity, stopBits, rtscts } = config;
+  const onLine = (playback: Playback, line: Line): LineDevice =>
+    emulateDigitizer(config, { format: format ?? playback.settings.format, swapIq }, playback, line);
+  return {
+    firstLine: { baudRate, parity, stopBits, rtscts },
+    onLine,
+    onUsb: (playback, unplug) => behindUsb(config, (line) => onLine(playback, line), unplug),
+  };
+};

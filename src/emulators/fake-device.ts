@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../core/errors.js';
 import type { LinkListener, SerialLink, Transports, UsbHandle } from '../devices/transports/transport.js';
-import { loadProfile, type Profile, type ProfileInput } from '../profile/profile.js';
 import { overlay } from '../profile/resolve.js';
 import type { Device } from '../sources/open.js';
-import { Emulation, type EmulationOptions } from './catalogue.js';
+import { loadProfile, type Profile, type ProfileInput } from '../sources/profile.js';
+import { Emulation, type EmulationOptions } from './emulation.js';
 import { FakeUsbHandle } from './fake-usb.js';
 
 export interface FakeDeviceOptions extends EmulationOptions {
@@ -110,7 +110,7 @@ export async function fakeDevice(profile: string | ProfileInput, options: FakeDe
   const loaded = loadProfile(profile);
   const emulation = await Emulation.open(loaded, options);
   const { driver } = emulation.config;
-  const isSdr = driver === 'hackrf' || driver === 'rtlsdr';
+  const { isSdr } = emulation.emulator;
   const link = options.link ?? (isSdr ? 'usb' : 'serial');
   // The profile that comes with it describes what it plays, so that it opens with no options.
   const { frequencyHz, prtSeconds, sampleRateHz, gates, gateSpacingMetres, channels } = emulation.playback.settings;

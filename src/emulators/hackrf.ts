@@ -1,5 +1,6 @@
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
 import { Streaming } from './emulator.js';
+import { type EmulatorKind, SDR } from './kind.js';
 import type { Playback } from './playback.js';
 import { InEndpoint, type UsbDevice, type VendorRequest } from './usb-device.js';
 
@@ -123,3 +124,6 @@ export class EmulatedHackrf implements UsbDevice {
     if (playback.isOver && !signal.aborted) await this.input.send(new Uint8Array(), true);
   }
 }
+
+export const hackrfEmulator: EmulatorKind = ({ driver }) =>
+  driver === 'hackrf' && { ...SDR, onUsb: (playback, unplug) => new EmulatedHackrf(playback, unplug) };

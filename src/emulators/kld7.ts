@@ -1,5 +1,6 @@
 import { type Line, type LineDevice, Streaming } from './emulator.js';
 import { damaged } from './faults.js';
+import { type EmulatorKind, needsOneChannel } from './kind.js';
 import type { Playback } from './playback.js';
 
 const BAUD_RATES = [115_200, 460_800, 921_600, 2_000_000, 3_000_000];
@@ -74,3 +75,11 @@ export function emulateKld7(playback: Playback, line: Line): LineDevice {
     stop: () => streaming.stop(),
   };
 }
+
+export const kld7Emulator: EmulatorKind = ({ driver }) =>
+  driver === 'kld7' && {
+    nativeSettings: { frequencyHz: 24.125e9, prtSeconds: 0.02876 / 256, gates: 1, hits: 256 },
+    firstLine: { baudRate: 115_200, parity: 'even', rtscts: false },
+    needs: (played) => needsOneChannel(played) ?? (played.gates === 1 ? undefined : 'one gate'),
+    onLine: emulateKld7,
+  };

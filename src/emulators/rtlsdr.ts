@@ -1,6 +1,7 @@
 import { Streaming } from './emulator.js';
+import { type EmulatorKind, SDR } from './kind.js';
 import type { Playback } from './playback.js';
-import { RTL_WIRE } from './rtl-tcp.js';
+import { emulateRtlTcp, RTL_WIRE } from './rtl-tcp.js';
 import { InEndpoint, type UsbDevice, type VendorRequest } from './usb-device.js';
 
 const USB_BLOCK = 1;
@@ -58,3 +59,10 @@ export class EmulatedRtlSdr implements UsbDevice {
     if (this.playback.isOver && !signal.aborted) await this.input.send(new Uint8Array(), true);
   }
 }
+
+export const rtlsdrEmulator: EmulatorKind = ({ driver }) =>
+  driver === 'rtlsdr' && {
+    ...SDR,
+    onLine: emulateRtlTcp,
+    onUsb: (playback, unplug) => new EmulatedRtlSdr(playback, unplug),
+  };

@@ -5,7 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import { causeOf, FaultError, InputError } from '../core/errors.js';
 import type { Address } from '../devices/address.js';
 import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
-import type { Emulation } from './catalogue.js';
+import type { Emulation } from './emulation.js';
 import type { LineDevice } from './emulator.js';
 
 /** A running emulator. */
@@ -63,9 +63,12 @@ async function serveSerial(path: string, emulation: Emulation): Promise<Served> 
   };
 }
 
-async function serveRtlTcp(host: string, port: number, emulation: Emulation): Promise<Served> {
+async function serveTcp(
+  { scheme, host, port }: Extract<Address, { link: 'tcp' }>,
+  emulation: Emulation,
+): Promise<Served> {
   if (!['127.0.0.1', 'localhost', '::1'].includes(host))
-    throw new InputError('The emulator listens only on loopback. Use rtl-tcp://127.0.0.1:PORT');
+    throw new InputError(`The emulator listens only on loopback. Use ${scheme}://127.0.0.1:PORT`);
   let hangUp = (): void => {};
   const server = createServer((socket) => {
     hangUp();
@@ -88,7 +91,7 @@ async function serveRtlTcp(host: string, port: number, emulation: Emulation): Pr
     throw new InputError(`Cannot listen on port ${port}: ${causeOf(error)}. Choose another.`);
   });
   return {
-    address: `rtl-tcp://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    address: `${scheme}://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
     failure: new Promise((_, reject) => server.on('error', reject)),
     async close() {
       hangUp();
@@ -98,7 +101,7 @@ async function serveRtlTcp(host: string, port: number, emulation: Emulation): Pr
 }
 
 export function serve(address: Address, emulation: Emulation): Promise<Served> {
-  if (address.scheme === 'serial') return serveSerial(address.path, emulation);
-  if (address.scheme === 'rtl-tcp') return serveRtlTcp(address.host, address.port, emulation);
+  if (address.link === 'serial') return serveSerial(address.path, emulation);
+  if (address.link === 'tcp') return serveTcp(address, emulation);
   throw new InputError(`${address.text} cannot be emulated. Give serial:PORT or rtl-tcp://127.0.0.1:PORT`);
 }

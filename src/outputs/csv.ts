@@ -1,6 +1,8 @@
 import type { Ray } from '../core/signal.js';
 import type { RunInfo } from '../pipeline/output.js';
+import { encodedFile } from './encoded.js';
 import { ANGLE_DECIMALS, FIELDS, type Field, fieldsOf, hasAngles, RANGE_DECIMALS, TIME_DECIMALS } from './fields.js';
+import type { OutputFormat } from './format.js';
 import { TextBuffer } from './text-buffer.js';
 
 const trimmed = (value: number, decimals: number): string =>
@@ -47,3 +49,5 @@ export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Arr
     return text.take();
   };
 }
+
+export const CSV: OutputFormat = { extensions: ['.csv'], open: (path, run) => encodedFile(path, csvEncoder(run)) };

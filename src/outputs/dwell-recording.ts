@@ -5,7 +5,9 @@ import type { Output, RunInfo } from '../pipeline/output.js';
 import { settingsOf } from '../profile/radar.js';
 import { withoutUndefined } from '../profile/resolve.js';
 import type { ResolvedSettings } from '../profile/settings.js';
-import { SigmfFile } from './sigmf-file.js';
+import { DATA, META } from '../recordings/sigmf/metadata.js';
+import type { OutputFormat } from './format.js';
+import { SigmfFile, sigmfPaths } from './sigmf-file.js';
 
 const formatOf = (iq: Iq): SampleFormat =>
   iq instanceof Int8Array ? 'ci8' : iq instanceof Int16Array ? 'ci16_le' : 'cf32_le';
@@ -66,3 +68,5 @@ export async function openCleanedIq(path: string, { feed, settings }: RunInfo): 
     abandon: () => file.discard(),
   };
 }
+
+export const CLEANED_SIGMF: OutputFormat = { extensions: [META, DATA], filesOf: sigmfPaths, open: openCleanedIq };

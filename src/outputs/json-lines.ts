@@ -1,5 +1,7 @@
 import type { Ray } from '../core/signal.js';
+import { encodedFile } from './encoded.js';
 import { ANGLE_DECIMALS, fieldsOf, hasAngles, RANGE_DECIMALS, TIME_DECIMALS } from './fields.js';
+import type { OutputFormat } from './format.js';
 import { TextBuffer } from './text-buffer.js';
 
 /** A line for each dwell, with a list for each field. A missing value is null. */
@@ -37,3 +39,8 @@ export function jsonLinesEncoder(): (ray: Ray) => Uint8Array {
     return text.take();
   };
 }
+
+export const JSON_LINES: OutputFormat = {
+  extensions: ['.jsonl'],
+  open: (path) => encodedFile(path, jsonLinesEncoder()),
+};

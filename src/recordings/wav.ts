@@ -7,6 +7,7 @@ import { counted } from '../core/quantity.js';
 import type { SampleFormat } from '../core/sample-format.js';
 import type { Feed, FeedItem } from '../profile/feed.js';
 import type { ByteReader } from './byte-reader.js';
+import type { RecordingFormat } from './format.js';
 import { sampleBytesOf } from './raw.js';
 
 interface Chunk {
@@ -40,7 +41,7 @@ const FORMATS: Record<number, Record<number, SampleFormat>> = {
   [FLOAT]: { 4: 'cf32_le', 8: 'cf64_le' },
 };
 
-export const isWav = (head: Buffer): boolean => /^(RIFF|RF64|BW64).{4}WAVE/s.test(head.toString('latin1', 0, 12));
+const isWav = (head: Buffer): boolean => /^(RIFF|RF64|BW64).{4}WAVE/s.test(head.toString('latin1', 0, 12));
 
 async function peekChunk(reader: ByteReader): Promise<Chunk | undefined> {
   const bytes = await reader.peek(8);
@@ -147,7 +148,7 @@ async function* widen24Bits(items: AsyncIterable<FeedItem>): AsyncGenerator<Feed
 }
 
 /** WAV with I on the left channel and Q on the right. */
-export async function openWav(reader: ByteReader): Promise<Feed> {
+async function openWav(reader: ByteReader): Promise<Feed> {
   const { name, size } = reader;
   const header = await readHeader(reader);
   const { encoding, channels, sampleRateHz, blockBytes } = header.layout;
@@ -171,3 +172,5 @@ export async function openWav(reader: ByteReader): Promise<Feed> {
     close: async () => reader.close(),
   };
 }
+
+export const WAV_FORMAT: RecordingFormat = { name: 'WAV', extension: '.wav', recognises: isWav, open: openWav };

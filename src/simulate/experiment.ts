@@ -6,7 +6,7 @@ import { amplitudeRatio, fold, nyquistVelocity, powerRatio, SPEED_OF_LIGHT_MPS }
 import type { Dwell } from '../core/signal.js';
 import { DETECTOR_NAMES, type DetectorOptions, detectorNamed } from '../interference/catalogue.js';
 import type { Detector } from '../interference/detector.js';
-import type { Processor } from '../pipeline/processor.js';
+import { Processor } from '../pipeline/processor.js';
 import { settingsSchema } from '../profile/settings.js';
 import { fadingEcho } from './echo.js';
 import { addPhasor, Random } from './random.js';

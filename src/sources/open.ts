@@ -1,22 +1,23 @@
 import { defer, type Observable, switchMap } from 'rxjs';
 import type { StreamEvent } from '../core/events.js';
 import type { Pulses, Radar } from '../core/signal.js';
-import { isDeviceAddress, parseAddress } from '../devices/address.js';
+import type { DeviceOverrides } from '../devices/catalogue.js';
+import { isDeviceAddress, parseAddress } from '../devices/catalogue.js';
 import type { LiveOptions } from '../devices/live-feed.js';
 import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
 import type { Transports } from '../devices/transports/transport.js';
 import { decodeSamples } from '../pipeline/decode.js';
 import { findPulses } from '../pipeline/sync.js';
-import type { DeviceOverrides } from '../profile/device.js';
 import type { Feed } from '../profile/feed.js';
-import { loadProfile, type Profile, type ProfileInput } from '../profile/profile.js';
 import { radarOf } from '../profile/radar.js';
 import type { UserSettings } from '../profile/resolve.js';
 import { type Settings, settingsSchema } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
-import { openRecording, type RecordingChoice } from '../recordings/open.js';
+import type { RecordingChoice } from '../recordings/format.js';
+import { openRecording } from '../recordings/open.js';
 import { ByteSource } from './byte-source.js';
 import type { Extent } from './extent.js';
+import { loadProfile, type Profile, type ProfileInput } from './profile.js';
 
 /** A device that is reached through transports of its own, as a fake one is. */
 export interface Device {
@@ -67,7 +68,7 @@ async function openFeed(
   options: SourceOptions,
 ): Promise<Feed> {
   if (typeof input === 'string' && !isDeviceAddress(input)) return openRecording(input, options);
-  const { deviceConfigFor, openDevice } = await import('../devices/open.js');
+  const { deviceConfigFor, openDevice } = await import('./device.js');
   const address = parseAddress(typeof input === 'string' ? input : input.address);
   const transports = typeof input === 'string' ? SYSTEM_TRANSPORTS : input.transports;
   return openDevice(deviceConfigFor(address, profile?.device, options.device), {

@@ -2,11 +2,11 @@ import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { unreadable } from '../core/errors.js';
-import { isDeviceAddress } from '../devices/address.js';
+import { isDeviceAddress } from '../devices/catalogue.js';
 import { readJsonFile } from '../profile/json-file.js';
-import { profileNames } from '../profile/profile.js';
 import { settingsSchema } from '../profile/settings.js';
 import { documentKeys, validateDocument } from '../profile/validate.js';
+import { profileNames } from '../sources/profile.js';
 
 export const CASE_VERSION = 1;
 export const CASE_ENDING = '.case.json';

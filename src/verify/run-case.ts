@@ -1,5 +1,5 @@
 import { InputError, PulsepairError } from '../core/errors.js';
-import { isDeviceAddress } from '../devices/address.js';
+import { isDeviceAddress } from '../devices/catalogue.js';
 import { sceneNamed } from '../simulate/open-played.js';
 import { isPreset } from '../simulate/presets.js';
 import { type Case, type CaseInput, caseName, loadCase } from './case.js';

@@ -1,16 +1,16 @@
 import { InputError } from '../core/errors.js';
 import { counted } from '../core/quantity.js';
-import { parseAddress } from '../devices/address.js';
+import { parseAddress } from '../devices/catalogue.js';
 import { openHackrfTransmitter } from '../devices/hackrf/transmitter.js';
 import type { Transports } from '../devices/transports/transport.js';
-import { Emulation } from '../emulators/catalogue.js';
 import { encodeFrame } from '../emulators/digitizer.js';
+import { Emulation } from '../emulators/emulation.js';
 import { forWire } from '../emulators/playback.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
-import { loadProfile, type ProfileInput } from '../profile/profile.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { openSceneOrInput } from '../simulate/open-played.js';
 import type { Scene } from '../simulate/scene.js';
+import { loadProfile, type ProfileInput } from '../sources/profile.js';
 import type { Stimulus } from './case.js';
 
 /** A transmitter cannot wait, so its samples are made ready in memory first. */

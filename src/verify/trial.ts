@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { InputError, PulsepairError } from '../core/errors.js';
 import type { Ray } from '../core/signal.js';
-import { isDeviceAddress } from '../devices/address.js';
+import { isDeviceAddress } from '../devices/catalogue.js';
 import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
 import { NO_TRAIN } from '../pipeline/burst/burst-sync.js';
 import type { ProcessedDwell } from '../pipeline/processor.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { take } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { parseAddress } from '../../src/devices/address.js';
+import { parseAddress } from '../../src/devices/catalogue.js';
 import { countedAgainstClock, trueSampleRate } from '../../src/devices/rtl/stream.js';
 import { serialOpenError } from '../../src/devices/transports/serial.js';
 import { usbOpenError } from '../../src/devices/transports/usb.js';

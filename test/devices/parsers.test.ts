@@ -8,8 +8,8 @@ import { frameReader } from '../../src/devices/kld7/driver.js';
 import { PacketParser } from '../../src/devices/kld7/packet-parser.js';
 import { greetingSplitter } from '../../src/devices/rtl/tcp-driver.js';
 import { encodeFrame } from '../../src/emulators/digitizer.js';
-import { loadProfile } from '../../src/profile/profile.js';
 import { A121FrameClock } from '../../src/recordings/a121/frames.js';
+import { loadProfile } from '../../src/sources/profile.js';
 import { Vandal } from '../support/damage.js';
 import { times } from '../support/signals.js';
 

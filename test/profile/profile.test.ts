@@ -3,7 +3,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { openSource } from '../../src/index.js';
-import { loadProfile, profileNames, profileSchema } from '../../src/profile/profile.js';
+import { loadProfile, profileNames, profileSchema } from '../../src/sources/profile.js';
 import { scratchFolder } from '../support/files.js';
 
 const file = scratchFolder();

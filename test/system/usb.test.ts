@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { Emulation } from '../../src/emulators/catalogue.js';
-import { loadProfile } from '../../src/profile/profile.js';
+import { Emulation } from '../../src/emulators/emulation.js';
+import { loadProfile } from '../../src/sources/profile.js';
 import { runInGuest } from '../../tools/usb-rig/rig.js';
 import { processed } from '../support/command.js';
 import { parseCsv, scratchFolder } from '../support/files.js';

@@ -3,13 +3,13 @@ import { setTimeout } from 'node:timers/promises';
 import * as z from 'zod';
 import { InputError } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
-import type { ConfigOf } from '../../profile/device.js';
 import { missingSetting } from '../../profile/resolve.js';
 import { DEFAULT_SETTINGS } from '../../profile/settings.js';
 import { validate } from '../../profile/validate.js';
 import { A121_SETTINGS, A121FrameClock, subsweepRanges } from '../../recordings/a121/frames.js';
 import { type Driver, listenerFor, type Session, serialPathOf } from '../driver.js';
 import { Replies } from '../replies.js';
+import type { A121Config } from './config.js';
 import { type Message, MessageParser } from './message-parser.js';
 import { checkPlan, setupCommand } from './setup.js';
 
@@ -72,7 +72,7 @@ export function resultReader(
   };
 }
 
-export const a121: Driver<ConfigOf<'a121'>> = async (config, session) => {
+export const a121: Driver<A121Config> = async (config, session) => {
   const { text: name } = session.address;
   const { gates, prtSeconds, hits = DEFAULT_SETTINGS.hits } = session.settings;
   if (!gates) throw missingSetting(name, 'gates', 'the number of range points');

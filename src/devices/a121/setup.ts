@@ -1,5 +1,5 @@
 import { InputError } from '../../core/errors.js';
-import type { ConfigOf } from '../../profile/device.js';
+import type { A121Config } from './config.js';
 
 export interface SweepPlan {
   readonly sweeps: number;
@@ -13,7 +13,7 @@ function knowsImbalanceCompensation(rssVersion: string): boolean {
   return major > 1 || (major === 1 && (minor > 9 || (minor === 9 && patch > 0)));
 }
 
-export function checkPlan(config: ConfigOf<'a121'>, { sweeps, points }: SweepPlan): void {
+export function checkPlan(config: A121Config, { sweeps, points }: SweepPlan): void {
   const capacity = config.doubleBuffering ? 2047 : 4095;
   if (sweeps * points > capacity) {
     throw new InputError(
@@ -24,7 +24,7 @@ export function checkPlan(config: ConfigOf<'a121'>, { sweeps, points }: SweepPla
     throw new InputError('The A121 cannot have both continuousSweeps and a frameRateHz.');
 }
 
-export function setupCommand(config: ConfigOf<'a121'>, plan: SweepPlan, rssVersion: string): object {
+export function setupCommand(config: A121Config, plan: SweepPlan, rssVersion: string): object {
   const subsweep = {
     start_point: config.startPoint,
     num_points: plan.points,

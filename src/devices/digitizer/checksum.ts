@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { crc8, crc16ccitt, crc16modbus, crc16xmodem } from 'crc';
-import type { ChecksumType } from '../../profile/framing.js';
+import type { ChecksumType } from './framing.js';
 
 const sum = (bytes: Buffer): number => bytes.reduce((total, byte) => total + byte, 0);
 

@@ -1,16 +1,16 @@
 // Any digitizer whose link and framing a profile describes.
 import { setTimeout } from 'node:timers/promises';
 import { bytesPerSample } from '../../core/sample-format.js';
-import type { ConfigOf } from '../../profile/device.js';
-import { hexBytes } from '../../profile/framing.js';
 import { missingSetting } from '../../profile/resolve.js';
 import { BulkRing, transferBytesFor } from '../bulk-ring.js';
 import { type Driver, listenerFor, type Session } from '../driver.js';
 import { type LinkListener, within } from '../transports/transport.js';
+import type { DigitizerConfig } from './config.js';
 import { FrameDecoder } from './frame-decoder.js';
 import { FrameParser } from './frame-parser.js';
+import { hexBytes } from './framing.js';
 
-type Config = ConfigOf<'digitizer'>;
+type Config = DigitizerConfig;
 
 interface DigitizerLink {
   write(bytes: Uint8Array): Promise<void>;
@@ -25,7 +25,7 @@ async function openLink(
   stalled: () => void,
 ): Promise<DigitizerLink> {
   const { address, transports } = session;
-  if (address.scheme === 'serial') {
+  if (address.link === 'serial') {
     let isListening = false;
     const link = await transports.openSerial(address.path, config, {
       ...listener,
@@ -39,7 +39,7 @@ async function openLink(
       },
     };
   }
-  const [ids, serial] = address.scheme === 'usb' ? [[address.id], address.serial] : [config.usbIds];
+  const [ids, serial] = address.link === 'usb' && address.id ? [[address.id], address.serial] : [config.usbIds];
   const usb = await transports.openUsb({ name: address.text, ids, serial, interfaceNumber: config.usbInterface });
   const ring = new BulkRing(usb, config.inEndpoint, transferBytesFor(bytesPerSecond), session, {
     data: listener.data,
@@ -100,7 +100,7 @@ export const digitizer: Driver<Config> = async (config, session) => {
     quietSeconds:
       frameSeconds +
       config.start.reduce((sum, command) => sum + ('waitSeconds' in command ? command.waitSeconds : 0), 0),
-    explainSilence: () => explainSilence(parser, config, address.scheme === 'serial'),
+    explainSilence: () => explainSilence(parser, config, address.link === 'serial'),
     async start() {
       session.onClose(() => send(link, config.stop));
       link.listen();

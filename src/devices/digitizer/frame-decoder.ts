@@ -1,8 +1,8 @@
 import type { Stamps } from '../../core/stamps.js';
-import { FIELD_BYTES, type Framing } from '../../profile/framing.js';
 import type { Session } from '../driver.js';
 import { FrameCounter } from '../framing.js';
 import type { Frame } from './frame-parser.js';
+import { FIELD_BYTES, type Framing } from './framing.js';
 
 export interface FrameShape {
   readonly gates: number;

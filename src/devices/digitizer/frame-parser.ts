@@ -3,9 +3,9 @@ import { ByteQueue } from '../../core/byte-queue.js';
 import { InputError } from '../../core/errors.js';
 import type { GapCause } from '../../core/events.js';
 import { LIMITS } from '../../core/limits.js';
-import { CHECKSUM_BYTES, FIELD_BYTES, type Framing, type HeaderField, hexBytes } from '../../profile/framing.js';
 import { checkExtent, findMarker } from '../framing.js';
 import { CHECKSUMS } from './checksum.js';
+import { CHECKSUM_BYTES, FIELD_BYTES, type Framing, type HeaderField, hexBytes } from './framing.js';
 
 export type Header = Partial<Record<Exclude<HeaderField['field'], 'skip'>, number | bigint>>;
 

@@ -2,8 +2,8 @@
 import { Parser } from 'binary-parser';
 import { FaultError, InputError } from '../../core/errors.js';
 import { formatQuantity } from '../../core/quantity.js';
-import { HACKRF_FILTERS_HZ } from '../../profile/device.js';
 import type { UsbHandle } from '../transports/transport.js';
+import { HACKRF_FILTERS_HZ } from './config.js';
 
 const REQUEST = {
   mode: 1,

@@ -1,15 +1,15 @@
 import { setTimeout } from 'node:timers/promises';
 import { causeOf } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
-import type { ConfigOf } from '../../profile/device.js';
 import { BulkRing, transferBytesFor } from '../bulk-ring.js';
 import type { Driver } from '../driver.js';
 import { tuningOf, usbQueryOf } from '../sdr.js';
+import type { HackrfConfig } from './config.js';
 import { checkTuning, HackrfControl, RECEIVE_ENDPOINT } from './control.js';
 
 const POLL_INTERVAL_MS = 50;
 
-export const hackrf: Driver<ConfigOf<'hackrf'>> = async (config, session) => {
+export const hackrf: Driver<HackrfConfig> = async (config, session) => {
   const tuning = { ...config, ...tuningOf(session, config.tuneHz) };
   checkTuning(tuning);
   const usb = await session.transports.openUsb(usbQueryOf(session, config.usbIds));

@@ -1,7 +1,7 @@
-import { HACKRF_USB_IDS } from '../../profile/device.js';
 import type { Address } from '../address.js';
 import { usbQueryOf } from '../sdr.js';
 import { type Transfer, type Transports, within } from '../transports/transport.js';
+import { HACKRF_USB_IDS } from './config.js';
 import { checkTuning, HackrfControl, TRANSMIT_ENDPOINT, type Tuning } from './control.js';
 
 const TRANSFER_BYTES = 2 ** 17;

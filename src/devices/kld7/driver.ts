@@ -1,10 +1,10 @@
 // RFbeam K-LD7: a continuous-wave radar, so one gate, in separate frames of 256 samples.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { FaultError } from '../../core/errors.js';
-import { type ConfigOf, KLD7_BAUD_RATES, KLD7_TOP_RANGES_METRES, KLD7_TOP_SPEEDS_KMH } from '../../profile/device.js';
 import { type Driver, listenerFor, type Session, serialPathOf } from '../driver.js';
 import { FrameCounter } from '../framing.js';
 import { Replies } from '../replies.js';
+import { KLD7_BAUD_RATES, KLD7_TOP_RANGES_METRES, KLD7_TOP_SPEEDS_KMH, type Kld7Config } from './config.js';
 import { type Packet, PacketParser } from './packet-parser.js';
 
 const SAMPLES = 256;
@@ -50,7 +50,7 @@ export function frameReader(session: Pick<Session, 'emit' | 'count'>, block: num
   };
 }
 
-export const kld7: Driver<ConfigOf<'kld7'>> = async (config, session) => {
+export const kld7: Driver<Kld7Config> = async (config, session) => {
   const { text: name } = session.address;
   const speedSetting = KLD7_TOP_SPEEDS_KMH.indexOf(config.topSpeedKmh);
   const frameSeconds = FRAME_SECONDS[speedSetting];

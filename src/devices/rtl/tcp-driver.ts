@@ -1,10 +1,10 @@
 import { Parser } from 'binary-parser';
 import { ByteQueue } from '../../core/byte-queue.js';
 import { InputError } from '../../core/errors.js';
-import type { ConfigOf } from '../../profile/device.js';
 import { type Driver, endpointOf, listenerFor } from '../driver.js';
 import { Replies } from '../replies.js';
 import { tuningOf } from '../sdr.js';
+import type { RtlsdrConfig } from './config.js';
 import { countedAgainstClock, rtlSettings, trueSampleRate } from './stream.js';
 
 const COMMAND = {
@@ -52,7 +52,7 @@ function command(code: number, value: number): Buffer {
   return bytes;
 }
 
-export const rtlTcp: Driver<ConfigOf<'rtlsdr'>> = async (config, session) => {
+export const rtlTcp: Driver<RtlsdrConfig> = async (config, session) => {
   const { text: name } = session.address;
   const { frequencyHz, sampleRateHz } = tuningOf(session, config.tuneHz);
   const trueRateHz = trueSampleRate(Math.round(sampleRateHz));

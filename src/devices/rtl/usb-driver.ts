@@ -2,11 +2,11 @@
 import { RTL2832U } from '@jtarrio/webrtlsdr/rtlsdr.js';
 import { causeOf, InputError } from '../../core/errors.js';
 import { formatQuantity } from '../../core/quantity.js';
-import type { ConfigOf } from '../../profile/device.js';
 import { BulkRing, transferBytesFor } from '../bulk-ring.js';
 import type { Driver } from '../driver.js';
 import { tuningOf, usbQueryOf } from '../sdr.js';
 import { type UsbHandle, UsbStall } from '../transports/transport.js';
+import type { RtlsdrConfig } from './config.js';
 import { countedAgainstClock, rtlSettings, trueSampleRate } from './stream.js';
 
 const SAMPLE_ENDPOINT = 0x81;
@@ -39,7 +39,7 @@ function asWebUsb(usb: UsbHandle): WebUsbDevice {
   return device as unknown as WebUsbDevice;
 }
 
-export const rtlsdr: Driver<ConfigOf<'rtlsdr'>> = async (config, session) => {
+export const rtlsdr: Driver<RtlsdrConfig> = async (config, session) => {
   const { text: name } = session.address;
   const { frequencyHz, sampleRateHz } = tuningOf(session, config.tuneHz);
   const trueRateHz = trueSampleRate(sampleRateHz);

@@ -1,8 +1,8 @@
-import { InputError } from '../core/errors.js';
-import type { Packet } from '../core/feed.js';
-import type { CleanedDwell, Dwell } from '../core/signal.js';
-import type { Output, RunInfo } from '../pipeline/output.js';
-import { OutputFile } from './output-file.js';
+import { InputError } from '../../core/errors.js';
+import type { Packet } from '../../core/feed.js';
+import type { CleanedDwell, Dwell } from '../../core/signal.js';
+import type { Output, RunInfo } from '../../pipeline/output.js';
+import { OutputFile } from '../output-file.js';
 
 /** More than the largest dwell and a live source's queue. A packet this far back is in no dwell to come. */
 const MOST_HELD_BYTES = 2 ** 29;

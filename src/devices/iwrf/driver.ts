@@ -1,10 +1,10 @@
 // An IWRF stream over TCP. The server only sends, and a client may join at any point.
-import { FaultError, InputError } from '../core/errors.js';
-import type { OwnSettings } from '../profile/feed.js';
-import { IwrfDecoder, MOST_WAITING_BYTES, Packets, radarIdOf } from '../recordings/iwrf/decoder.js';
-import { type Connection, endpointOf, listenerFor, type Session } from './driver.js';
-import type { LiveOptions } from './live-feed.js';
-import { within } from './transports/transport.js';
+import { FaultError, InputError } from '../../core/errors.js';
+import type { OwnSettings } from '../../profile/feed.js';
+import { IwrfDecoder, MOST_WAITING_BYTES, Packets, radarIdOf } from '../../recordings/iwrf/decoder.js';
+import { type Connection, endpointOf, listenerFor, type Session } from '../driver.js';
+import type { ConnectorOptions } from '../kind.js';
+import { within } from '../transports/transport.js';
 
 /** Servers repeat their metadata every few seconds. */
 const METADATA_SECONDS = 30;
@@ -14,7 +14,7 @@ export function iwrfConnector({
   entry,
   reconnectSeconds,
   timeoutSeconds,
-}: LiveOptions & { entry?: string }): (session: Session) => Promise<Connection> {
+}: ConnectorOptions): (session: Session) => Promise<Connection> {
   const packets = new Packets();
   let isReconnecting = false;
   return async (session) => {

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import { SHIPPED_PROFILES } from '../core/package-files.js';
-import { deviceSchema } from './device.js';
-import { readJsonFile } from './json-file.js';
-import { settingsSchema } from './settings.js';
-import { documentKeys, nearestName, validateDocument } from './validate.js';
+import { deviceSchema } from '../devices/catalogue.js';
+import { readJsonFile } from '../profile/json-file.js';
+import { settingsSchema } from '../profile/settings.js';
+import { documentKeys, nearestName, validateDocument } from '../profile/validate.js';
 
 const PROFILE_VERSION = 1;
 

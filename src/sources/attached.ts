@@ -1,6 +1,7 @@
-import { loadProfile, profileNames } from '../profile/profile.js';
-import { listSerialPorts } from './transports/serial.js';
-import { listUsbDevices } from './transports/usb.js';
+import { deviceNamed } from '../devices/catalogue.js';
+import { listSerialPorts } from '../devices/transports/serial.js';
+import { listUsbDevices } from '../devices/transports/usb.js';
+import { loadProfile, profileNames } from './profile.js';
 
 export interface AttachedDevice {
   readonly address: string;
@@ -13,20 +14,22 @@ export interface AttachedDevice {
 export async function listDevices(ownProfile?: string): Promise<AttachedDevice[]> {
   const known = [...profileNames(), ...(ownProfile ? [ownProfile] : [])].flatMap((name) => {
     const { device } = loadProfile(name);
-    return device && 'usbIds' in device
-      ? device.usbIds.map((id) => ({ name, id: id.toLowerCase(), driver: device.driver }))
-      : [];
+    if (!device || !('usbIds' in device)) return [];
+    const ofUsb = deviceNamed(device.driver).addresses.find((form) => form.ofUsb)?.ofUsb;
+    return device.usbIds.map((id) => ({ name, id: id.toLowerCase(), ofUsb }));
   });
   const matching = (id: string | undefined) => known.filter((entry) => entry.id === id);
 
   const ports = await listSerialPorts();
-  const isSerial = ({ id, driver }: (typeof known)[number]): boolean =>
-    driver === 'a121' || driver === 'kld7' || ports.some((port) => port.usbId === id);
+  const isSerial = ({ id, ofUsb }: (typeof known)[number]): boolean =>
+    !ofUsb || ports.some((port) => port.usbId === id);
   const usbDevices = await listUsbDevices(known.filter((entry) => !isSerial(entry)).map(({ id }) => id));
   return [
     ...usbDevices.map(({ id, product, serial = '', problem }) => {
-      const { driver } = matching(id)[0];
-      const address = driver === 'digitizer' ? `usb:${id}${serial && `:${serial}`}` : `${driver}:${serial}`;
+      const address =
+        matching(id)
+          .find(({ ofUsb }) => ofUsb)
+          ?.ofUsb?.(id, serial) ?? id;
       return { address, description: problem ?? product ?? '', profiles: matching(id).map(({ name }) => name) };
     }),
     ...ports.map(({ path, usbId, manufacturer }) => ({

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
-import type { Output, RunInfo } from '../pipeline/output.js';
-import { Processor } from '../pipeline/processor.js';
-import { planFigure, SweepPlan, turnOf } from '../plots/plan.js';
-import { renderPng } from '../plots/png.js';
-import { rangeTimeFigure } from '../plots/range-time.js';
-import { RayHistory } from '../plots/ray-history.js';
-import { OutputFile } from './output-file.js';
+import type { Output, RunInfo } from '../../pipeline/output.js';
+import { Processor } from '../../pipeline/processor.js';
+import { planFigure, SweepPlan, turnOf } from '../../plots/plan.js';
+import { renderPng } from '../../plots/png.js';
+import { rangeTimeFigure } from '../../plots/range-time.js';
+import { RayHistory } from '../../plots/ray-history.js';
+import { OutputFile } from '../output-file.js';
 
 /** A plan view where the antenna scans, and otherwise power, velocity, flags and quality against range and time. */
 export async function openPicture(path: string, { feed, settings }: RunInfo): Promise<Output> {

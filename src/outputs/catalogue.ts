@@ -1,0 +1,10 @@
+import { CFRADIAL } from './cfradial/format.js';
+import { CSV } from './csv.js';
+import { CLEANED_SIGMF } from './dwell-recording.js';
+import { CLEANED_IWRF } from './iwrf/format.js';
+import { JSON_LINES } from './json-lines.js';
+import { PICTURE } from './picture/format.js';
+
+export const OUTPUT_FORMATS = [CSV, JSON_LINES, CFRADIAL, CLEANED_IWRF, CLEANED_SIGMF, PICTURE];
+
+export const OUTPUT_EXTENSIONS = OUTPUT_FORMATS.flatMap(({ extensions }) => extensions);

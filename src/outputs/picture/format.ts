@@ -1,0 +1,6 @@
+import type { OutputFormat } from '../format.js';
+
+export const PICTURE: OutputFormat = {
+  extensions: ['.png'],
+  open: async (path, run) => (await import('./open.js')).openPicture(path, run),
+};
