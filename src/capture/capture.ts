@@ -4,7 +4,7 @@ import { stemOf } from '../recordings/sigmf/metadata.js';
 import type { ByteSource } from '../sources/byte-source.js';
 import { Meter } from './meter.js';
 import { Recorder, type RecorderOptions } from './recorder.js';
-import { SideProcessing } from './side-processing.js';
+import type { SideProcessing } from './side-processing.js';
 
 export interface Position {
   readonly latitudeDeg: number;
@@ -12,11 +12,9 @@ export interface Position {
   readonly altitudeMetres?: number;
 }
 
-export interface CaptureOptions extends Pick<RecorderOptions, 'rotateBytes' | 'rotateSeconds' | 'description'> {
+export interface CapturePlan extends Pick<RecorderOptions, 'rotateBytes' | 'rotateSeconds' | 'description'> {
   readonly out: string;
   readonly position?: Position;
-  /** How the device was set up, for the record. */
-  readonly device?: object;
   /** Process while recording, into these outputs. An empty list only watches the lock. */
   readonly process?: readonly string[];
   readonly signal?: AbortSignal;
@@ -33,7 +31,7 @@ export class Capture {
 
   constructor(
     private readonly source: ByteSource,
-    private readonly options: CaptureOptions,
+    private readonly options: CapturePlan,
   ) {
     this.meter = new Meter(source.settings);
   }
@@ -48,7 +46,10 @@ export class Capture {
     const { source, options } = this;
     const { process: outputs, onWarning = () => {} } = options;
     try {
-      if (outputs) this.side = new SideProcessing(source, outputs, outputs.length > 0 ? onWarning : () => {});
+      if (outputs) {
+        const { SideProcessing } = await import('./side-processing.js');
+        this.side = new SideProcessing(source, outputs, outputs.length > 0 ? onWarning : () => {});
+      }
       await this.side?.ready;
       await this.record(onWarning);
     } catch (error) {
@@ -72,7 +73,7 @@ export class Capture {
       [position.longitudeDeg, position.latitudeDeg, position.altitudeMetres].filter((value) => value !== undefined);
     const global = {
       'core:geolocation': coordinates && { type: 'Point', coordinates },
-      'pulsepair:device': options.device,
+      'pulsepair:device': source.feed.deviceConfig,
     };
     const recorder = await Recorder.open(source, { ...options, stem: stemOf(options.out), global });
     this.stems = recorder.stems;
@@ -84,6 +85,7 @@ export class Capture {
         await recorder.write(item);
         this.meter.add(item);
         this.side?.add(item);
+        if (!source.feed.isLive) await this.side?.caughtUp();
         if (item.kind === 'warning') onWarning(item.message);
       }
     } finally {

@@ -39,6 +39,8 @@ export class SideProcessing {
   private readonly outcome: Promise<Row[]>;
   private readonly queue = new BoundedQueue<Extract<SourceItem, { kind: 'settings' }>>(QUEUE_BYTES);
   private readonly clock: ItemClock;
+  private isOver = false;
+  private wake = (): void => {};
 
   constructor({ feed, settings }: ByteSource, outputs: readonly string[], onWarning: (message: string) => void) {
     this.clock = new ItemClock(settings);
@@ -61,12 +63,17 @@ export class SideProcessing {
       worker.on('error', reject).on('message', (message: FromWorker) => {
         if (message.kind === 'next') {
           this.isLocked = message.isLocked;
-          void sendNext();
+          void sendNext().then(() => this.wake());
         } else if (message.kind === 'warning') onWarning(message.message);
         else if (message.kind === 'done') resolve(message.summary);
         else reject(new (message.isInputError ? InputError : FaultError)(message.message));
       });
     });
+    const end = (): void => {
+      this.isOver = true;
+      this.wake();
+    };
+    this.outcome.then(end, end);
     this.ready = Promise.race([
       new Promise((resolve) => worker.once('message', (message) => message.kind === 'next' && resolve(message))),
       this.outcome,
@@ -81,6 +88,15 @@ export class SideProcessing {
     if (item.kind === 'warning' || (item.kind === 'settings' && item.settings === this.clock.settings)) return;
     this.queue.push(item, item.kind === 'bytes' ? this.clock.samplesIn(item) : 0, this.clock.seconds);
     this.clock.follow(item);
+  }
+
+  /** For a source that can wait, so that the worker misses nothing. */
+  async caughtUp(): Promise<void> {
+    while (this.queue.isHalfFull && !this.isOver) {
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+      });
+    }
   }
 
   /** Waits for the worker to catch up, and gives its summary. */

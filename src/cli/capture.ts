@@ -1,18 +1,15 @@
 import type { Command, OptionValues } from 'commander';
 import * as z from 'zod';
-import { Capture, type CaptureOptions, type Position } from '../capture/capture.js';
-import { checkUnused } from '../capture/part.js';
-import { FaultError, InputError } from '../core/errors.js';
+import { Capture, type CapturePlan, type Position } from '../capture/capture.js';
+import { nothingCaptured, openForCapture } from '../capture/start.js';
+import { InputError } from '../core/errors.js';
 import { counted, formatQuantity, parseQuantity } from '../core/quantity.js';
 import { parseAddress } from '../devices/catalogue.js';
 import { describeCounts, formatRows } from '../outputs/summary.js';
 import { prtOf } from '../profile/radar.js';
 import { validate } from '../profile/validate.js';
-import { META, stemOf } from '../recordings/sigmf/metadata.js';
+import { META } from '../recordings/sigmf/metadata.js';
 import type { ByteSource } from '../sources/byte-source.js';
-import { deviceConfigFor } from '../sources/device.js';
-import { openBytes, openRadar } from '../sources/open.js';
-import { loadProfile } from '../sources/profile.js';
 import { catchInterrupts } from './interrupt.js';
 import { addSourceOptions, numberOption, repeatable, sourceOptionsFrom } from './options.js';
 import { report, showStatus, warn } from './terminal.js';
@@ -30,7 +27,7 @@ function parsePosition(text: string): Position {
   return { latitudeDeg, longitudeDeg, altitudeMetres };
 }
 
-function parseRotation(text: string): Pick<CaptureOptions, 'rotateBytes' | 'rotateSeconds'> {
+function parseRotation(text: string): Pick<CapturePlan, 'rotateBytes' | 'rotateSeconds'> {
   if (!/(B|s|min|h)$/.test(text))
     throw new InputError(`--rotate: cannot read "${text}". Give a size or a time with its unit, like 2GB or 10min.`);
   const value = validate(
@@ -72,20 +69,9 @@ function summary({ meter, stems, processingSummary }: Capture, { feed }: ByteSou
 
 async function capture(address: string, options: OptionValues): Promise<void> {
   const signal = catchInterrupts();
-  const sourceOptions = {
-    reconnectSeconds: Number.POSITIVE_INFINITY,
-    maxBytes: options.size,
-    ...sourceOptionsFrom(options),
-  };
-  const device = deviceConfigFor(
-    parseAddress(address),
-    options.profile && loadProfile(options.profile).device,
-    sourceOptions.device,
-  );
-  checkUnused(stemOf(options.out));
-  const source = options.process
-    ? (await openRadar(address, sourceOptions)).source
-    : await openBytes(address, sourceOptions);
+  parseAddress(address); // A file is copied, not captured.
+  const sourceOptions = { maxBytes: options.size, ...sourceOptionsFrom(options) };
+  const source = await openForCapture(address, options.out, options.process !== undefined, sourceOptions);
 
   const showsLock = process.stderr.isTTY && source.settings.sync === 'burst' && prtOf(source.settings) !== undefined;
   const { out, position, description } = options;
@@ -93,7 +79,6 @@ async function capture(address: string, options: OptionValues): Promise<void> {
     out,
     position,
     description,
-    device,
     signal,
     ...options.rotate,
     process: options.process ?? (showsLock ? [] : undefined),
@@ -106,7 +91,7 @@ async function capture(address: string, options: OptionValues): Promise<void> {
     clearInterval(ticker);
     if (run.stems.length > 0) report(summary(run, source));
   }
-  if (run.stems.length === 0) throw new FaultError(`${address} gave no samples, so nothing was written.`);
+  if (run.stems.length === 0) throw nothingCaptured(source);
 }
 
 export function define(program: Command): void {

@@ -15,7 +15,7 @@ import {
 } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
 import { RECORDING_FLAGS } from '../recordings/catalogue.js';
-import type { SourceOptions } from '../sources/open.js';
+import type { SourceOptions } from '../sources/options.js';
 
 const ALL_SETTINGS = Object.values(SETTING_GROUPS).flat();
 

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import { counted } from '../core/quantity.js';
 import { OUTPUT_EXTENSIONS } from '../outputs/catalogue.js';
-import { openOutputs } from '../outputs/open.js';
 import { describeCounts, formatRows, summaryRows } from '../outputs/summary.js';
-import { runToOutputs } from '../pipeline/run.js';
+import { writeSource } from '../outputs/write.js';
 import type { Tally } from '../pipeline/tally.js';
 import { openRadar } from '../sources/open.js';
 import { catchInterrupts } from './interrupt.js';
@@ -30,18 +29,13 @@ export function define(program: Command): void {
     const { sampleBytes = Number.NaN } = source.feed;
     const onProgress = ({ bytes, dwells }: Tally): void =>
       showStatus(source.feed.shareRead?.() ?? bytes / sampleBytes, () => counted(dwells, 'dwell'));
-    try {
-      const outputs = await openOutputs(paths, { ...source, onWarning: warn });
-      const tally = await runToOutputs(source, outputs, { signal, onWarning: warn, onProgress });
-      const written = paths.filter((path) => path !== '-').join(', ') || undefined;
-      const rows = [
-        ...summaryRows(tally, source.settings),
-        ['Harmless', describeCounts(source.feed.health?.incidents ?? {})] as const,
-        ['Written', paths.length > 0 ? written : 'nothing; add --out FILE.csv or --out FILE.png'] as const,
-      ];
-      report(options.quiet ? '' : formatRows(rows));
-    } finally {
-      await source.close();
-    }
+    const tally = await writeSource(source, paths, { signal, onWarning: warn, onProgress });
+    const written = paths.filter((path) => path !== '-').join(', ') || undefined;
+    const rows = [
+      ...summaryRows(tally, source.settings),
+      ['Harmless', describeCounts(source.feed.health?.incidents ?? {})] as const,
+      ['Written', paths.length > 0 ? written : 'nothing; add --out FILE.csv or --out FILE.png'] as const,
+    ];
+    report(options.quiet ? '' : formatRows(rows));
   });
 }

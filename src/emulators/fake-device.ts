@@ -1,11 +1,15 @@
 import { setImmediate } from 'node:timers/promises';
+import * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import type { LinkListener, SerialLink, Transports, UsbHandle } from '../devices/transports/transport.js';
 import { overlay } from '../profile/resolve.js';
+import { settingsSchema } from '../profile/settings.js';
+import { validate } from '../profile/validate.js';
 import type { Device } from '../sources/open.js';
 import { loadProfile, type Profile, type ProfileInput } from '../sources/profile.js';
 import { Emulation, type EmulationOptions } from './emulation.js';
 import { FakeUsbHandle } from './fake-usb.js';
+import { FAULT_KINDS } from './faults.js';
 
 export interface FakeDeviceOptions extends EmulationOptions {
   /** For a device that has more than one. By default a digitizer is on a serial port and an SDR on USB. */
@@ -19,6 +23,17 @@ export interface FakeDevice extends Device {
   /** Whether it has been started and not stopped. */
   readonly isStreaming: boolean;
 }
+
+const optionsSchema = z
+  .strictObject({
+    link: z.enum(['serial', 'usb', 'tcp']),
+    play: z.unknown(),
+    settings: settingsSchema,
+    faults: z.array(z.strictObject({ kind: z.enum(FAULT_KINDS), atSeconds: z.number() })),
+    realtime: z.boolean(),
+    loop: z.boolean(),
+  })
+  .partial();
 
 const ADDRESSES = { serial: 'serial:fake', usb: 'usb:1209:0001', tcp: 'rtl-tcp://fake' };
 
@@ -107,6 +122,7 @@ class Fake implements FakeDevice {
 
 /** A device for tests, which speaks the real protocol to the real driver. `profile` says which device it is. */
 export async function fakeDevice(profile: string | ProfileInput, options: FakeDeviceOptions = {}): Promise<FakeDevice> {
+  validate(optionsSchema, options, 'The options of fakeDevice');
   const loaded = loadProfile(profile);
   const emulation = await Emulation.open(loaded, options);
   const { driver } = emulation.config;

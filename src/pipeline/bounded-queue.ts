@@ -17,6 +17,10 @@ export class BoundedQueue<Other extends { readonly kind: 'settings' | 'retune' |
 
   constructor(private readonly limitBytes = QUEUE_BYTES) {}
 
+  get isHalfFull(): boolean {
+    return this.heldBytes > this.limitBytes / 2;
+  }
+
   /** `samples` is the length of a `bytes` item, and `seconds` the time at which it starts. */
   push(item: SampleBytes | Gap | Other, samples = 0, seconds?: number): void {
     if (this.ending) return;

@@ -4,9 +4,9 @@ import { setImmediate } from 'node:timers/promises';
 import { ByteQueue } from '../core/byte-queue.js';
 import { InputError, unreadable } from '../core/errors.js';
 
-const CHUNK_BYTES = 2 ** 20;
+export const CHUNK_BYTES = 2 ** 20;
 
-interface Supply {
+export interface Supply {
   /** The next bytes, in `memory` if it is given and of use; undefined at the end. */
   next(memory?: Buffer): Promise<Uint8Array | undefined>;
   close(): void;
@@ -45,7 +45,7 @@ export class ByteReader {
   /** The bytes consumed so far. */
   position = 0;
 
-  private constructor(
+  constructor(
     readonly name: string,
     private readonly supply: Supply,
     readonly size?: number,

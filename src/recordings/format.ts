@@ -20,7 +20,7 @@ export interface RecordingFormat {
   readonly extension?: string;
   /** True for one that cannot be read front to back, and so not from a pipe or from memory. It is opened by name. */
   readonly needsFile?: boolean;
-  readonly flags?: readonly (Flag & { readonly key: keyof RecordingChoice; readonly schema: z.ZodType })[];
+  readonly flags?: readonly (Flag & { readonly schema: z.ZodType })[];
   /** For a recording of several files: opens it, if this path is one of them or their stem. */
   openByPath?(path: string): Feed | undefined;
   recognises(head: Buffer, name: string): boolean;

@@ -1,5 +1,6 @@
 import type { ByteSource } from '../sources/byte-source.js';
-import { openBytes, type SourceOptions } from '../sources/open.js';
+import { openBytes } from '../sources/open.js';
+import type { SourceOptions } from '../sources/options.js';
 import { isPreset, loadScene } from './presets.js';
 import type { Scene, SceneInput } from './scene.js';
 import { sceneFeed } from './scene-feed.js';

@@ -2,9 +2,11 @@ import { InputError } from '../core/errors.js';
 import type { Address } from '../devices/address.js';
 import { type DeviceConfig, type DeviceOverrides, deviceNamed, deviceSchema, devicesAt } from '../devices/catalogue.js';
 import type { ConnectorOptions } from '../devices/kind.js';
-import { LiveFeed, type LiveRequest } from '../devices/live-feed.js';
+import { LiveFeed, type LiveOptions, type LiveRequest } from '../devices/live-feed.js';
+import { type Driver, ownConnector } from '../devices/own-driver.js';
+import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
 import type { Feed } from '../profile/feed.js';
-import { withoutUndefined } from '../profile/resolve.js';
+import { type UserSettings, withoutUndefined } from '../profile/resolve.js';
 import { validate } from '../profile/validate.js';
 import { loadProfile, profileNames } from './profile.js';
 
@@ -34,4 +36,10 @@ export async function openDevice(
 ): Promise<Feed> {
   const connect = await deviceNamed(config.driver).connector(config, request);
   return LiveFeed.open({ ...request, deviceConfig: config, connect });
+}
+
+export function openOwnDriver(driver: Driver, user: UserSettings, options: LiveOptions): Promise<Feed> {
+  const connect = ownConnector(driver);
+  const address = { text: driver.name, scheme: '', link: 'own' } as const;
+  return LiveFeed.open({ ...options, address, user, transports: SYSTEM_TRANSPORTS, connect });
 }

@@ -1,22 +1,21 @@
-import { defer, type Observable, switchMap } from 'rxjs';
-import type { StreamEvent } from '../core/events.js';
-import type { Pulses, Radar } from '../core/signal.js';
-import type { DeviceOverrides } from '../devices/catalogue.js';
+import { InputError, typeNameOf } from '../core/errors.js';
+import { pathOf } from '../core/paths.js';
+import { isSampleArray, type SampleArray } from '../core/sample-array.js';
+import type { Radar } from '../core/signal.js';
 import { isDeviceAddress, parseAddress } from '../devices/catalogue.js';
-import type { LiveOptions } from '../devices/live-feed.js';
+import type { Driver } from '../devices/own-driver.js';
 import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
 import type { Transports } from '../devices/transports/transport.js';
-import { decodeSamples } from '../pipeline/decode.js';
-import { findPulses } from '../pipeline/sync.js';
 import type { Feed } from '../profile/feed.js';
 import { radarOf } from '../profile/radar.js';
-import type { UserSettings } from '../profile/resolve.js';
-import { type Settings, settingsSchema } from '../profile/settings.js';
+import { overlay, type UserSettings } from '../profile/resolve.js';
+import { settingsSchema } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
-import type { RecordingChoice } from '../recordings/format.js';
 import { openRecording } from '../recordings/open.js';
 import { ByteSource } from './byte-source.js';
-import type { Extent } from './extent.js';
+import { isStreamOrIterable } from './chunks.js';
+import type { SourceOptions } from './options.js';
+import { openArray, openStream } from './own-samples.js';
 import { loadProfile, type Profile, type ProfileInput } from './profile.js';
 
 /** A device that is reached through transports of its own, as a fake one is. */
@@ -27,29 +26,29 @@ export interface Device {
   readonly profile?: ProfileInput;
 }
 
-export interface SourceOptions extends RecordingChoice, LiveOptions, Extent {
-  /** A shipped profile's name, the path of a file, or the profile itself. */
-  readonly profile?: string | ProfileInput;
-  /** These override the profile, which overrides the recording's own metadata. */
-  readonly settings?: Settings;
-  /** These override the profile's "device", such as its gains. */
-  readonly device?: DeviceOverrides;
-  /** Replay at the recorded pace instead of flat out. */
-  readonly realtime?: boolean;
-  /** Back-pressure for a slow subscriber: the source waits for this promise before it reads on. */
-  readonly ready?: () => Promise<unknown> | undefined;
-}
+/** A path, a `file:` URL, "-" for standard input or a device's address; or a program's own samples or device. */
+export type SourceInput =
+  | string
+  | URL
+  | SampleArray
+  | ReadableStream<SampleArray>
+  | AsyncIterable<SampleArray>
+  | Generator<SampleArray>
+  | Driver
+  | Device;
 
-/** An open recording or device. */
-export interface Source {
-  /** The settings in force at the start. */
-  readonly settings: Settings;
-  readonly radar: Radar;
-  /** Pulses, with gaps and warnings in order among them. Each subscription reads the input afresh. */
-  readonly pulses$: Observable<Pulses | StreamEvent>;
-  /** Ends the stream and releases the input. Unsubscribing does the same. */
-  close(): Promise<void>;
-}
+type Input = SourceInput | Feed;
+
+const hasKey = (input: unknown, key: string): boolean => typeof input === 'object' && input !== null && key in input;
+const isFeed = (input: Input): input is Feed => hasKey(input, 'items') && hasKey(input, 'stated');
+const isDevice = (input: Input): input is Device => hasKey(input, 'transports') && hasKey(input, 'address');
+const isStream = (input: Input): boolean =>
+  isStreamOrIterable(input) && !ArrayBuffer.isView(input) && !Array.isArray(input);
+/** Any part of the contract will do, so that the error names what is missing. */
+const isDriver = (input: Input): input is Driver =>
+  !isStream(input) && ['start', 'open', 'close'].some((key) => hasKey(input, key)) && !hasKey(input, 'pulses$');
+
+export const isReadOnce = (input: Input): boolean => input === '-' || (!isDriver(input) && isStream(input));
 
 /** Runs a check on something just opened, and closes it if the check fails. */
 async function closingOnError<Result>(opened: { close(): Promise<void> }, check: () => Result): Promise<Result> {
@@ -61,16 +60,14 @@ async function closingOnError<Result>(opened: { close(): Promise<void> }, check:
   }
 }
 
-async function openFeed(
-  input: string | Device,
+async function openAddress(
+  { address: text, transports }: Device,
   profile: Profile | undefined,
   user: UserSettings,
   options: SourceOptions,
 ): Promise<Feed> {
-  if (typeof input === 'string' && !isDeviceAddress(input)) return openRecording(input, options);
   const { deviceConfigFor, openDevice } = await import('./device.js');
-  const address = parseAddress(typeof input === 'string' ? input : input.address);
-  const transports = typeof input === 'string' ? SYSTEM_TRANSPORTS : input.transports;
+  const address = parseAddress(text);
   return openDevice(deviceConfigFor(address, profile?.device, options.device), {
     ...options,
     address,
@@ -79,19 +76,42 @@ async function openFeed(
   });
 }
 
-export type Input = string | Device | Feed;
-
-const isFeed = (input: Input): input is Feed => typeof input !== 'string' && 'items' in input;
+async function openFeed(
+  input: Input,
+  profile: Profile | undefined,
+  user: UserSettings,
+  options: SourceOptions,
+): Promise<Feed> {
+  if (typeof input === 'string' || input instanceof URL) {
+    const text = pathOf(input);
+    if (isDeviceAddress(text))
+      return openAddress({ address: text, transports: SYSTEM_TRANSPORTS }, profile, user, options);
+    if (input instanceof URL && input.protocol !== 'file:')
+      throw new InputError(
+        `${text} is neither a file: URL nor a device's address. Fetch it, and pass the response's body.`,
+      );
+    return openRecording(text, options);
+  }
+  if (isFeed(input)) return input;
+  if (isDevice(input)) return openAddress(input, profile, user, options);
+  if (isSampleArray(input)) return openArray(input, options);
+  if (isDriver(input)) return (await import('./device.js')).openOwnDriver(input, user, options);
+  if (isStream(input)) return openStream(input, overlay(user.profile, user.flags).format, options);
+  const remedy = Array.isArray(input)
+    ? 'Put I, Q, I, Q, … in one typed array, as Float32Array.from() does'
+    : "Give a path, a file: URL, a device's address, a typed array, a stream or a driver";
+  throw new InputError(`Cannot open ${typeNameOf(input)} as an input. ${remedy}.`);
+}
 
 /** Opens an input for its bytes alone. It need not describe a radar. */
 export async function openBytes(input: Input, options: SourceOptions = {}): Promise<ByteSource> {
-  const named = options.profile ?? (typeof input === 'string' || isFeed(input) ? undefined : input.profile);
+  const named = options.profile ?? (isDevice(input) ? input.profile : undefined);
   const profile = named === undefined ? undefined : loadProfile(named);
   const user = {
     profile: profile?.settings ?? {},
     flags: validate(settingsSchema, options.settings ?? {}, 'settings'),
   };
-  const feed = isFeed(input) ? input : await openFeed(input, profile, user, options);
+  const feed = await openFeed(input, profile, user, options);
   return closingOnError(feed, () => new ByteSource(feed, user, options));
 }
 
@@ -103,30 +123,4 @@ export async function openRadar(
   const source = await openBytes(input, options);
   const { name, hints } = source.feed;
   return { source, radar: await closingOnError(source, () => radarOf(source.settings, name, hints)) };
-}
-
-/** Opens a recording by path, standard input for "-", or a device by address. */
-export async function openSource(input: string | Device, options: SourceOptions = {}): Promise<Source> {
-  const { source: first, radar } = await openRadar(input, options);
-  const opened = new Set([first]);
-  let isFirstUsed = false;
-  const nextSource = async (): Promise<ByteSource> => {
-    const isAgain = isFirstUsed;
-    isFirstUsed = true;
-    const source = isAgain ? await openBytes(input, options) : first;
-    opened.add(source);
-    return source;
-  };
-  return {
-    settings: first.settings,
-    radar,
-    pulses$: defer(nextSource).pipe(
-      switchMap((source) => source.observe(options.ready)),
-      decodeSamples(),
-      findPulses(first.feed.name),
-    ),
-    async close() {
-      await Promise.all([...opened].map((source) => source.close()));
-    },
-  };
 }

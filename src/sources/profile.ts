@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import { SHIPPED_PROFILES } from '../core/package-files.js';
+import { pathOf } from '../core/paths.js';
 import { deviceSchema } from '../devices/catalogue.js';
 import { readJsonFile } from '../profile/json-file.js';
 import { settingsSchema } from '../profile/settings.js';
@@ -32,7 +33,8 @@ function readProfile(nameOrPath: string): unknown {
 }
 
 /** Loads and checks a shipped profile by name, a file by path, or an object. */
-export function loadProfile(profile: string | ProfileInput): Profile {
+export function loadProfile(profile: string | URL | ProfileInput): Profile {
+  if (profile instanceof URL) return loadProfile(pathOf(profile));
   if (typeof profile !== 'string') return validateDocument(profileSchema, PROFILE_VERSION, profile, 'The profile');
   return validateDocument(profileSchema, PROFILE_VERSION, readProfile(profile), profile);
 }

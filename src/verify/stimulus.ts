@@ -69,7 +69,7 @@ async function hackrfPlayer(stimulus: Stimulus, played: string | Scene, transpor
 async function serialPlayer(
   stimulus: Stimulus,
   played: string | Scene,
-  named: string | ProfileInput | undefined,
+  named: string | URL | ProfileInput | undefined,
   transports: Transports,
 ): Promise<Player> {
   const profile = loadProfile(named ?? { version: 1 });
@@ -119,7 +119,7 @@ async function serialPlayer(
 export function openPlayer(
   stimulus: Stimulus,
   played: string | Scene,
-  caseProfile: string | ProfileInput | undefined,
+  caseProfile: string | URL | ProfileInput | undefined,
   transports: Transports,
 ): Promise<Player> {
   if (stimulus.to.startsWith('hackrf:')) return hackrfPlayer(stimulus, played, transports);

@@ -1,5 +1,5 @@
 import type { Transports } from '../devices/transports/transport.js';
-import type { SourceOptions } from '../sources/open.js';
+import type { SourceOptions } from '../sources/options.js';
 
 export interface VerifyOptions extends Pick<SourceOptions, 'profile' | 'settings' | 'device' | 'timeoutSeconds'> {
   /** Without this, a case with a stimulus is an error, and nothing is sent. */
