@@ -1,10 +1,11 @@
-// Installs the package as a user would, from `npm pack` and from a git URL, and runs the examples in the docs.
+// Installs the package as a user would, from `npm pack` and from a git URL, and runs the examples and those in the docs.
 import { execFile } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
+import { build } from 'esbuild';
 
 const scratch = mkdtempSync(join(tmpdir(), 'pulsepair-install-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
@@ -38,6 +39,43 @@ async function runExamples(folder, page) {
   if (count > 0) console.log(`${basename(folder)}: ${page}, ${count} examples`);
 }
 
+/** What each program in examples/ must print. */
+const PRINTED = {
+  'own-samples.mjs': /^(0\.\d+ s: 5\.00 m\/s\n){3}$/,
+  'own-driver.mjs': /^4000 samples in bench\.sigmf-meta\n$/,
+  'to-cfradial.mjs': /^[1-9]\d* rays in rain\.nc\n$/,
+};
+
+async function expectPrinted(folder, command, pattern) {
+  const { stdout } = await run(folder, command);
+  if (!pattern.test(stdout)) throw new Error(`${command} printed:\n${stdout}`);
+}
+
+/** Each runs as it is, and then bundled in both module formats, in a folder with no packages. */
+async function runPrograms(folder) {
+  const examples = join(folder, 'node_modules/pulsepair/examples');
+  for (const name of readdirSync(examples)) {
+    const code = readFileSync(join(examples, name), 'utf8');
+    writeFileSync(join(folder, name), code);
+    await expectPrinted(folder, `rm -f bench.* && node ${name} && rm -f bench.*`, PRINTED[name]);
+    // CommonJS has no `await` at the top level.
+    const contents = `${code.replace(/^import .*$/m, '$&\n(async () => {')}})();`;
+    for (const [format, bundle] of Object.entries({ cjs: 'program.cjs', esm: 'program.mjs' })) {
+      const elsewhere = mkdtempSync(join(scratch, 'bundled-'));
+      cpSync('fixtures', join(elsewhere, 'fixtures'), { recursive: true });
+      const options = { bundle: true, platform: 'node', format, external: ['usb', 'serialport'], logLevel: 'error' };
+      await build({ ...options, stdin: { contents, resolveDir: folder }, outfile: join(elsewhere, bundle) });
+      await expectPrinted(elsewhere, `node ${bundle}`, PRINTED[name]);
+    }
+    console.log(`${basename(folder)}: examples/${name}, installed and bundled`);
+  }
+  await expectPrinted(
+    folder,
+    `node -p "require('pulsepair/firmware-profiles/profile.schema.json').type"`,
+    /^object\n$/,
+  );
+}
+
 async function check(kind, source, pages) {
   console.log(`Installing from ${kind}`);
   const folder = join(scratch, kind);
@@ -46,6 +84,7 @@ async function check(kind, source, pages) {
   await run(folder, `npm install --no-audit --no-fund "${source}" && npx --no pulsepair demo`);
   if (!existsSync(join(folder, 'pulsepair-demo.png'))) throw new Error('The demo drew no picture.');
   cpSync(join(folder, 'node_modules/pulsepair/fixtures'), join(folder, 'fixtures'), { recursive: true });
+  if (kind === 'pack') await runPrograms(folder);
   for (const page of pages) await runExamples(folder, page);
 }
 
