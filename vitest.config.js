@@ -6,11 +6,18 @@ const project = (name, include, more) => ({
   test: { name, include, setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, ...more },
 });
 
+/** These read long recordings that a clone does not have. */
+const ON_RECORDINGS = ['test/recordings/{real,echoes,transponder}.test.ts'];
+
 export default defineConfig({
   test: {
     projects: [
-      project('unit', ['test/**/*.test.ts'], { exclude: ['test/system/**'], maxWorkers: '100%', isolate: false }),
-      project('system', ['test/system/**/*.test.ts'], {
+      project('unit', ['test/**/*.test.ts'], {
+        exclude: ['test/system/**', ...ON_RECORDINGS],
+        maxWorkers: '100%',
+        isolate: false,
+      }),
+      project('system', ['test/system/**/*.test.ts', ...ON_RECORDINGS], {
         testTimeout: 400_000,
         hookTimeout: 400_000,
         sequence: { groupOrder: 1 },
