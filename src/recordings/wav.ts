@@ -148,7 +148,7 @@ async function* widen24Bits(items: AsyncIterable<FeedItem>): AsyncGenerator<Feed
 }
 
 /** WAV with I on the left channel and Q on the right. */
-async function openWav(reader: ByteReader): Promise<Feed> {
+export async function openWav(reader: ByteReader): Promise<Feed> {
   const { name, size } = reader;
   const header = await readHeader(reader);
   const { encoding, channels, sampleRateHz, blockBytes } = header.layout;
