@@ -4,7 +4,16 @@ import { build } from 'esbuild';
 import { embed } from './embed.js';
 
 /** These load native code or WebAssembly from beside themselves, and only when they are used. */
-const EXTERNAL = ['serialport', 'usb', 'h5wasm', '@resvg/resvg-wasm', '@jtarrio/webrtlsdr', 'tar-stream', 'ws'];
+const EXTERNAL = [
+  'serialport',
+  'usb',
+  'h5wasm',
+  '@resvg/resvg-wasm',
+  '@jtarrio/webrtlsdr',
+  'tar-stream',
+  'ws',
+  'yauzl',
+];
 
 function writeLicences(metafile, path) {
   const folders = Object.keys(metafile.inputs).flatMap(

@@ -14,6 +14,10 @@ export const LIMITS = {
   periodSamples: 2 ** 20,
   /** With fewer gates, a carrier cannot be told from an echo. */
   fewestCarrierGates: 32,
+  /** Of a recording, from which one or two are chosen. */
+  storedChannels: 1024,
+  /** An array whose axes must be exchanged, for which it is held whole. */
+  transposedBytes: 2 ** 27,
   /** One frame or packet from a device. */
   frameBytes: 2 ** 22,
 } as const;

@@ -20,7 +20,7 @@ export const SAMPLE_FORMATS = [
 
 export type SampleFormat = (typeof SAMPLE_FORMATS)[number];
 
-const bitsOf = (format: SampleFormat): number => Number.parseInt(format.slice(2), 10);
+export const bitsOf = (format: SampleFormat): number => Number.parseInt(format.slice(2), 10);
 export const isFloatFormat = (format: SampleFormat): boolean => format[1] === 'f';
 export const bytesPerSample = (format: SampleFormat): number => bitsOf(format) / 4;
 

@@ -24,6 +24,7 @@ export function dwellWriter(file: SigmfFile, settings: ResolvedSettings): (dwell
         ...settings,
         ...settingsOf(radar, channels.length),
         format: formatOf(samples),
+        ...(samples instanceof Float32Array && { bits: undefined, justify: undefined }),
         sync: 'none' as const,
         gates,
         hits,

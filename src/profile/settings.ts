@@ -33,6 +33,17 @@ const level = z.number().min(-400).max(400);
 
 const radarSettings = {
   format: setting(z.enum(SAMPLE_FORMATS), 'SigMF datatype of samples with no header', '--format <datatype>'),
+  bits: setting(
+    z.int().min(2).max(32),
+    'bits of the converter, where they are fewer than those of the format',
+    '--bits <n>',
+    'plain',
+  ),
+  justify: setting(
+    z.enum(['right', 'left']),
+    'where those bits lie in the word, at its low end unless set',
+    '--justify <side>',
+  ),
   channels: setting(
     z.int().min(1).max(LIMITS.channels),
     'channels that alternate sample by sample: H, then V',

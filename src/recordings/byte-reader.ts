@@ -45,6 +45,13 @@ export class ByteReader {
   /** The bytes consumed so far. */
   position = 0;
 
+  /** Opens the same bytes afresh, where they come from a file. */
+  again: (() => ByteReader) | undefined;
+  /** Set by a supply that found its input cut short, for the user to be told at the end. */
+  truncation: string | undefined;
+  /** What the bytes were unpacked from, if they were. */
+  packing: string | undefined;
+
   constructor(
     readonly name: string,
     private readonly supply: Supply,
@@ -61,10 +68,28 @@ export class ByteReader {
       if (stats.isDirectory()) throw new InputError(`${path} is a folder. Name a recording.`);
       if (!stats.isFile()) return ByteReader.ofStream(path, createReadStream(path));
       const size = Math.max(0, Math.min(length, stats.size - start));
-      return new ByteReader(path, fileSupply(path, start, start + size), size);
+      const reader = new ByteReader(path, fileSupply(path, start, start + size), size);
+      reader.again = () => ByteReader.ofFile(path, start, length);
+      return reader;
     } catch (error) {
       throw unreadable(path, error);
     }
+  }
+
+  reopened(): ByteReader {
+    if (!this.again) throw new InputError(`${this.name} can be read only once.`);
+    return this.again();
+  }
+
+  /** `size` bytes from `start` on, as a reader that takes this one over. */
+  section(start: number, size: number): ByteReader {
+    let pieces: AsyncGenerator<Buffer> | undefined;
+    const next = async (): Promise<Buffer | undefined> => {
+      if (!pieces) await this.skip(start - this.position);
+      pieces ??= this.pieces(size);
+      return (await pieces.next()).value;
+    };
+    return new ByteReader(this.name, { next, close: () => this.close() }, size);
   }
 
   /** The next `count` bytes without consuming them; fewer only at the end. */

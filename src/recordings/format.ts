@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import type { Flag } from '../core/flag.js';
 import type { Feed } from '../profile/feed.js';
+import type { Settings } from '../profile/settings.js';
 import type { ByteReader } from './byte-reader.js';
 
 export interface RecordingChoice {
@@ -8,21 +9,37 @@ export interface RecordingChoice {
   readonly entry?: string;
   /** Which subsweep of an A121 recording. By default all are kept, side by side. */
   readonly subsweep?: number;
+  /** Which channel of a SigMF or WAV recording to read, counted from 0. */
+  readonly channel?: number;
+  /** Which to read beside it, as V. */
+  readonly channelV?: number;
+  /** Read each two real channels as I and Q. */
+  readonly realPairs?: boolean;
+}
+
+export interface OpenRequest extends RecordingChoice {
+  /** What the user has said: the flags over the profile. */
+  readonly given?: Settings;
 }
 
 /** How much of its start a format may look at. */
 export const HEAD_BYTES = 262;
+
+export const startsWith = (head: Buffer, signature: string): boolean =>
+  head.toString('latin1', 0, signature.length) === signature;
 
 /** All that the rest of the program knows of a kind of recording. A large reader is imported when it opens one. */
 export interface RecordingFormat {
   readonly name: string;
   /** A file with such a name, which no format recognises, is damaged and not bare I/Q. */
   readonly extension?: string;
-  /** True for one that cannot be read front to back, and so not from a pipe or from memory. It is opened by name. */
-  readonly needsFile?: boolean;
+  /** What one that cannot be read from a pipe needs: a file as it lies on the disk, or bytes that can be read twice. */
+  readonly needs?: 'file' | 'rereading';
+  /** True if it may fix more channels than can be processed, for the user to choose from. */
+  readonly hasChannels?: boolean;
   readonly flags?: readonly (Flag & { readonly schema: z.ZodType })[];
   /** For a recording of several files: opens it, if this path is one of them or their stem. */
-  openByPath?(path: string): Feed | undefined;
+  openByPath?(path: string, request: OpenRequest): Feed | Promise<Feed> | undefined;
   recognises(head: Buffer, name: string): boolean;
-  open(reader: ByteReader, choice: RecordingChoice): Promise<Feed>;
+  open(reader: ByteReader, request: OpenRequest): Promise<Feed>;
 }

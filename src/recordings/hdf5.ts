@@ -29,6 +29,17 @@ export class Hdf5File {
     }
   }
 
+  /** Opens the file for `describe`, and closes it again if that fails. */
+  static async read<Result>(path: string, describe: (file: Hdf5File) => Result): Promise<Result> {
+    const file = await Hdf5File.open(path);
+    try {
+      return describe(file);
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+  }
+
   /** The names in a group; none if there is no such group. */
   children(groupPath: string): string[] {
     const group = this.find(groupPath);
@@ -94,6 +105,7 @@ export class Hdf5File {
     return Hdf5File.guarded(this.path, () =>
       path
         .split('/')
+        .filter(Boolean)
         .reduce<unknown>(
           (at, name) => (at instanceof Group && at.keys().includes(name) ? at.get(name) : undefined),
           this.file,

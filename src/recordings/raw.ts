@@ -26,7 +26,7 @@ export function openRaw(reader: ByteReader): Feed {
     name: reader.name,
     description: 'I/Q with no header',
     fixed: {},
-    stated: { format: FORMAT_OF_EXTENSION[extname(reader.name).toLowerCase()] },
+    stated: { format: FORMAT_OF_EXTENSION[extname(reader.name.replace(/\.gz$/i, '')).toLowerCase()] },
     sampleBytes: reader.size,
     items: sampleBytesOf(reader),
     close: async () => reader.close(),

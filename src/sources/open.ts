@@ -82,6 +82,7 @@ async function openFeed(
   user: UserSettings,
   options: SourceOptions,
 ): Promise<Feed> {
+  const request = { ...options, given: overlay(user.profile, user.flags) };
   if (typeof input === 'string' || input instanceof URL) {
     const text = pathOf(input);
     if (isDeviceAddress(text))
@@ -90,13 +91,13 @@ async function openFeed(
       throw new InputError(
         `${text} is neither a file: URL nor a device's address. Fetch it, and pass the response's body.`,
       );
-    return openRecording(text, options);
+    return openRecording(text, request);
   }
   if (isFeed(input)) return input;
   if (isDevice(input)) return openAddress(input, profile, user, options);
-  if (isSampleArray(input)) return openArray(input, options);
+  if (isSampleArray(input)) return openArray(input, request);
   if (isDriver(input)) return (await import('./device.js')).openOwnDriver(input, user, options);
-  if (isStream(input)) return openStream(input, overlay(user.profile, user.flags).format, options);
+  if (isStream(input)) return openStream(input, request.given.format, request);
   const remedy = Array.isArray(input)
     ? 'Put I, Q, I, Q, … in one typed array, as Float32Array.from() does'
     : "Give a path, a file: URL, a device's address, a typed array, a stream or a driver";

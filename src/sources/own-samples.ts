@@ -1,11 +1,13 @@
 // A program's own array or stream, as a feed.
+
 import { setImmediate } from 'node:timers/promises';
 import { InputError, unreadable } from '../core/errors.js';
 import { checkedBytes, formatOfArray, type SampleArray } from '../core/sample-array.js';
 import type { SampleFormat } from '../core/sample-format.js';
 import type { Feed, FeedItem } from '../profile/feed.js';
 import { ByteReader, CHUNK_BYTES } from '../recordings/byte-reader.js';
-import type { RecordingChoice } from '../recordings/format.js';
+import { withChosenChannels } from '../recordings/channels.js';
+import type { OpenRequest } from '../recordings/format.js';
 import { formatOf, openByContent } from '../recordings/open.js';
 import { openRaw, sampleBytesOf } from '../recordings/raw.js';
 import { type Chunks, chunksOf } from './chunks.js';
@@ -30,20 +32,22 @@ function readerOf(name: string, chunks: Chunks, format: SampleFormat | undefined
 }
 
 /** The first chunk tells the format if it is typed, and otherwise the content does, as for a file. */
-async function openByFirstChunk(name: string, chunks: Chunks, choice: RecordingChoice): Promise<Feed> {
+async function openByFirstChunk(name: string, chunks: Chunks, choice: OpenRequest): Promise<Feed> {
   try {
     const { done, value } = await chunks.next();
     if (done) throw new InputError(`${name} is empty.`);
     const format = formatOfArray(value);
     const reader = readerOf(name, chunks, format, value);
-    return format ? { ...openRaw(reader), fixed: { format } } : await openByContent(reader, choice);
+    return format
+      ? withChosenChannels({ ...openRaw(reader), fixed: { format } }, choice)
+      : await openByContent(reader, choice);
   } catch (error) {
     chunks.close();
     throw unreadable(name, error);
   }
 }
 
-export async function openArray(samples: SampleArray, choice: RecordingChoice): Promise<Feed> {
+export async function openArray(samples: SampleArray, choice: OpenRequest): Promise<Feed> {
   const name = 'The array';
   if (samples.byteLength === 0) throw new InputError(`${name} is empty.`);
   if (formatOfArray(samples) && 'length' in samples && samples.length % 2 === 1)
@@ -52,11 +56,7 @@ export async function openArray(samples: SampleArray, choice: RecordingChoice): 
 }
 
 /** Where the format is known, opening waits for no data, so that a program can open first and write afterwards. */
-export async function openStream(
-  stream: object,
-  format: SampleFormat | undefined,
-  choice: RecordingChoice,
-): Promise<Feed> {
+export async function openStream(stream: object, format: SampleFormat | undefined, choice: OpenRequest): Promise<Feed> {
   const name = 'The stream';
   const chunks = chunksOf(stream);
   if (!format) return openByFirstChunk(name, chunks, choice);
@@ -66,5 +66,5 @@ export async function openStream(
     if (found) throw new InputError(`${name} is ${found.name}, not bare I/Q. Leave "format" out of the settings.`);
     yield* sampleBytesOf(reader);
   }
-  return { ...openRaw(reader), items: items() };
+  return withChosenChannels({ ...openRaw(reader), items: items() }, choice);
 }

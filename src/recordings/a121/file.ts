@@ -8,7 +8,7 @@ import { formatQuantity } from '../../core/quantity.js';
 import type { Feed, FeedItem } from '../../profile/feed.js';
 import { validate } from '../../profile/validate.js';
 import { chooseEntry } from '../entries.js';
-import { Hdf5File } from '../hdf5.js';
+import type { Hdf5File } from '../hdf5.js';
 import { A121_SETTINGS, A121FrameClock, type A121Timing, subsweepRanges } from './frames.js';
 
 const READ_BYTES = 2 ** 22;
@@ -72,7 +72,7 @@ function frameShape(file: Hdf5File, path: string): number[] {
   return shape;
 }
 
-function describe(file: Hdf5File, choice: { entry?: string; subsweep?: number }): Feed {
+export function a121Feed(file: Hdf5File, choice: { entry?: string; subsweep?: number }): Feed {
   const name = file.path;
   const entry = chooseEntry(name, 'series (session/group/sensor)', listEntries(file), choice.entry);
   const session = validate(sessionSchema, file.json(`${entry.session}/session_config`), `${name}: session_config`);
@@ -143,12 +143,5 @@ function describe(file: Hdf5File, choice: { entry?: string; subsweep?: number })
   };
 }
 
-export async function openA121(path: string, choice: { entry?: string; subsweep?: number }): Promise<Feed> {
-  const file = await Hdf5File.open(path);
-  try {
-    return describe(file, choice);
-  } catch (error) {
-    file.close();
-    throw error;
-  }
-}
+export const isA121 = (file: Hdf5File): boolean =>
+  file.has('server_info') || ['session', 'sessions/session_0'].some((group) => file.has(`${group}/session_config`));

@@ -44,7 +44,7 @@ const metadataSchema = z.looseObject({
     'core:datatype': z.string(),
     'core:description': z.string().optional(),
     'core:sample_rate': settingsSchema.shape.sampleRateHz,
-    'core:num_channels': z.int().min(1).max(LIMITS.channels).optional(),
+    'core:num_channels': z.int().min(1).max(LIMITS.storedChannels).optional(),
     'core:offset': count.optional(),
     'core:dataset': z
       .string()
@@ -54,6 +54,8 @@ const metadataSchema = z.looseObject({
     'core:geolocation': geolocationSchema,
     'core:metadata_only': z.boolean().optional(),
     'radar:prf': z.number().positive().optional().catch(undefined),
+    'sdrangel:rx_bits': z.literal([16, 24]).optional().catch(undefined),
+    'core:hw': z.string().optional().catch(undefined),
     'pulsepair:settings': settingsSchema.optional(),
     'pulsepair:sample_count': count.optional(),
     'pulsepair:stamps': z.array(z.enum(STAMP_NAMES)).min(1).max(STAMP_NAMES.length).optional(),

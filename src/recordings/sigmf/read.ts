@@ -8,7 +8,9 @@ import type { StampName } from '../../core/stamps.js';
 import type { Feed, FeedItem } from '../../profile/feed.js';
 import { readJsonFile } from '../../profile/json-file.js';
 import { ByteReader } from '../byte-reader.js';
+import type { RecordingChoice } from '../format.js';
 import { sampleBytesOf } from '../raw.js';
+import { fromPlasma, fromRealPairs } from './dialects.js';
 import { DATA, META, parseDatetime, parseMetadata, STAMPS, stemOf } from './metadata.js';
 import { segmentsOf } from './segments.js';
 import { readStamps } from './stamp-file.js';
@@ -38,8 +40,15 @@ async function* stampedPulses(
 }
 
 /** A recording whose metadata has been read from `metaPath`. `name` is what the user called it. */
-export function sigmfFeed(name: string, metaPath: string, json: unknown, openSibling: OpenSibling): Feed {
-  const { metadata, format } = parseMetadata(json, metaPath);
+export function sigmfFeed(
+  name: string,
+  metaPath: string,
+  json: unknown,
+  openSibling: OpenSibling,
+  { realPairs }: RecordingChoice = {},
+): Feed {
+  const { json: standard, note } = fromPlasma(json, metaPath);
+  const { metadata, format } = parseMetadata(fromRealPairs(standard, metaPath, realPairs), metaPath);
   const { global } = metadata;
   const segments = segmentsOf(metadata, format, name);
   const dataPath = global['core:dataset'] ? join(dirname(metaPath), global['core:dataset']) : stemOf(metaPath) + DATA;
@@ -54,6 +63,7 @@ export function sigmfFeed(name: string, metaPath: string, json: unknown, openSib
   const sampleBytes = end - segments.reduce((sum, segment) => sum + segment.headerBytes, 0);
 
   async function* items(reader: ByteReader): AsyncGenerator<FeedItem> {
+    if (note) yield warning(note);
     if (stampNames && !stampFile)
       yield warning(`${stampPath} is missing, so pulse times are counted and angles are unknown.`);
     for (const { own, before, headerBytes, samples } of segments) {
@@ -97,8 +107,12 @@ export function metaPathOf(path: string): string | undefined {
     : undefined;
 }
 
-export function openSigmfPair(name: string, metaPath: string): Feed {
-  return sigmfFeed(name, metaPath, readJsonFile(metaPath), (path) =>
-    existsSync(path) ? ByteReader.ofFile(path) : undefined,
+export function openSigmfPair(name: string, metaPath: string, choice: RecordingChoice): Feed {
+  return sigmfFeed(
+    name,
+    metaPath,
+    readJsonFile(metaPath),
+    (path) => (existsSync(path) ? ByteReader.ofFile(path) : undefined),
+    choice,
   );
 }

@@ -20,7 +20,11 @@ function ownSettings({ global }: Metadata, capture: Capture, format: SampleForma
   const [longitudeDeg, latitudeDeg, altitudeMetres] =
     (capture['core:geolocation'] ?? global['core:geolocation'])?.coordinates ?? [];
   const stated = overlay(
-    { sampleRateHz: global['core:sample_rate'], prtSeconds: prf && 1 / prf },
+    {
+      sampleRateHz: global['core:sample_rate'],
+      prtSeconds: prf && 1 / prf,
+      bits: /32/.test(format) ? global['sdrangel:rx_bits'] : undefined,
+    },
     capture['pulsepair:settings'] ?? global['pulsepair:settings'] ?? {},
     // Zero or less is how some recorders say "baseband, carrier unknown".
     {
@@ -31,7 +35,9 @@ function ownSettings({ global }: Metadata, capture: Capture, format: SampleForma
     },
   );
   const gates = global['pulsepair:stamps'] && stated.gates;
-  return { fixed: { format, channels: global['core:num_channels'] ?? 1, gates }, stated };
+  // Samples that we have moved to the top of their words must not be moved again, whatever a profile says.
+  const { justify } = stated;
+  return { fixed: { format, channels: global['core:num_channels'] ?? 1, gates, justify }, stated };
 }
 
 /** `lostSamples` is how much further the global index has moved than the file. */

@@ -1,0 +1,78 @@
+// Converters that are narrower than the word that holds their samples.
+import { bitsOf, isFloatFormat, type SampleFormat } from './sample-format.js';
+
+/** The words of `bytes`, unsigned, whatever their format's sign. */
+function wordsOf(bytes: Uint8Array, format: SampleFormat) {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const size = bitsOf(format) / 8;
+  const isLittle = !format.endsWith('_be');
+  return {
+    count: Math.floor(bytes.length / size),
+    get: (k: number): number =>
+      size === 1 ? bytes[k] : size === 2 ? view.getUint16(2 * k, isLittle) : view.getUint32(4 * k, isLittle),
+    set: (k: number, word: number): void =>
+      size === 1
+        ? view.setUint8(k, word)
+        : size === 2
+          ? view.setUint16(2 * k, word, isLittle)
+          : view.setUint32(4 * k, word, isLittle),
+  };
+}
+
+/**
+ * Moves each value to the top of its word, in place, so that full scale is the format's. That also extends a sign
+ * that was left out. The highest code gets ones below it, to lie at the format's end and count as clipped.
+ * Returns false at a word that does not fit in `bits`.
+ */
+export function fillWords(bytes: Uint8Array, format: SampleFormat, bits: number, isLeft: boolean): boolean {
+  const { count, get, set } = wordsOf(bytes, format);
+  const spare = bitsOf(format) - bits;
+  const [mask, below] = [2 ** bits - 1, 2 ** spare - 1];
+  const isSigned = format[1] === 'i';
+  const highest = isSigned ? mask >>> 1 : mask;
+  for (let k = 0; k < count; k++) {
+    const word = get(k);
+    const code = isLeft ? word >>> spare : word & mask;
+    const above = isLeft ? 0 : word >>> bits;
+    if (above !== 0 && !(isSigned && above === below && code > highest)) return false;
+    set(k, (code << spare) | (code === highest ? below : 0));
+  }
+  return true;
+}
+
+/** Fewer values than this show nothing, and more add nothing. */
+export const [FEWEST_VALUES, MOST_VALUES] = [1024, 65_536];
+const USUAL_WIDTHS = [8, 10, 12, 14, 16, 18, 24];
+
+/** What integer samples suggest about their converter, in words, if it is not as wide as their format. */
+export function narrownessOf(bytes: Uint8Array, format: SampleFormat): string | undefined {
+  if (isFloatFormat(format)) return undefined;
+  const { count, get } = wordsOf(bytes, format);
+  const width = bitsOf(format);
+  const isSigned = format[1] === 'i';
+  const values = Float64Array.from(
+    { length: count },
+    (_, k) => get(k) - (isSigned && get(k) >= 2 ** (width - 1) ? 2 ** width : 0),
+  ).sort();
+  const [least, most] = [values[0], values[count - 1]];
+  if (count < FEWEST_VALUES || least === most) return undefined;
+  const isPiledAt = (low: number, high: number): boolean =>
+    values[2] === low && least === low && values[count - 3] === high && most === high;
+  const unsigned = format.replace('ci', 'cu');
+  for (const bits of USUAL_WIDTHS.filter((usual) => usual < width)) {
+    const [half, step] = [2 ** (bits - 1), 2 ** (width - bits)];
+    if (isPiledAt(-half, half - 1))
+      return `They stop at the limits of ${bits} bits, so they are clipped. Pass --bits ${bits}`;
+    if (isPiledAt(-half * step, (half - 1) * step) && values.every((value) => value % step === 0))
+      return `They stop at the limits of ${bits} bits at the top of the word. Pass --bits ${bits} --justify left`;
+    const mean = values.reduce((sum, value) => sum + value, 0) / count;
+    if (least >= 0 && most < 2 * half && most >= half && mean > half / 2) {
+      const [offset, bare] = [
+        `--format ${unsigned} --bits ${bits}`,
+        `--format ${format.replace('cu', 'ci')} --bits ${bits}`,
+      ];
+      return `They all lie from 0 to ${2 * half - 1}. For offset binary pass ${offset}, and for a sign that is not extended, ${bare}`;
+    }
+  }
+  return undefined;
+}
