@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
-import { type ParseErrorCode, parse, printParseErrorCode, visit } from 'jsonc-parser';
+// The package's main file hides its own imports from bundlers, so package.json sends them to its other build.
+import { type ParseErrorCode, parse, printParseErrorCode, visit } from '#jsonc-parser';
 import { InputError, unreadable } from '../core/errors.js';
 import { checkMetadataSize } from '../core/limits.js';
 

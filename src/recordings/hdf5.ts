@@ -1,8 +1,22 @@
 import { resolve } from 'node:path';
-import h5wasm, { Dataset, File, Group } from 'h5wasm/node';
+import type { Dataset, File } from 'h5wasm/node';
 import { InputError } from '../core/errors.js';
 import { checkMetadataSize } from '../core/limits.js';
 import { parseJson } from '../profile/json-file.js';
+
+type Library = typeof import('h5wasm/node');
+
+/** In a CommonJS bundle the library cannot start, for want of its own URL. Then a copy beside the bundle serves. */
+async function loadLibrary(): Promise<Library> {
+  const started = async (library: Library): Promise<Library> => library.ready.then(() => library);
+  const unbundled = 'h5wasm/node'.slice();
+  return import('h5wasm/node')
+    .then(started)
+    .catch(() => import(unbundled).then(started))
+    .catch((cause) => {
+      throw new InputError('Reading HDF5 needs h5wasm. Install that package beside the program.', { cause });
+    });
+}
 
 /** The few things that are needed of an HDF5 file, with errors that name it. */
 export class Hdf5File {
@@ -11,13 +25,15 @@ export class Hdf5File {
   private constructor(
     readonly path: string,
     private readonly file: File,
-    private readonly module: Awaited<typeof h5wasm.ready>,
+    private readonly library: Library,
+    private readonly module: Awaited<Library['ready']>,
   ) {}
 
   static async open(path: string): Promise<Hdf5File> {
-    const module = await h5wasm.ready;
+    const library = await loadLibrary();
+    const module = await library.ready;
     module.activate_throwing_error_handler(); // Otherwise the library prints its errors and carries on.
-    return Hdf5File.guarded(path, () => new Hdf5File(path, new File(resolve(path), 'r'), module));
+    return Hdf5File.guarded(path, () => new Hdf5File(path, new library.File(resolve(path), 'r'), library, module));
   }
 
   private static guarded<Result>(path: string, read: () => Result): Result {
@@ -43,11 +59,11 @@ export class Hdf5File {
   /** The names in a group; none if there is no such group. */
   children(groupPath: string): string[] {
     const group = this.find(groupPath);
-    return group instanceof Group ? Hdf5File.guarded(this.path, () => group.keys()) : [];
+    return group instanceof this.library.Group ? Hdf5File.guarded(this.path, () => group.keys()) : [];
   }
 
   has(datasetPath: string): boolean {
-    return this.find(datasetPath) instanceof Dataset;
+    return this.find(datasetPath) instanceof this.library.Dataset;
   }
 
   layout(datasetPath: string): Dataset['metadata'] {
@@ -107,7 +123,7 @@ export class Hdf5File {
         .split('/')
         .filter(Boolean)
         .reduce<unknown>(
-          (at, name) => (at instanceof Group && at.keys().includes(name) ? at.get(name) : undefined),
+          (at, name) => (at instanceof this.library.Group && at.keys().includes(name) ? at.get(name) : undefined),
           this.file,
         ),
     );
@@ -115,7 +131,7 @@ export class Hdf5File {
 
   private dataset(path: string): Dataset {
     const dataset = this.find(path);
-    if (!(dataset instanceof Dataset))
+    if (!(dataset instanceof this.library.Dataset))
       throw new InputError(`${this.path} has no ${path}, which an A121 recording must have.`);
     return dataset;
   }

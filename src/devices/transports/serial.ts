@@ -1,9 +1,11 @@
 // Works on `serialport`'s binding directly. Its stream does not close on an unplug, and can drop a write's callback.
 import { readdirSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { SerialPort } from 'serialport';
 import { causeOf, FaultError, InputError } from '../../core/errors.js';
 import { type LinkListener, type SerialLine, type SerialLink, within } from './transport.js';
+
+/** A bundler would move a plain import of a native module to the top of the program, where it must then be present. */
+const serialPorts = async () => (await import('serialport')).SerialPort;
 
 const PROBE_INTERVAL_MS = 200;
 const READ_BYTES = 2 ** 16;
@@ -36,9 +38,11 @@ export function serialOpenError(path: string, error: unknown): InputError {
 export async function openSerial(path: string, line: SerialLine, listener: LinkListener): Promise<SerialLink> {
   const { parity = 'none', stopBits = 1, rtscts = false } = line;
   let { baudRate } = line;
-  const port = await SerialPort.binding.open({ path, baudRate, parity, stopBits, rtscts }).catch((error: unknown) => {
-    throw serialOpenError(path, error);
-  });
+  const port = await (await serialPorts()).binding
+    .open({ path, baudRate, parity, stopBits, rtscts })
+    .catch((error: unknown) => {
+      throw serialOpenError(path, error);
+    });
 
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
@@ -113,7 +117,7 @@ export interface SerialPortInfo {
 /** USB serial ports, and others that the system knows something about. */
 export async function listSerialPorts(): Promise<SerialPortInfo[]> {
   try {
-    const ports = await SerialPort.list();
+    const ports = await (await serialPorts()).list();
     return ports
       .filter(({ vendorId, pnpId }) => vendorId || pnpId)
       .map(({ path, vendorId, productId, manufacturer }) => ({

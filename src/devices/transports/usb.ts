@@ -1,4 +1,4 @@
-import { type Device, type Interface, usb } from 'usb';
+import type { Device, Interface, usb } from 'usb';
 import { causeOf, FaultError, InputError } from '../../core/errors.js';
 import { packageFile } from '../../core/package-files.js';
 import { usbId } from '../address.js';
@@ -11,7 +11,10 @@ const CONTROL_TIMEOUT_MS = 2000;
 const idOf = ({ deviceDescriptor }: Device): string => usbId(deviceDescriptor.idVendor, deviceDescriptor.idProduct);
 
 /** No hot-plug listener is ever added: it would keep the process alive. */
-const attachedDevices = (): Device[] => (usb.INIT_ERROR ? [] : usb.getDeviceList());
+async function attachedDevices(): Promise<Device[]> {
+  const { usb: library } = await import('usb');
+  return library.INIT_ERROR ? [] : library.getDeviceList();
+}
 
 export function usbOpenError(name: string, error: unknown): InputError {
   const cause = causeOf(error);
@@ -159,7 +162,9 @@ export async function openUsb(query: UsbQuery): Promise<UsbHandle> {
   const ids = query.ids.map((id) => id.toLowerCase());
   let failure: unknown;
   // One that this process has open is the other half of a loop test.
-  for (const device of attachedDevices().filter((attached) => ids.includes(idOf(attached)) && !attached.interfaces)) {
+  for (const device of (await attachedDevices()).filter(
+    (attached) => ids.includes(idOf(attached)) && !attached.interfaces,
+  )) {
     try {
       device.open();
       device.timeout = CONTROL_TIMEOUT_MS;
@@ -188,7 +193,7 @@ export interface UsbDeviceInfo {
 /** Only devices with these ids are opened, to read their names. */
 export async function listUsbDevices(ids: readonly string[]): Promise<UsbDeviceInfo[]> {
   const found: UsbDeviceInfo[] = [];
-  for (const device of attachedDevices().filter((attached) => ids.includes(idOf(attached)))) {
+  for (const device of (await attachedDevices()).filter((attached) => ids.includes(idOf(attached)))) {
     const id = idOf(device);
     try {
       device.open();
