@@ -1,4 +1,5 @@
-import { FaultError } from '../core/errors.js';
+import { resolve } from 'node:path';
+import { FaultError, InputError } from '../core/errors.js';
 import type { Row } from '../outputs/summary.js';
 import { stemOf } from '../recordings/sigmf/metadata.js';
 import type { ByteSource } from '../sources/byte-source.js';
@@ -19,6 +20,16 @@ export interface CapturePlan extends Pick<RecorderOptions, 'rotateBytes' | 'rota
   readonly process?: readonly string[];
   readonly signal?: AbortSignal;
   onWarning?(message: string): void;
+}
+
+function checkApart(out: string, outputs: readonly string[]): void {
+  const stem = resolve(stemOf(out));
+  const clash = outputs.find(
+    (path) =>
+      path !== stemOf(path) &&
+      [stemOf(path), stemOf(path).replace(/-\d{4,}$/, '')].some((other) => resolve(other) === stem),
+  );
+  if (clash) throw new InputError(`${clash} is a name of the capture itself. Choose another for its processing.`);
 }
 
 /** A capture in progress, and then its result. */
@@ -47,6 +58,7 @@ export class Capture {
     const { process: outputs, onWarning = () => {} } = options;
     try {
       if (outputs) {
+        checkApart(options.out, outputs);
         const { SideProcessing } = await import('./side-processing.js');
         this.side = new SideProcessing(source, outputs, outputs.length > 0 ? onWarning : () => {});
       }

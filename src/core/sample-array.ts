@@ -25,6 +25,7 @@ const FORMAT_OF_TAG: Record<string, SampleFormat | undefined> = {
   Float32Array: 'cf32_le',
   Float64Array: 'cf64_le',
   Uint8Array: undefined,
+  Uint8ClampedArray: undefined,
   DataView: undefined,
   ArrayBuffer: undefined,
 };

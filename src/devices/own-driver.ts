@@ -1,31 +1,16 @@
 // The contract for a program's own device, and what makes it one of ours.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
-import { causeOf, FaultError, InputError, PulsepairError } from '../core/errors.js';
-import { warning } from '../core/events.js';
-import { checkedBytes, type SampleArray } from '../core/sample-array.js';
-import type { SampleFormat } from '../core/sample-format.js';
+import { InputError } from '../core/errors.js';
 import type { OwnSettings } from '../profile/feed.js';
 import { overlay, withoutUndefined } from '../profile/resolve.js';
 import { type Settings, settingsSchema } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
 import type { Connection, Session } from './driver.js';
-
-/** Where a driver puts what its device gives. It serves one connection, and afterwards ignores every call. */
-export interface SampleSink {
-  /** The next samples, cut anywhere. They are copied. The first of a connection must start a pulse. */
-  samples(samples: SampleArray): void;
-  /** The device dropped this many samples of each channel. Without a count, the next samples must start a pulse. */
-  gap(lostSamples?: number): void;
-  warn(message: string): void;
-  /** The link has gone: the driver is closed, and then opened again. */
-  lost(reason: string): void;
-  /** Ends the stream: in good order, or with an error that reconnecting would not cure. */
-  end(error?: unknown): void;
-  /** Aborts when this connection is over, for a driver that reads in a loop. */
-  readonly signal: AbortSignal;
-}
+import { faultOf, type SampleSink, sinkFor } from './sample-sink.js';
+import { within } from './transports/transport.js';
 
 type Awaitable<Value> = Value | Promise<Value>;
 
@@ -33,7 +18,7 @@ type Awaitable<Value> = Value | Promise<Value>;
 export interface Driver {
   /** For messages and for a capture's metadata. */
   readonly name: string;
-  /** What is known of the device. The user's settings override all but `format` and `channels`. */
+  /** What is known of the device. The user's settings override it, but not a `format` or `channels` given here. */
   readonly settings?: Settings;
   /** Connects, and sets the device up as `settings` ask. It may return those that the device really took. */
   open?(settings: Settings): Awaitable<Settings | undefined> | Awaitable<void>;
@@ -45,6 +30,8 @@ export interface Driver {
 
 /** How long a `start` that has not returned may hold up `close`. */
 const START_GRACE_MS = 1000;
+/** How long `open` and `close` may each take, unless the user gives a timeout. */
+const STEP_SECONDS = 10;
 
 const aFunction = z.custom((value) => typeof value === 'function', 'must be a function');
 const driverSchema = z.object({
@@ -55,52 +42,25 @@ const driverSchema = z.object({
   close: aFunction,
 });
 
-function sinkFor(session: Session, format: SampleFormat, signal: AbortSignal): SampleSink {
-  const { text: name } = session.address;
-  // A driver calls these from its own callbacks, where an exception would reach nobody.
-  const guarded = (step: () => void): void => {
-    try {
-      step();
-    } catch (error) {
-      session.end(error);
-    }
-  };
-  return {
-    samples: (samples) =>
-      guarded(() => {
-        const bytes = checkedBytes(name, samples, format).slice();
-        if (bytes.length > 0) session.emit({ kind: 'bytes', bytes });
-      }),
-    gap: (count) =>
-      guarded(() => {
-        const lostSamples = validate(z.int().min(0).optional(), count, `${name}: the length of a gap`);
-        if (lostSamples !== 0) session.emit({ kind: 'gap', cause: 'overrun', lostSamples });
-      }),
-    warn: (message) => session.emit(warning(`${name}: ${message}`)),
-    lost: (reason) => session.lose('disconnect', causeOf(reason ?? 'no reason was given')),
-    end: (error) => session.end(error ? faultOf(`${name} failed`, error) : undefined),
-    signal,
-  };
-}
-
-const faultOf = (subject: string, error: unknown): PulsepairError =>
-  error instanceof PulsepairError ? error : new FaultError(`${subject}: ${causeOf(error)}.`, { cause: error });
-
-async function openDriver(driver: Driver, asked: Settings): Promise<unknown> {
+async function openDriver(driver: Driver, asked: Settings, seconds: number): Promise<unknown> {
+  const opening = (async () => driver.open?.(asked))();
   try {
-    return await driver.open?.(asked);
+    return await within(seconds, `Cannot open ${driver.name}: its open() took over ${seconds} s.`, opening);
   } catch (error) {
+    // One that opens after it was given up on must still be released.
+    opening.then(() => driver.close()).catch(() => {});
     throw faultOf(`Cannot open ${driver.name}`, error);
   }
 }
 
-export function ownConnector(driver: Driver): (session: Session) => Promise<Connection> {
+export function ownConnector(driver: Driver, timeoutSeconds = STEP_SECONDS): (session: Session) => Promise<Connection> {
   const { name, settings: stated = {} } = validate(driverSchema, driver, 'The driver');
   const fixed = withoutUndefined({ format: stated.format, channels: stated.channels });
+  const seconds = Math.min(timeoutSeconds, 1e6); // Timers cannot count for ever.
   let last: OwnSettings | undefined;
   return async (session) => {
     const asked = overlay(stated, session.settings, fixed);
-    const taken = await openDriver(driver, asked);
+    const taken = await openDriver(driver, asked, seconds);
     const over = new AbortController();
     let starting: Promise<unknown> | undefined;
     session.onClose(async () => {
@@ -108,7 +68,7 @@ export function ownConnector(driver: Driver): (session: Session) => Promise<Conn
       const grace = new AbortController();
       await Promise.race([starting, sleep(START_GRACE_MS, undefined, grace)]);
       grace.abort();
-      await driver.close();
+      await within(seconds, `${name} does not close.`, Promise.resolve(driver.close()));
     });
     const actual = validate(settingsSchema, taken ?? {}, `What the open() of ${name} returned`);
     const own = {
@@ -124,7 +84,7 @@ export function ownConnector(driver: Driver): (session: Session) => Promise<Conn
       ...own,
       description: "A program's own driver",
       async start() {
-        const sink = sinkFor(session, format, over.signal);
+        const sink = sinkFor(session, { ...overlay(asked, actual), format }, over.signal);
         starting = (async () => driver.start(sink))().catch(sink.lost);
       },
     };

@@ -1,4 +1,5 @@
 import { range } from 'd3-array';
+import { InputError } from '../core/errors.js';
 import { fullScale } from '../core/iq.js';
 import { powerRatio } from '../core/physics.js';
 import type { Dwell } from '../core/signal.js';
@@ -32,7 +33,7 @@ export function applyDetector(
   workspace.hasFlags = true;
   channels.forEach(({ i, q, flags, weights }, channel) => {
     if (isWeighted) weights.fill(1);
-    detector.clean({
+    const returned: unknown = detector.clean({
       hits,
       gates,
       stride,
@@ -47,6 +48,10 @@ export function applyDetector(
       givenNoisePower: powerRatio(radar.noiseDb?.[channel] ?? Number.NaN) / scale ** 2,
       noisePower: () => noisePower(channel),
     });
+    if (returned instanceof Promise)
+      throw new InputError(
+        `The clean() of detector ${detector.name} must not be async: its block is lent only for the call.`,
+      );
   });
   if (channels.length === 2) mergeChannels(workspace, isWeighted);
   workspace.isWeighted = isWeighted || channels.length === 2;

@@ -1,4 +1,5 @@
 // Checks on pulses and dwells that a program built itself. The kernels would read them without a murmur.
+import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import { InputError, typeNameOf } from '../core/errors.js';
 import type { StreamEvent } from '../core/events.js';
@@ -61,6 +62,17 @@ function checkTimed(stamps: Stamps | undefined): void {
     throw new InputError('stamps.timeSeconds must be a Float64Array with the time of each pulse.');
 }
 
+/** A new radar ends a dwell. One that a program rebuilds alike for every block must not, or no dwell would form. */
+export function sameRadars(): (input: Pulses | StreamEvent) => Pulses | StreamEvent {
+  let last: Radar | undefined;
+  return (input) => {
+    if (input?.kind !== 'pulses' || input.radar === last) return input;
+    if (last && !isOwnRadar(input.radar) && isDeepStrictEqual(input.radar, last)) return { ...input, radar: last };
+    last = input.radar;
+    return input;
+  };
+}
+
 /** Makes the check for one stream of pulses. A dwell joins several blocks, so they must be alike. */
 export function pulseChecker(): (input: Pulses | StreamEvent) => void {
   let last: Pulses | undefined;
@@ -82,7 +94,7 @@ export function pulseChecker(): (input: Pulses | StreamEvent) => void {
     const isAlike =
       channels.length === last?.channels.length && channels[0].constructor === last.channels[0].constructor;
     if (radar === last?.radar && !isAlike)
-      throw new InputError('The number and type of the channels cannot change while the radar stays the same object.');
+      throw new InputError('The number and type of the channels cannot change while the radar stays the same.');
     last = input;
   };
 }

@@ -8,7 +8,7 @@ import type { Detector } from '../interference/detector.js';
 import type { MomentOptions } from '../moments/ray.js';
 import { checkProcessingOptions } from '../profile/processing-options.js';
 import { framePulses } from './frame.js';
-import { checkDwell, pulseChecker } from './handed-in.js';
+import { checkDwell, pulseChecker, sameRadars } from './handed-in.js';
 import { type CleaningOptions, Processor } from './processor.js';
 
 /**
@@ -18,7 +18,7 @@ import { type CleaningOptions, Processor } from './processor.js';
 export function frameDwells(options: { readonly hits?: number } = {}): OperatorFunction<Pulses | StreamEvent, Dwell> {
   if (options?.hits !== undefined) checkDwellSize(options.hits, 1);
   checkProcessingOptions('frameDwells', options);
-  return (pulses$) => defer(() => pulses$.pipe(tap(pulseChecker()), framePulses(options.hits)));
+  return (pulses$) => defer(() => pulses$.pipe(map(sameRadars()), tap(pulseChecker()), framePulses(options.hits)));
 }
 
 /** Each subscription gets a processor of its own. */

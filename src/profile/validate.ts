@@ -29,7 +29,13 @@ function explainUnknownKey(key: string, shape: z.ZodRawShape): string {
   return `has the unknown key "${key}". ${remedy}`;
 }
 
-const shown = (value: unknown): string => String(JSON.stringify(value)).slice(0, 60);
+const shown = (value: unknown): string =>
+  (typeof value === 'bigint'
+    ? `${value}n`
+    : typeof value === 'number'
+      ? String(value)
+      : String(JSON.stringify(value, (_, part) => (typeof part === 'bigint' ? `${part}n` : part)))
+  ).slice(0, 60);
 
 const TYPE_NAMES: Record<string, string> = {
   int: 'a whole number',

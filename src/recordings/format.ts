@@ -20,6 +20,8 @@ export interface RecordingChoice {
 export interface OpenRequest extends RecordingChoice {
   /** What the user has said: the flags over the profile. */
   readonly given?: Settings;
+  /** Ends the wait for a stream's first bytes. */
+  readonly signal?: AbortSignal;
 }
 
 /** How much of its start a format may look at. */

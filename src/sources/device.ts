@@ -39,7 +39,7 @@ export async function openDevice(
 }
 
 export function openOwnDriver(driver: Driver, user: UserSettings, options: LiveOptions): Promise<Feed> {
-  const connect = ownConnector(driver);
+  const connect = ownConnector(driver, options.timeoutSeconds);
   const address = { text: driver.name, scheme: '', link: 'own' } as const;
   return LiveFeed.open({ ...options, address, user, transports: SYSTEM_TRANSPORTS, connect });
 }

@@ -34,7 +34,8 @@ function readerOf(name: string, chunks: Chunks, format: SampleFormat | undefined
 /** The first chunk tells the format if it is typed, and otherwise the content does, as for a file. */
 async function openByFirstChunk(name: string, chunks: Chunks, choice: OpenRequest): Promise<Feed> {
   try {
-    const { done, value } = await chunks.next();
+    let { done, value } = await chunks.next();
+    while (!done && Object(value).byteLength === 0) ({ done, value } = await chunks.next());
     if (done) throw new InputError(`${name} is empty.`);
     const format = formatOfArray(value);
     const reader = readerOf(name, chunks, format, value);
@@ -48,7 +49,7 @@ async function openByFirstChunk(name: string, chunks: Chunks, choice: OpenReques
 }
 
 export async function openArray(samples: SampleArray, choice: OpenRequest): Promise<Feed> {
-  const name = 'The array';
+  const name = 'Array input';
   if (samples.byteLength === 0) throw new InputError(`${name} is empty.`);
   if (formatOfArray(samples) && 'length' in samples && samples.length % 2 === 1)
     throw new InputError(`${name} has ${samples.length} values, an odd number. It must hold I, Q, I, Q, …`);
@@ -57,9 +58,17 @@ export async function openArray(samples: SampleArray, choice: OpenRequest): Prom
 
 /** Where the format is known, opening waits for no data, so that a program can open first and write afterwards. */
 export async function openStream(stream: object, format: SampleFormat | undefined, choice: OpenRequest): Promise<Feed> {
-  const name = 'The stream';
+  const name = 'Stream input';
   const chunks = chunksOf(stream);
-  if (!format) return openByFirstChunk(name, chunks, choice);
+  if (!format) {
+    const { signal } = choice;
+    if (signal?.aborted) chunks.close();
+    signal?.addEventListener('abort', chunks.close);
+    return openByFirstChunk(name, chunks, choice).finally(() => {
+      signal?.removeEventListener('abort', chunks.close);
+      signal?.throwIfAborted();
+    });
+  }
   const reader = readerOf(name, chunks, format);
   async function* items(): AsyncGenerator<FeedItem> {
     const found = (await reader.peek(1)).length > 0 ? await formatOf(reader) : undefined;

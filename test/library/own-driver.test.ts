@@ -62,6 +62,33 @@ test("a driver's capture holds every sample, and replays with its gaps", async (
   expect(velocitiesOf(await raysOf(summary.paths[0]))).toEqual([3, 6, -7]);
 });
 
+const whole = new Uint8Array(block(3, 64).buffer);
+
+test.each([
+  ['before the first samples', 0, 1, 3],
+  ['after an odd byte', 129, 32, 2],
+  ['between I and Q', 130, 3, 3],
+])('a counted gap %s leaves the gates in their places', async (_place, bytesBefore, lost, dwells) => {
+  const driver = driverOf((sink) => {
+    sink.samples(whole.subarray(0, bytesBefore));
+    sink.gap(lost);
+    sink.samples(whole.subarray(bytesBefore + 4 * lost));
+    sink.end();
+  });
+  expect(velocitiesOf(await raysOf(driver))).toEqual(Array(dwells).fill(3));
+});
+
+test.each(['same.sigmf-meta', 'same-0002.sigmf-data'])("a capture's processing may not write %s", async (name) => {
+  await expect(capture(withLosses(), { out: file('same'), process: file(name) })).rejects.toThrow(/capture itself/);
+});
+
+test('an open() or a close() that never returns holds nothing up', async () => {
+  const never = () => new Promise(() => {});
+  await expect(raysOf({ ...driverOf(), open: never }, { timeoutSeconds: 0.01 })).rejects.toThrow(/took over/);
+  const driver = driverOf((sink) => [sink.samples(block(3, 16)), sink.end()]);
+  expect(await raysOf({ ...driver, close: never }, { timeoutSeconds: 0.2 })).toHaveLength(1);
+});
+
 test('settings that change over a reconnection apply to what follows', async () => {
   const frequencies = [RADAR.frequencyHz, RADAR.frequencyHz / 2];
   const driver = { ...withLosses(), open: () => ({ frequencyHz: frequencies.shift() }) };
@@ -104,6 +131,7 @@ test.each([
   [{ settings: RADAR }, InputError, /format of its samples/],
   [{ start: (sink) => sink.samples(new Float32Array(4)) }, InputError, /gave Float32Array.*ci16_le/],
   [{ start: (sink) => sink.gap(-1) }, InputError, /length of a gap/],
+  [{ start: (sink) => sink.gap(4n) }, InputError, /length of a gap/],
   [{ open: refuse }, FaultError, /Cannot open my radar: no answer/],
   [{ start: refuse }, FaultError, /did not start: no answer/],
   [{ start: (sink) => sink.end(new Error('too hot')) }, FaultError, /my radar failed: too hot/],

@@ -107,7 +107,25 @@ test('pulses that are built by hand give their velocities', async () => {
   expect([...ray.velocityMps]).toEqual([expect.closeTo(3, 3), expect.closeTo(5, 3)]);
 });
 
+test('blocks whose radars are equal, but not the same object, join into a dwell', async () => {
+  const half = (first) => ({
+    radar: { ...dwell.radar },
+    count: 8,
+    channels: [dwell.channels[0].subarray(4 * first, 4 * first + 32)],
+    stamps: { timeSeconds: dwell.stamps.timeSeconds.subarray(first, first + 8) },
+  });
+  expect(await framed(half(0), half(8))).toMatchObject([{ channels: dwell.channels }]);
+});
+
+test("a signal ends the wait for a stream's first bytes", async () => {
+  const controller = new AbortController();
+  const writing = writeOutputs(new PassThrough(), { settings, out: file('z.csv'), signal: controller.signal });
+  controller.abort();
+  await expect(writing).rejects.toThrow(/abort/);
+});
+
 test.each([
+  [() => collect(of(dwell).pipe(rejectInterference({ name: 'slow', async clean() {} }))), /must not be async/],
   [() => raysOf([1, 2, 3, 4], { settings }), /Array as an input.*Float32Array/],
   [() => raysOf(undefined), /undefined as an input/],
   [() => raysOf(Promise.resolve(shorts)), /Promise as an input/],

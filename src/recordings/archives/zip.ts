@@ -18,8 +18,7 @@ async function* contentsOf(path: string, entry: Entry): AsyncGenerator<Buffer> {
       checksum = crc32(piece, checksum);
       yield piece;
     }
-    if (checksum !== entry.crc32)
-      throw new InputError(`${path} is damaged: ${entry.fileName} fails its checksum.`);
+    if (checksum !== entry.crc32) throw new InputError(`${path} is damaged: ${entry.fileName} fails its checksum.`);
   } finally {
     zip.close();
   }
