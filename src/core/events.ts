@@ -10,6 +10,8 @@ export const GAP_CAUSES = [
   'checksum',
   'counter',
   'lock',
+  'file',
+  'lossy',
 ] as const;
 
 export type GapCause = (typeof GAP_CAUSES)[number];

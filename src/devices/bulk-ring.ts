@@ -39,7 +39,7 @@ export class BulkRing {
     });
   }
 
-  /** Reads that had already finished are still delivered. */
+  /** What the reads already hold is still delivered. */
   async stop(): Promise<void> {
     this.isStopping = true;
     for (const transfer of this.transfers.toReversed()) transfer.cancel();
@@ -73,7 +73,8 @@ export class BulkRing {
       if (this.transfers.length === 0) return;
       const bytes = await this.transfers[0].result;
       this.transfers.shift();
-      if (bytes.length < this.transferBytes) this.session.count(bytes.length === 0 ? 'empty read' : 'short read');
+      if (bytes.length < this.transferBytes && !this.isStopping)
+        this.session.count(bytes.length === 0 ? 'empty read' : 'short read');
       if (bytes.length > 0) this.listener.data(bytes);
     }
   }

@@ -35,7 +35,16 @@ export function emulateA121(playback: Playback, line: Line): LineDevice {
 
   function setUp({ groups }: Command): Promise<void> {
     const config = groups?.[0]?.[0]?.config;
-    if (config?.subsweeps[0]?.num_points !== gates) return refuse(`the emulator plays ${gates} points`);
+    if (config?.subsweeps[0]?.num_points !== gates) {
+      const log = {
+        status: 'log',
+        level: 'ERROR',
+        timestamp: 0,
+        module: 'emulator',
+        log: `the emulator plays ${gates} points`,
+      };
+      return reply(log).then(() => refuse('Setup failed'));
+    }
     sweeps = config.sweeps_per_frame;
     const metadata = {
       frame_data_length: sweeps * gates,

@@ -14,6 +14,8 @@ import { FAULT_KINDS } from './faults.js';
 export interface FakeDeviceOptions extends EmulationOptions {
   /** For a device that has more than one. By default a digitizer is on a serial port and an SDR on USB. */
   readonly link?: 'serial' | 'usb' | 'tcp';
+  /** Above this, a serial line loses a byte of every frame, as some adapters do. */
+  readonly soundBaudRate?: number;
 }
 
 /** An emulated device in this process. Give it to `openSource` in place of an address. */
@@ -27,6 +29,7 @@ export interface FakeDevice extends Device {
 const optionsSchema = z
   .strictObject({
     link: z.enum(['serial', 'usb', 'tcp']),
+    soundBaudRate: z.number(),
     play: z.unknown(),
     settings: settingsSchema,
     faults: z.array(z.strictObject({ kind: z.enum(FAULT_KINDS), atSeconds: z.number() })),
@@ -34,6 +37,9 @@ const optionsSchema = z
     loop: z.boolean(),
   })
   .partial();
+
+/** An adapter's buffer, which a short reply does not fill. */
+const SOUND_BYTES = 512;
 
 const ADDRESSES = { serial: 'serial:fake', usb: 'usb:1209:0001', tcp: 'rtl-tcp://fake' };
 
@@ -53,6 +59,7 @@ class Fake implements FakeDevice {
     readonly address: string,
     readonly profile: Profile,
     private readonly emulation: Emulation,
+    private readonly soundBaudRate = Number.POSITIVE_INFINITY,
   ) {}
 
   get isStreaming(): boolean {
@@ -85,10 +92,12 @@ class Fake implements FakeDevice {
     let deviceRate = firstHostRate && this.emulation.firstLine.baudRate;
     let isUp = true;
     const carried = (bytes: Uint8Array): Uint8Array => (hostRate === deviceRate ? bytes : garbled(bytes));
+    const worn = (bytes: Uint8Array): Uint8Array =>
+      (deviceRate ?? 0) > this.soundBaudRate ? bytes.filter((_, at) => at !== SOUND_BYTES) : bytes;
     const device = this.emulation.onLine({
       async send(bytes, shortReads) {
         await Promise.resolve();
-        const heard = carried(bytes);
+        const heard = carried(worn(bytes));
         for (const piece of shortReads ? [heard.subarray(0, 3), heard.subarray(3)] : [heard])
           if (isUp) listener.data(piece);
       },
@@ -138,5 +147,10 @@ export async function fakeDevice(profile: string | ProfileInput, options: FakeDe
     gateSpacingMetres,
     channels,
   });
-  return new Fake(isSdr && link === 'usb' ? `${driver}:` : ADDRESSES[link], { ...loaded, settings }, emulation);
+  return new Fake(
+    isSdr && link === 'usb' ? `${driver}:` : ADDRESSES[link],
+    { ...loaded, settings },
+    emulation,
+    options.soundBaudRate,
+  );
 }

@@ -35,15 +35,19 @@ export class FakeUsbHandle implements UsbHandle {
     let cancel = (): void => {};
     const result = new Promise<Uint8Array>((resolve, reject) => {
       this.checkPresent();
-      cancel = this.device.input.read(length, (outcome) => {
-        if (outcome instanceof Uint8Array) resolve(outcome);
-        else
-          reject(
-            outcome === 'stalled'
-              ? new UsbStall('stalled')
-              : new FaultError(this.isGone ? 'the device has gone' : 'cancelled'),
-          );
-      });
+      cancel = this.device.input.read(
+        length,
+        (outcome) => {
+          if (outcome instanceof Uint8Array) resolve(outcome);
+          else
+            reject(
+              outcome === 'stalled'
+                ? new UsbStall('stalled')
+                : new FaultError(this.isGone ? 'the device has gone' : 'cancelled'),
+            );
+        },
+        true,
+      );
     });
     this.cancels.add(cancel);
     return { cancel, result: result.finally(() => this.cancels.delete(cancel)) };

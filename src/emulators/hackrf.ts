@@ -5,16 +5,26 @@ import type { Playback } from './playback.js';
 import { InEndpoint, type UsbDevice, type VendorRequest } from './usb-device.js';
 
 const BUFFER_BYTES = 32_768;
+const STALE_VALUE = 0x55;
 const BLOCK_SAMPLES = 65_536;
 const ACCEPTED = new Uint8Array();
 const HIGHEST_GAIN: Record<number, number> = { 19: 40, 20: 62, 21: 47 };
-/** Settings that change nothing here: rate, filter, frequency, amplifier, antenna power, trigger, clock, TX limit. */
-const PLAIN_SETTINGS = [6, 7, 16, 17, 23, 29, 32, 42];
+/** Settings that change nothing here: rate, filter, frequency, clock, TX limit. */
+const PLAIN_SETTINGS = [6, 7, 16, 32, 42];
+const SWITCHES: Record<number, 'amplifier' | 'antennaPower' | 'trigger' | undefined> = {
+  17: 'amplifier',
+  23: 'antennaPower',
+  29: 'trigger',
+};
 
 const words = (...values: number[]): Uint8Array => new Uint8Array(Uint32Array.from(values).buffer);
 
 export interface HackrfOptions {
   readonly serial?: string;
+  /** Jawbreaker and rad1o have none, and stall the request. */
+  readonly lacksBiasTee?: boolean;
+  /** As after a program that was killed: its buffer is full of old samples. */
+  readonly wasLeftReceiving?: boolean;
   /** Overrun, as the real unit would, whenever the host leaves it no read to fill. */
   readonly isPunctual?: boolean;
   /** Takes what it transmits. It is called with nothing as the transmitter starts, and as it stops. */
@@ -30,6 +40,7 @@ export class EmulatedHackrf implements UsbDevice {
   readonly inAddress = 0x81;
   readonly outAddress = 0x02;
   readonly input = new InEndpoint();
+  readonly switches = { amplifier: false, antennaPower: false, trigger: false };
   private readonly streaming = new Streaming();
   private mode = 0;
   private shortfalls = 0;
@@ -44,6 +55,7 @@ export class EmulatedHackrf implements UsbDevice {
     private readonly options: HackrfOptions = {},
   ) {
     this.serial = (options.serial ?? 'a001').padStart(32, '0');
+    if (options.wasLeftReceiving) void this.input.send(new Uint8Array(BUFFER_BYTES).fill(STALE_VALUE), true);
   }
 
   get isStreaming(): boolean {
@@ -52,7 +64,10 @@ export class EmulatedHackrf implements UsbDevice {
 
   control({ isIn, request, value, index }: VendorRequest): Uint8Array | undefined {
     if (isIn) return this.answer(request, index);
-    if (request === 1) this.setMode(value);
+    const name = SWITCHES[request];
+    if (name === 'antennaPower' && this.options.lacksBiasTee) return undefined;
+    if (name) this.switches[name] = value === 1;
+    else if (request === 1) this.setMode(value);
     else if (request === 43) this.overrunLimit = value + 0x10000 * index;
     else if (!PLAIN_SETTINGS.includes(request)) return undefined;
     return ACCEPTED;
@@ -71,7 +86,10 @@ export class EmulatedHackrf implements UsbDevice {
     this.mode = mode;
     this.streaming.stop();
     this.input.flush();
-    if (mode === 0) return;
+    if (mode === 0) {
+      this.switches.amplifier = this.switches.antennaPower = false;
+      return;
+    }
     this.shortfalls = 0;
     this.isAtLimit = false;
     if (mode === 1 && this.playback) void this.receive(this.playback, this.streaming.start());

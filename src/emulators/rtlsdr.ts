@@ -8,6 +8,7 @@ const USB_BLOCK = 1;
 const I2C_BLOCK = 6;
 const ENDPOINT_CONTROL = 0x2148;
 const R820T_ADDRESS = 0x34;
+const R828D_ADDRESS = 0x74;
 /** The tuner's first registers as they come off the bus: its id, a locked synthesiser, and calibration codes. */
 const R820T_STATUS = Uint8Array.of(0x69, 0x00, 0x02, 0x00, 0x14);
 
@@ -25,6 +26,7 @@ export class EmulatedRtlSdr implements UsbDevice {
   constructor(
     private readonly playback: Playback,
     private readonly unplug: () => void,
+    private readonly tuner: { readonly isR828d?: boolean; readonly neverLocks?: boolean } = {},
   ) {}
 
   get isStreaming(): boolean {
@@ -33,8 +35,9 @@ export class EmulatedRtlSdr implements UsbDevice {
 
   control({ isIn, value, index, data }: VendorRequest): Uint8Array | undefined {
     const block = index >> 8;
-    if (block === I2C_BLOCK && value !== R820T_ADDRESS) return undefined;
-    if (isIn) return block === I2C_BLOCK ? data.map((_, k) => R820T_STATUS[k] ?? 0) : data;
+    if (block === I2C_BLOCK && value !== (this.tuner.isR828d ? R828D_ADDRESS : R820T_ADDRESS)) return undefined;
+    const status = this.tuner.neverLocks ? R820T_STATUS.with(2, 0) : R820T_STATUS;
+    if (isIn) return block === I2C_BLOCK ? data.map((_, k) => status[k] ?? 0) : data;
     const isStandby = block === I2C_BLOCK && data[0] === 0x06 && data[1] === 0xb1;
     if (isStandby) this.stop();
     if (block === USB_BLOCK && value === ENDPOINT_CONTROL) {

@@ -35,16 +35,17 @@ export class InEndpoint {
     await this.send(bytes.subarray(3), endsMessage);
   }
 
-  /** Returns the means to cancel it. */
-  read(length: number, settle: Read['settle']): () => void {
+  /** Returns the means to cancel it. With `keepsPart`, a read that is cancelled gives what it held, as libusb's does. */
+  read(length: number, settle: Read['settle'], keepsPart = false): () => void {
     const read = { length, settle };
     this.reads.push(read);
     this.deepestBytes = Math.max(this.deepestBytes, this.reads.length * length);
     this.serve();
     return () => {
       if (!this.reads.includes(read)) return;
+      const hasPart = keepsPart && this.reads[0] === read && this.queue.length > 0;
       this.reads = this.reads.filter((other) => other !== read);
-      settle('cancelled');
+      settle(hasPart ? this.queue.take(length) : 'cancelled');
     };
   }
 

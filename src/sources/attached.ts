@@ -1,5 +1,5 @@
 import { deviceNamed } from '../devices/catalogue.js';
-import { listSerialPorts } from '../devices/transports/serial.js';
+import { listSerialPorts, type SerialPortInfo } from '../devices/transports/serial.js';
 import { listUsbDevices } from '../devices/transports/usb.js';
 import { loadProfile, profileNames } from './profile.js';
 
@@ -8,6 +8,22 @@ export interface AttachedDevice {
   readonly description: string;
   /** Profiles that name its USB id. A serial adapter's id says only that it may be that device. */
   readonly profiles: readonly string[];
+}
+
+const CP2105 = '10c4:ea70';
+
+/** A CP2105, as on an XE125, has two ports, and only the first reaches the module. */
+export function describePort(
+  { path, usbId, manufacturer, usbInterface }: SerialPortInfo,
+  profiles: string[],
+): AttachedDevice {
+  const role =
+    usbId === CP2105 && usbInterface !== undefined ? ['Enhanced port', 'Standard port'][usbInterface] : undefined;
+  return {
+    address: `serial:${path}`,
+    description: [manufacturer, usbId, role].filter(Boolean).join(' ') || 'serial port',
+    profiles: role === 'Standard port' ? [] : profiles,
+  };
 }
 
 /** Serial ports, and the USB devices that a shipped profile or `ownProfile` knows. */
@@ -32,10 +48,11 @@ export async function listDevices(ownProfile?: string): Promise<AttachedDevice[]
           ?.ofUsb?.(id, serial) ?? id;
       return { address, description: problem ?? product ?? '', profiles: matching(id).map(({ name }) => name) };
     }),
-    ...ports.map(({ path, usbId, manufacturer }) => ({
-      address: `serial:${path}`,
-      description: [manufacturer, usbId].filter(Boolean).join(' ') || 'serial port',
-      profiles: matching(usbId).map(({ name }) => name),
-    })),
+    ...ports.map((port) =>
+      describePort(
+        port,
+        matching(port.usbId).map(({ name }) => name),
+      ),
+    ),
   ];
 }

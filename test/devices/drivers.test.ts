@@ -22,7 +22,12 @@ function fake(name, faults = []) {
   });
 }
 
-const optionsFor = (name, more?) => ({ settings: { hits: DRIVERS[name][2].radar.hits, detector: 'none' }, ...more });
+const optionsFor = (name, more?) => ({
+  settings: { hits: DRIVERS[name][2].radar.hits, detector: 'none' },
+  // The emulator has no earlier frequency, and its faults must not fall in what is dropped.
+  device: name === 'rtl_tcp' ? { settleSeconds: 0 } : {},
+  ...more,
+});
 
 /** A steady target is fully coherent, unless its dwell spans a break. */
 function expectUnbrokenTarget(rays, fewest) {
@@ -43,7 +48,10 @@ describe.each(Object.keys(DRIVERS))('%s', (name) => {
 
   test('live results equal those from replaying its capture, through faults', async () => {
     const [live, replayed, stem] = ['live.csv', 'replayed.csv', ''].map((ending) => file(`${name}${ending}`));
-    await captureOf(await fake(name, ['skip', 'garbage', 'unplug']), optionsFor(name, { durationSeconds: 1.6 }), {
+    // A limit in bytes, since a slow machine could spend any --duration on reconnecting.
+    const { gates, prtSeconds = 1e-3 } = DRIVERS[name][2].radar;
+    const maxBytes = DRIVERS[name][2].stream ? 3e6 : (4 * gates * 0.8) / prtSeconds;
+    await captureOf(await fake(name, ['skip', 'garbage', 'unplug']), optionsFor(name, { maxBytes }), {
       out: stem,
       process: [live],
     });

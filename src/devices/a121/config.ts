@@ -7,6 +7,7 @@ export const a121Schema = z.strictObject({
   driver: z.literal('a121'),
   usbIds: usbIds.default([]),
   baudRate: baudRate.default(2_000_000).describe("Lowered to the module's own limit."),
+  rtscts: z.boolean().default(true).describe('Turn it off for a module with no RTS and CTS wires.'),
   sensorId: z.int().min(1).default(1),
   sweepsPerFrame: z.int().min(1).max(4095).optional().describe('By default, the hits of a dwell.'),
   continuousSweeps: z.boolean().default(false),

@@ -1,20 +1,25 @@
 // Acconeer A121, through the exploration server.
+
 import { setTimeout } from 'node:timers/promises';
 import * as z from 'zod';
-import { InputError } from '../../core/errors.js';
+import { causeOf, InputError } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
 import { missingSetting } from '../../profile/resolve.js';
 import { DEFAULT_SETTINGS } from '../../profile/settings.js';
 import { validate } from '../../profile/validate.js';
 import { A121_SETTINGS, A121FrameClock, subsweepRanges } from '../../recordings/a121/frames.js';
 import { type Driver, listenerFor, type Session, serialPathOf } from '../driver.js';
+import { fallingBack, LineQuality } from '../line-quality.js';
 import { Replies } from '../replies.js';
 import type { A121Config } from './config.js';
 import { type Message, MessageParser } from './message-parser.js';
 import { checkPlan, setupCommand } from './setup.js';
 
 const FIRST_BAUD_RATE = 115_200;
+const LOWER_BAUD_RATES = [921_600, 460_800, FIRST_BAUD_RATE];
 const REPLY_SECONDS = 3;
+/** About the length of a result's line of JSON. */
+const RESULT_HEADER_BYTES = 200;
 
 const ofOneSensor = <Schema extends z.ZodType>(schema: Schema) => z.tuple([z.tuple([schema])]);
 const systemSchema = z.looseObject({
@@ -86,18 +91,30 @@ export const a121: Driver<A121Config> = async (config, session) => {
 
   let parser = new MessageParser();
   let readResult: ((message: Message) => void) | undefined;
+  let quality: LineQuality | undefined;
+  let slowingDown: Promise<void> | undefined;
+  /** The server gives its reason in a log line, and only then a bare refusal. */
+  let lastErrorLine = '';
   const replies = new Replies<Message['header']>();
   const listener = listenerFor(session, (bytes) => {
     for (const message of parser.push(bytes)) {
+      const { status, level, log } = message.header;
+      if (status === 'log' && level === 'ERROR') lastErrorLine = ` (${String(log).slice(0, 200)})`;
       const isAwaited = replies.offer(message.header);
       if (!isAwaited && message.header.status === 'error')
-        session.lose('disconnect', `it reports "${message.header.message}"`);
+        session.lose('disconnect', `it reports "${message.header.message}"${lastErrorLine}`);
       readResult?.(message);
     }
+    if (!quality?.isBadAfter(bytes.length) || slowingDown) return;
+    slowingDown = slowDown()
+      .catch((error) => session.lose('disconnect', causeOf(error)))
+      .finally(() => {
+        slowingDown = undefined;
+      });
   });
   const link = await session.transports.openSerial(
     serialPathOf(session),
-    { baudRate: FIRST_BAUD_RATE, rtscts: true },
+    { baudRate: FIRST_BAUD_RATE, rtscts: config.rtscts },
     listener,
   );
   session.onClose(() => link.close());
@@ -107,6 +124,7 @@ export const a121: Driver<A121Config> = async (config, session) => {
     isAnswer: (header: Message['header']) => unknown,
     remedy: string,
   ): Promise<Message['header']> {
+    lastErrorLine = '';
     const send = (): Promise<void> => link.write(Buffer.from(`${JSON.stringify(command)}\n`));
     const reply = await replies.to(
       send,
@@ -115,7 +133,9 @@ export const a121: Driver<A121Config> = async (config, session) => {
       (header) => header.status === 'error' || Boolean(isAnswer(header)),
     );
     if (reply.status === 'error')
-      throw new InputError(`${name} refused: ${String(reply.message).slice(0, 200)}. Check the profile and flags.`);
+      throw new InputError(
+        `${name} refused: ${String(reply.message).slice(0, 200)}${lastErrorLine}. Check the profile and flags.`,
+      );
     return reply;
   }
   async function changeBaudRate(baudrate: number): Promise<void> {
@@ -127,17 +147,30 @@ export const a121: Driver<A121Config> = async (config, session) => {
     await link.setBaudRate(baudrate);
   }
 
+  /** The reply to the order to stop may be spoiled like the frames, so it is not waited for. */
+  async function slowDown(): Promise<void> {
+    const lower = LOWER_BAUD_RATES.find((rate) => rate < baudRate);
+    if (!lower) return;
+    session.emit(warning(fallingBack(name, baudRate, lower)));
+    await link.write(Buffer.from('{"cmd":"stop_streaming"}\n'));
+    await setTimeout(200);
+    parser = new MessageParser();
+    await changeBaudRate(lower);
+    baudRate = lower;
+    await ask({ cmd: 'start_streaming' }, (header) => header.status === 'start', 'Check the cable.');
+  }
+
   // A break restarts the server, whatever state or baud rate it was left in.
   await setTimeout((await link.sendBreak()) ? 1000 : 50);
   parser = new MessageParser();
   const firstRemedy =
-    'Check that it runs the exploration server, at a baud rate of 115200; on an XE125 use the "Enhanced" port.';
+    'Check that it runs the exploration server, at a baud rate of 115200; on an XE125 use the "Enhanced" port. With no RTS and CTS wires, set "rtscts" to false.';
   const { system_info: system } = validate(
     systemSchema,
     await ask({ cmd: 'get_system_info' }, (header) => header.system_info, firstRemedy),
     name,
   );
-  const baudRate = Math.min(config.baudRate, system.max_baudrate ?? FIRST_BAUD_RATE);
+  let baudRate = Math.min(config.baudRate, system.max_baudrate ?? FIRST_BAUD_RATE);
   if (baudRate !== FIRST_BAUD_RATE) {
     await changeBaudRate(baudRate);
     session.onClose(() => changeBaudRate(FIRST_BAUD_RATE));
@@ -170,8 +203,13 @@ export const a121: Driver<A121Config> = async (config, session) => {
     actual: { gates: points, gateRangesMetres: ranges, pulsesPerFrame: config.continuousSweeps ? undefined : sweeps },
     quietSeconds: Math.max(sweeps * prtSeconds, config.frameRateHz && 1 / config.frameRateHz),
     async start() {
-      readResult = resultReader(session, clock, 4 * sweeps * points);
+      quality = new LineQuality(4 * sweeps * points + RESULT_HEADER_BYTES);
+      readResult = resultReader(quality.counting(session), clock, 4 * sweeps * points);
       session.onClose(() => ask({ cmd: 'stop_streaming' }, (header) => header.status === 'stop', ''));
+      session.onClose(() => {
+        quality = undefined;
+        return slowingDown;
+      });
       await ask({ cmd: 'start_streaming' }, (header) => header.status === 'start', lowerBaud);
     },
   };

@@ -2,7 +2,7 @@
 import { Parser } from 'binary-parser';
 import { FaultError, InputError } from '../../core/errors.js';
 import { formatQuantity } from '../../core/quantity.js';
-import type { UsbHandle } from '../transports/transport.js';
+import { type UsbHandle, UsbStall } from '../transports/transport.js';
 import { HACKRF_FILTERS_HZ } from './config.js';
 
 const REQUEST = {
@@ -60,6 +60,7 @@ export class HackrfControl {
   }
 
   async tune({ frequencyHz, sampleRateHz, filterHz, trigger = false }: Tuning): Promise<void> {
+    await this.setMode('off'); // A unit that was left receiving still holds old samples, which this flushes.
     // The rate is a ratio of whole numbers, so that one like 10/3 MS/s is exact.
     const divider =
       [1, 2, 3, 4, 5, 6, 7, 8, 9, 10].find((n) => Math.abs(n * sampleRateHz - Math.round(n * sampleRateHz)) < 1e-3) ??
@@ -69,8 +70,7 @@ export class HackrfControl {
       REQUEST.filter,
       filterHz ?? HACKRF_FILTERS_HZ.findLast((width) => width <= 0.75 * sampleRateHz) ?? HACKRF_FILTERS_HZ[0],
     );
-    if (this.usb.release >= FIRST_WITH_TRIGGER) await this.usb.controlOut(REQUEST.trigger, Number(trigger), 0);
-    else if (trigger) throw new InputError("This HackRF's firmware has no trigger input. Update it.");
+    await this.setTrigger(trigger);
     const hertz = Math.round(frequencyHz);
     await this.usb.controlOut(REQUEST.frequency, 0, 0, words(Math.floor(hertz / 1e6), hertz % 1e6));
   }
@@ -81,8 +81,22 @@ export class HackrfControl {
     if (!isAccepted) throw new FaultError(`The HackRF refused ${db} dB for its ${stage}.`);
   }
 
-  setSwitch(name: 'amplifier' | 'antennaPower', isOn: boolean): Promise<void> {
-    return this.usb.controlOut(REQUEST[name], Number(isOn), 0);
+  /** It lasts until the power goes, and no other program clears it. */
+  async setTrigger(isArmed: boolean): Promise<void> {
+    if (this.usb.release >= FIRST_WITH_TRIGGER) await this.usb.controlOut(REQUEST.trigger, Number(isArmed), 0);
+    else if (isArmed) throw new InputError("This HackRF's firmware has no trigger input. Update it.");
+  }
+
+  /** Most firmware turns it off whenever the unit goes idle, so this comes before every start. */
+  setAmplifier(isOn: boolean): Promise<void> {
+    return this.usb.controlOut(REQUEST.amplifier, Number(isOn), 0);
+  }
+
+  /** It drops whenever the unit goes idle, so it is never turned off. Jawbreaker and rad1o refuse the request. */
+  powerAntenna(): Promise<void> {
+    return this.usb.controlOut(REQUEST.antennaPower, 1, 0).catch((error) => {
+      throw error instanceof UsbStall ? new InputError('This HackRF has no bias tee. Leave out --bias-tee.') : error;
+    });
   }
 
   setMode(mode: keyof typeof MODES): Promise<void> {

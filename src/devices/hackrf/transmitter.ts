@@ -32,7 +32,8 @@ export async function openHackrfTransmitter(
   const quietly = (work: Promise<void>): Promise<void> => work.catch(() => {});
   const close = async (): Promise<void> => {
     await quietly(control.setMode('off'));
-    await quietly(control.setSwitch('amplifier', false));
+    await quietly(control.setAmplifier(false));
+    await quietly(control.setTrigger(false));
     if (control.hasCounters) await quietly(control.setLimit('underrunLimit', 0));
     await usb.close();
   };
@@ -51,6 +52,7 @@ export async function openHackrfTransmitter(
     };
     signal.throwIfAborted();
     try {
+      await control.setAmplifier(transmission.amplifier);
       await control.setMode('transmit');
       for (let at = 0; at < samples.length; at += TRANSFER_BYTES) {
         if (inFlight.length === TRANSFERS) await oldest();
@@ -69,8 +71,6 @@ export async function openHackrfTransmitter(
   try {
     await control.tune(transmission);
     await control.setGain('transmitGain', transmission.gainDb);
-    await control.setSwitch('amplifier', transmission.amplifier);
-    await control.setSwitch('antennaPower', false);
     // If this process is killed, the unit stops by itself after a second with nothing to send.
     if (control.hasCounters) await control.setLimit('underrunLimit', Math.round(2 * transmission.sampleRateHz));
     return { send, close };

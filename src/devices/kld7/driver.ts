@@ -1,8 +1,11 @@
 // RFbeam K-LD7: a continuous-wave radar, so one gate, in separate frames of 256 samples.
+
 import { setTimeout as sleep } from 'node:timers/promises';
-import { FaultError } from '../../core/errors.js';
+import { causeOf, FaultError } from '../../core/errors.js';
+import { warning } from '../../core/events.js';
 import { type Driver, listenerFor, type Session, serialPathOf } from '../driver.js';
 import { FrameCounter } from '../framing.js';
+import { fallingBack, LineQuality } from '../line-quality.js';
 import { Replies } from '../replies.js';
 import { KLD7_BAUD_RATES, KLD7_TOP_RANGES_METRES, KLD7_TOP_SPEEDS_KMH, type Kld7Config } from './config.js';
 import { type Packet, PacketParser } from './packet-parser.js';
@@ -15,6 +18,8 @@ const RADC_AND_DONE = 0x01 | 0x20;
 const REPLY_SECONDS = 1;
 const REFUSALS = ['', 'unknown command', 'bad value', 'bad structure version', 'UART error', 'busy'];
 const BUSY = 5;
+/** RESP, RADC and DONE. */
+const EXCHANGE_BYTES = 3101;
 
 function command(code: string, value?: number): Buffer {
   const packet = Buffer.alloc(value === undefined ? 8 : 12);
@@ -54,7 +59,10 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
   const { text: name } = session.address;
   const speedSetting = KLD7_TOP_SPEEDS_KMH.indexOf(config.topSpeedKmh);
   const frameSeconds = FRAME_SECONDS[speedSetting];
-  const readFrame = frameReader(session, config.block);
+  const quality = new LineQuality(EXCHANGE_BYTES);
+  const readFrame = frameReader(quality.counting(session), config.block);
+  let baudRate = config.baudRate;
+  let slowingDown: Promise<void> | undefined;
   const replies = new Replies<number>();
   let parser = new PacketParser();
   let askAgain: NodeJS.Timeout | undefined;
@@ -66,10 +74,12 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
       if (packet.code === 'DONE') askForFrame();
       readFrame(packet);
     }
+    if (askAgain && quality.isBadAfter(bytes.length) && baudRate > KLD7_BAUD_RATES[0])
+      slowingDown = slowDown().catch((error) => session.lose('disconnect', causeOf(error)));
   });
   const link = await session.transports.openSerial(
     serialPathOf(session),
-    { baudRate: KLD7_BAUD_RATES[0], parity: 'even' },
+    { baudRate: KLD7_BAUD_RATES[0], parity: 'even', lowLatency: true },
     listener,
   );
   session.onClose(() => link.close());
@@ -93,10 +103,27 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
     if (answer !== 0) throw new FaultError(`${name} refused ${code}: ${REFUSALS[answer] ?? `code ${answer}`}.`);
   }
 
+  const takes = (rate: number): Promise<boolean> =>
+    link.setBaudRate(rate).then(
+      () => true,
+      () => false,
+    );
+
+  /** The module cannot be called back from a rate that the adapter refuses, so the adapter is tried first. */
+  async function highestTaken(most: number): Promise<Kld7Config['baudRate']> {
+    let found: Kld7Config['baudRate'] = KLD7_BAUD_RATES[0];
+    for (const rate of KLD7_BAUD_RATES.filter((each) => each <= most).toReversed()) {
+      found = rate;
+      if (await takes(rate)) break;
+    }
+    await link.setBaudRate(KLD7_BAUD_RATES[0]);
+    return found;
+  }
+
   /** After a crash the module may still be at a raised rate. */
   async function sayGoodbyeAtEveryRate(): Promise<void> {
     for (const rate of KLD7_BAUD_RATES.toReversed()) {
-      await link.setBaudRate(rate);
+      if (!(await takes(rate))) continue;
       await link.write(command('GBYE'));
       await sleep(100);
     }
@@ -106,17 +133,45 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
   const greet = (): Promise<void> =>
     ask(
       'INIT',
-      KLD7_BAUD_RATES.indexOf(config.baudRate),
+      KLD7_BAUD_RATES.indexOf(baudRate),
       'Check the wiring and the power, and that the port can do a baud rate of 115200 with even parity.',
     );
+  function startAsking(): void {
+    const transferSeconds = (11 * EXCHANGE_BYTES) / baudRate;
+    // Well inside the shortest useful --timeout, so that one damaged frame does not count as a lost device.
+    askAgain = setTimeout(askForFrame, 1000 * (0.2 + 2 * (frameSeconds + transferSeconds)));
+    askForFrame();
+  }
+
+  function stopAsking(): void {
+    clearTimeout(askAgain);
+    askAgain = undefined;
+  }
+
+  async function slowDown(): Promise<void> {
+    stopAsking();
+    const from = baudRate;
+    await link.write(command('GBYE'));
+    await sleep(100 + 1000 * frameSeconds);
+    baudRate = await highestTaken(from - 1);
+    session.emit(warning(fallingBack(name, from, baudRate)));
+    parser = new PacketParser();
+    await greet();
+    await link.setBaudRate(baudRate);
+    startAsking();
+  }
+
+  baudRate = await highestTaken(config.baudRate);
+  if (baudRate !== config.baudRate)
+    session.emit(warning(`The adapter of ${name} refuses a baud rate of ${config.baudRate}, so ${baudRate} is used.`));
   await greet().catch(() => sayGoodbyeAtEveryRate().then(greet));
   session.onClose(() => ask('GBYE', undefined, ''));
-  await link.setBaudRate(config.baudRate);
-  const lowerBaud = `The adapter may not manage a baud rate of ${config.baudRate}: try a lower --baud.`;
+  await link.setBaudRate(baudRate);
+  const lowerBaud = `The adapter may not manage a baud rate of ${baudRate}: try a lower --baud.`;
   await ask('RSPI', speedSetting, lowerBaud);
   await ask('RRAI', KLD7_TOP_RANGES_METRES.indexOf(config.topRangeMetres), lowerBaud);
 
-  const transferSeconds = (11 * 3101) / config.baudRate; // RESP, RADC and DONE, at 11 bits a byte.
+  const transferSeconds = (11 * EXCHANGE_BYTES) / baudRate; // At 11 bits a byte.
   return {
     description: 'RFbeam K-LD7',
     fixed: { format: 'cu16_le', channels: 1, gates: 1, sync: 'none', pulsesPerFrame: SAMPLES },
@@ -124,14 +179,12 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
     stated: { frequencyHz: 24.125e9, prtSeconds: frameSeconds / SAMPLES, swapIq: true, hits: SAMPLES, clutter: 'mean' },
     quietSeconds: frameSeconds + transferSeconds,
     async start() {
-      // Well inside the shortest useful --timeout, so that one damaged frame does not count as a lost device.
-      askAgain = setTimeout(askForFrame, 1000 * (0.2 + 2 * (frameSeconds + transferSeconds)));
-      session.onClose(() => {
-        clearTimeout(askAgain);
-        askAgain = undefined;
-        return undefined;
+      session.onClose(async () => {
+        stopAsking();
+        await slowingDown;
+        stopAsking();
       });
-      askForFrame();
+      startAsking();
     },
   };
 };

@@ -11,7 +11,7 @@ export const rtlsdrSchema = z.strictObject({
     .number()
     .min(0)
     .max(10)
-    .default(0)
+    .default(0.25)
     .describe('rtl_tcp: samples to drop while the settings take hold.'),
   biasTee,
 });

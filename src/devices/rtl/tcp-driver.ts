@@ -6,6 +6,7 @@ import { Replies } from '../replies.js';
 import { tuningOf } from '../sdr.js';
 import type { RtlsdrConfig } from './config.js';
 import { countedAgainstClock, rtlSettings, trueSampleRate } from './stream.js';
+import { checkReach, TUNERS } from './tuners.js';
 
 const COMMAND = {
   frequency: 0x01,
@@ -16,7 +17,6 @@ const COMMAND = {
   digitalAgc: 0x08,
   biasTee: 0x0e,
 } as const;
-const TUNERS = ['an unknown', 'an E4000', 'an FC0012', 'an FC0013', 'an FC2580', 'an R820T', 'an R828D'];
 const GREETING_BYTES = 12;
 
 const greetingParser = new Parser()
@@ -96,8 +96,10 @@ export const rtlTcp: Driver<RtlsdrConfig> = async (config, session) => {
     `${name} sent no greeting. rtl_tcp serves one client at a time: close the other.`,
   );
   if (magic !== 'RTL0') throw new InputError(`${name} is not an rtl_tcp server. Check the port.`);
+  const found = TUNERS[tuner] ?? TUNERS[0];
+  checkReach(name, found, frequencyHz);
   return {
-    description: `RTL-SDR with ${TUNERS[tuner] ?? TUNERS[0]} tuner, over rtl_tcp`,
+    description: `RTL-SDR with ${found.name} tuner, over rtl_tcp`,
     ...rtlSettings(trueRateHz),
     quietSeconds: config.settleSeconds,
     async start() {},

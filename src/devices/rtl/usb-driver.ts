@@ -1,4 +1,5 @@
 // The library sets up the chip and its tuner. Samples are read here, because it turns a stall into a block of zeros.
+
 import { RTL2832U } from '@jtarrio/webrtlsdr/rtlsdr.js';
 import { causeOf, InputError } from '../../core/errors.js';
 import { formatQuantity } from '../../core/quantity.js';
@@ -8,21 +9,36 @@ import { tuningOf, usbQueryOf } from '../sdr.js';
 import { type UsbHandle, UsbStall } from '../transports/transport.js';
 import type { RtlsdrConfig } from './config.js';
 import { countedAgainstClock, rtlSettings, trueSampleRate } from './stream.js';
+import { BLOG_V4, checkReach, R820T } from './tuners.js';
 
 const SAMPLE_ENDPOINT = 0x81;
 /** A tuner's steps are far finer than this, so a larger miss means that it could not tune at all. */
 const MOST_MISTUNING_HZ = 10e3;
-/** The top of the R820T's range. The library does not check it. */
-const HIGHEST_HZ = 1.77e9;
+const I2C_BLOCK = 6;
+const R820T_ADDRESS = 0x34;
+/** In the tuner's third register as it comes off the bus, before its bits are reversed. */
+const LOCK_BIT = 0x02;
+
+/** What the tuner said to the library, which does not pass it on. */
+interface Overheard {
+  isR820t?: boolean;
+  isLocked?: boolean;
+}
 
 type WebUsbDevice = Parameters<typeof RTL2832U.open>[0];
 type Setup = { request: number; value: number; index: number };
 
 /** The part of WebUSB that the library uses. The session opens and closes the device itself. */
-function asWebUsb(usb: UsbHandle): WebUsbDevice {
+function asWebUsb(usb: UsbHandle, heard: Overheard): WebUsbDevice {
   const nothing = async (): Promise<void> => {};
   // The library probes for tuners without awaiting the result, so a failure must not reject.
   const failed = (error: unknown) => ({ status: error instanceof UsbStall ? 'stall' : 'babble' });
+  function overhear({ value, index }: Setup, reply: Uint8Array): Uint8Array {
+    if (index >> 8 !== I2C_BLOCK) return reply;
+    heard.isR820t ||= value === R820T_ADDRESS && reply[0] === 0x69;
+    if (reply.length >= 3) heard.isLocked = (reply[2] & LOCK_BIT) !== 0;
+    return reply;
+  }
   const device = {
     manufacturerName: usb.manufacturer,
     productName: usb.product,
@@ -32,6 +48,7 @@ function asWebUsb(usb: UsbHandle): WebUsbDevice {
     controlTransferIn: ({ request, value, index }: Setup, length: number) =>
       usb
         .controlIn(request, value, index, length)
+        .then((reply) => overhear({ request, value, index }, reply))
         .then((reply) => ({ status: 'ok', data: new DataView(new Uint8Array(reply).buffer) }), failed),
     controlTransferOut: ({ request, value, index }: Setup, data: ArrayBuffer) =>
       usb.controlOut(request, value, index, new Uint8Array(data)).then(() => ({ status: 'ok' }), failed),
@@ -46,22 +63,29 @@ export const rtlsdr: Driver<RtlsdrConfig> = async (config, session) => {
   const usb = await session.transports.openUsb(usbQueryOf(session, config.usbIds));
   session.onClose(() => usb.close());
 
-  const rtl = await RTL2832U.open(asWebUsb(usb)).catch((error) => {
+  const heard: Overheard = {};
+  const rtl = await RTL2832U.open(asWebUsb(usb, heard)).catch((error) => {
     throw new InputError(
-      `Cannot set up ${name} (${causeOf(error)}). For a tuner other than an R820T, R860 or R828D, use rtl_tcp.`,
+      `Cannot set up ${name} (${causeOf(error)}). For a tuner other than an R820T, an R860 or the Blog V4's, use rtl_tcp.`,
       { cause: error },
     );
   });
   session.onClose(() => rtl.close());
+  const isBlogV4 = usb.manufacturer === 'RTLSDRBlog' && usb.product === 'Blog V4';
+  // Any other R828D has a 16 MHz crystal. The library assumes 28.8 MHz, and would tune to 5/9 of the frequency.
+  if (!heard.isR820t && !isBlogV4)
+    throw new InputError(
+      `${name} has an R828D or another tuner that this driver would mistune. Use it through rtl_tcp.`,
+    );
+  checkReach(name, isBlogV4 ? BLOG_V4 : R820T, frequencyHz);
   // The rate comes before the correction, which the library would otherwise apply to it twice.
   await rtl.setSampleRate(sampleRateHz);
   await rtl.setFrequencyCorrection(config.correctionPpm);
-  if (
-    frequencyHz > HIGHEST_HZ ||
-    Math.abs((await rtl.setCenterFrequency(frequencyHz)) - frequencyHz) > MOST_MISTUNING_HZ
-  ) {
+  heard.isLocked = undefined;
+  const tunedHz = await rtl.setCenterFrequency(frequencyHz);
+  if (!heard.isLocked || Math.abs(tunedHz - frequencyHz) > MOST_MISTUNING_HZ) {
     throw new InputError(
-      `${name} cannot tune to ${formatQuantity(frequencyHz, 'Hz')}. Behind a converter, give --tune.`,
+      `${name} cannot tune to ${formatQuantity(frequencyHz, 'Hz')}: its synthesiser does not lock there. Let it cool, or choose another frequency.`,
     );
   }
   await rtl.setGain(config.gainDb);

@@ -44,6 +44,10 @@ export async function openSerial(path: string, line: SerialLine, listener: LinkL
       throw serialOpenError(path, error);
     });
 
+  // Only Linux has it, and not for every port.
+  if (line.lowLatency && process.platform === 'linux')
+    await port.set({ dtr: true, rts: true, ...{ lowLatency: true } }).catch(() => {});
+
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
     clearInterval(probe);
@@ -112,6 +116,14 @@ export interface SerialPortInfo {
   readonly path: string;
   readonly usbId?: string;
   readonly manufacturer?: string;
+  /** Which of an adapter's ports it is, where it has several. */
+  readonly usbInterface?: number;
+}
+
+/** From the name that Linux or Windows gives the port. */
+export function usbInterfaceOf(pnpId = ''): number | undefined {
+  const [, digits] = /(?:-if|&MI_)(\d\d)/i.exec(pnpId) ?? [];
+  return digits ? Number(digits) : undefined;
 }
 
 /** USB serial ports, and others that the system knows something about. */
@@ -120,7 +132,8 @@ export async function listSerialPorts(): Promise<SerialPortInfo[]> {
     const ports = await (await serialPorts()).list();
     return ports
       .filter(({ vendorId, pnpId }) => vendorId || pnpId)
-      .map(({ path, vendorId, productId, manufacturer }) => ({
+      .map(({ path, vendorId, productId, manufacturer, pnpId }) => ({
+        usbInterface: usbInterfaceOf(pnpId),
         path,
         manufacturer,
         usbId: vendorId && `${vendorId}:${productId}`.toLowerCase(),

@@ -18,6 +18,8 @@ export interface SerialLine {
   readonly parity?: 'none' | 'even' | 'odd';
   readonly stopBits?: 1 | 2;
   readonly rtscts?: boolean;
+  /** For a device that is asked for each frame. An FTDI adapter otherwise holds the end of each for 16 ms. */
+  readonly lowLatency?: boolean;
 }
 
 export interface SerialLink extends Link {
@@ -39,7 +41,7 @@ export interface UsbQuery {
 export class UsbStall extends FaultError {}
 
 export interface Transfer {
-  /** Settles after a cancel too. */
+  /** Settles after a cancel too: with the bytes that had come, if there were any. */
   readonly result: Promise<Uint8Array>;
   cancel(): void;
 }

@@ -1,3 +1,4 @@
+import { promisify } from 'node:util';
 import type { Device, Interface, usb } from 'usb';
 import { causeOf, FaultError, InputError } from '../../core/errors.js';
 import { packageFile } from '../../core/package-files.js';
@@ -16,13 +17,21 @@ async function attachedDevices(): Promise<Device[]> {
   return library.INIT_ERROR ? [] : library.getDeviceList();
 }
 
-export function usbOpenError(name: string, error: unknown): InputError {
+export function usbOpenError(name: string, error: unknown, platform = process.platform): InputError {
   const cause = causeOf(error);
   const rules = packageFile('tools/udev/60-pulsepair.rules');
   const remedies: [RegExp, string][] = [
-    [/ACCESS/, `permission denied. Copy ${rules} to /etc/udev/rules.d/ and plug it in again`],
+    [
+      /ACCESS/,
+      platform === 'linux'
+        ? `permission denied. Copy ${rules} to /etc/udev/rules.d/ and plug it in again`
+        : 'access is denied, which here mostly means that it is busy. Close the program that is using it',
+    ],
     [/BUSY/, 'it is busy. Close the program that is using it'],
-    [/NOT_SUPPORTED/, 'it has no driver that libusb can use. On Windows, install WinUSB for it'],
+    [
+      /NOT_SUPPORTED/,
+      `it has no driver that libusb can use${platform === 'win32' ? '. Install WinUSB for it, as Zadig does' : ''}`,
+    ],
   ];
   return new InputError(`Cannot open ${name} (${remedies.find(([pattern]) => pattern.test(cause))?.[1] ?? cause}).`, {
     cause: error,
@@ -53,6 +62,7 @@ class OpenDevice implements UsbHandle {
     private readonly claimed: Interface,
     readonly manufacturer: string,
     readonly product: string,
+    private readonly giveBack: () => void,
   ) {
     this.release = device.deviceDescriptor.bcdDevice;
   }
@@ -85,6 +95,7 @@ class OpenDevice implements UsbHandle {
     for (const transfer of transfers) transfer.cancel();
     await Promise.allSettled(transfers.map(({ result }) => result));
     await new Promise((resolve) => this.claimed.release(resolve)).catch(() => {});
+    this.giveBack();
     try {
       this.device.close();
     } catch {
@@ -128,7 +139,7 @@ class OpenDevice implements UsbHandle {
     let submitted: usb.Transfer | undefined;
     const result = new Promise<Uint8Array>((resolve, reject) => {
       const done = (error: Error | undefined, _: Buffer, length: number): void => {
-        if (error) reject(transferError(this.name, error));
+        if (error && !(length > 0 && /CANCELLED/.test(error.message))) reject(transferError(this.name, error));
         // A short read is copied, so that it does not hold on to the whole buffer.
         else resolve(length === buffer.length ? buffer : Buffer.from(buffer.subarray(0, length)));
       };
@@ -149,12 +160,34 @@ class OpenDevice implements UsbHandle {
   }
 }
 
-async function claim(device: Device, { name, interfaceNumber }: UsbQuery): Promise<UsbHandle> {
+export async function claim(device: Device, { name, interfaceNumber }: UsbQuery): Promise<UsbHandle> {
+  // macOS leaves a device of the vendor's own class with no configuration.
+  if (!device.configDescriptor) await promisify(device.setConfiguration.bind(device))(1);
   const claimed = device.interface(interfaceNumber);
-  if (process.platform === 'linux' && claimed.isKernelDriverActive()) claimed.detachKernelDriver();
-  claimed.claim();
+  const hadDriver = process.platform === 'linux' && claimed.isKernelDriverActive();
+  const giveBack = (): void => {
+    try {
+      if (hadDriver) claimed.attachKernelDriver();
+    } catch {
+      // It has been unplugged, and the kernel will take it when it returns.
+    }
+  };
+  if (hadDriver) claimed.detachKernelDriver();
+  try {
+    claimed.claim();
+  } catch (error) {
+    giveBack();
+    throw error;
+  }
   const { iManufacturer, iProduct } = device.deviceDescriptor;
-  return new OpenDevice(name, device, claimed, await stringOf(device, iManufacturer), await stringOf(device, iProduct));
+  return new OpenDevice(
+    name,
+    device,
+    claimed,
+    await stringOf(device, iManufacturer),
+    await stringOf(device, iProduct),
+    giveBack,
+  );
 }
 
 /** Opens the first matching device that is free. */
