@@ -30,7 +30,7 @@ describeRecordings("other people's recordings", () => {
 
   test('inspect finds the group period of eLoran, and no period in transponder replies', async () => {
     expect((await pulsepair('inspect', recording('eloran/20251207T170403Z_100000_G4FUI_iq.wav'))).stdout).toMatch(
-      /Repeats every +67.31 ms/,
+      /Repeats every +67.31 ms \(807.65 samples\)\nPower/,
     );
     expect((await pulsepair('inspect', recording('adsb/modes1.bin'), '--format', 'cu8')).stdout).toMatch(
       /no pulse train/,

@@ -60,6 +60,10 @@ function combScore(correlation: Float64Array, period: number): number {
   return quantile(teeth, 0.25) ?? 0;
 }
 
+/** Whether two periods are in a ratio of small whole numbers, so that one's comb finds many of the other's teeth. */
+const areKin = (a: number, b: number): boolean =>
+  [1, 2, 3, 4].some((times) => Math.abs(fold(times * Math.max(a, b), Math.min(a, b) / 2)) <= 1);
+
 /** The periods, in samples, of the pulse trains in an envelope, strongest first. */
 export function repetitionPeriods(amplitudes: Float32Array): number[] {
   const lags = Math.floor(amplitudes.length / FEWEST_REPEATS);
@@ -85,7 +89,7 @@ export function repetitionPeriods(amplitudes: Float32Array): number[] {
   if (!main) return [];
   const periods = [main.period];
   for (const { period, score } of candidates) {
-    const isNew = periods.every((known) => Math.abs(fold(Math.max(period, known), Math.min(period, known) / 2)) > 1);
+    const isNew = !periods.some((known) => areKin(period, known));
     // A multiple of the main period plus the spacing within a group would pass a comb of only a few teeth.
     if (isNew && score >= Math.max(leastScore, WEAKEST_SHARE * best) && period * FEWEST_TEETH_OF_OTHERS <= lags)
       periods.push(period);
