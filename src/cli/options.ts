@@ -13,7 +13,7 @@ import {
   type Settings,
   settingsSchema,
 } from '../profile/settings.js';
-import { validate } from '../profile/validate.js';
+import { validate, validateTyped } from '../profile/validate.js';
 import { RECORDING_FLAGS } from '../recordings/catalogue.js';
 import type { SourceOptions } from '../sources/options.js';
 
@@ -36,11 +36,23 @@ function optionsFor(name: SettingName): Option[] {
   if (inner instanceof z.ZodBoolean) {
     return [new Option(flag.syntax, help), new Option(flag.syntax.replace('--', '--no-'), 'the opposite')];
   }
+  if (name === 'prtSeconds') {
+    const prf = numberOption(
+      '--prf <Hz>',
+      'pulses a second, in place of --prt',
+      'hertz',
+      z.number().min(1e-3).max(1e9),
+    );
+    return [numberOption(flag.syntax, help, 'seconds', schema), prf.conflicts('prt')];
+  }
   if (flag.unit) return [numberOption(flag.syntax, help, flag.unit, schema)];
   const option = new Option(flag.syntax, help);
-  if (!(inner instanceof z.ZodArray)) return [option.argParser((text) => validate(schema, text, flagName(name)))];
+  if (!(inner instanceof z.ZodArray)) return [option.argParser((text) => validateTyped(schema, text, flagName(name)))];
   const parseList = (text: string, earlier: unknown[] = []): unknown[] => [
-    ...new Set([...earlier, ...text.split(',').map((word) => validate(inner.element, word.trim(), flagName(name)))]),
+    ...new Set([
+      ...earlier,
+      ...text.split(',').map((word) => validateTyped(inner.element, word.trim(), flagName(name))),
+    ]),
   ];
   return [option.argParser(parseList)];
 }
@@ -56,7 +68,7 @@ export function addSettingOptions(command: Command, names: readonly SettingName[
 /** The settings that were given as flags. */
 export function settingsFrom(values: OptionValues): Settings {
   const entries = ALL_SETTINGS.filter(flagOf).map((name) => [name, values[new Option(flagName(name)).attributeName()]]);
-  return withoutUndefined(Object.fromEntries(entries));
+  return withoutUndefined({ ...Object.fromEntries(entries), ...(values.prf && { prtSeconds: 1 / values.prf }) });
 }
 
 const positive = z.number().positive();

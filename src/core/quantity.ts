@@ -35,11 +35,24 @@ export type Unit = keyof typeof UNITS;
 
 const LONG_TIMES: Record<string, number> = { min: 60, h: 3600 };
 
+/** Where case alone tells milli from mega, a time is taken as the small one and anything else as the large. */
+function spellingOf(typed: string, powers: Record<string, number>, unit: Unit): string {
+  if (Object.hasOwn(powers, typed)) return typed;
+  const alike = Object.keys(powers).filter((symbol) => symbol.toLowerCase() === typed.toLowerCase());
+  const sign = unit === 'seconds' ? 1 : -1;
+  // A lone letter is not guessed at: "5m" is no frequency.
+  const best =
+    typed.length > 1 || unit === 'seconds' ? alike.sort((a, b) => sign * (powers[a] - powers[b]))[0] : undefined;
+  return best ?? (unit === 'seconds' ? typed.toLowerCase() : typed);
+}
+
 /** Reads a number with an optional unit. `subject` names it in the error. */
 export function parseQuantity(text: string, unit: Unit, subject: string): number {
-  const [, digits, exponent = '0', symbol] =
+  if (/^\s*0x[0-9a-f]{1,13}\s*$/i.test(text)) return Number(text);
+  const [, digits, exponent = '0', typed = '?'] =
     /^([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d+))?\s*(.*)$/.exec(text.trim()) ?? [];
   const powers: Record<string, number> = { '': 0, ...UNITS[unit].powers };
+  const symbol = spellingOf(typed, powers, unit);
   // Shifting the exponent, not multiplying, makes 5.3GHz and 5.3e9 the very same number.
   const shifted = (power: number): number => Number(`${digits}e${Number(exponent) + power}`);
   let value = Number.NaN;

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 // The package's main file hides its own imports from bundlers, so package.json sends them to its other build.
-import { type ParseErrorCode, parse, printParseErrorCode, visit } from '#jsonc-parser';
+import { createScanner, type ParseErrorCode, parse, printParseErrorCode, visit } from '#jsonc-parser';
 import { InputError, unreadable } from '../core/errors.js';
 import { checkMetadataSize } from '../core/limits.js';
 
@@ -12,12 +12,28 @@ function encodingOf([first, second]: Uint8Array): string {
   return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }
 
+const notUnicode = (name: string): InputError =>
+  new InputError(`${name} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
+
+/** Which code page a file is in cannot be told. That does no harm in a comment or a description, but would in a path. */
 function decodeText(bytes: Uint8Array, name: string): string {
+  const encoding = encodingOf(bytes);
   try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    throw new InputError(`${name} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
+    if (encoding !== 'utf-8') throw notUnicode(name);
   }
+  const text = Buffer.from(bytes)
+    .toString('latin1')
+    .replace(/^\xef\xbb\xbf/, '');
+  const scanner = createScanner(text, true);
+  for (let key = '', before = ''; scanner.scan() && scanner.getTokenOffset() < text.length; ) {
+    const token = scanner.getTokenValue();
+    if (/[\x80-\xff]/.test(token) && !(before === ':' && /^(core:)?description$/.test(key))) throw notUnicode(name);
+    before = text[scanner.getTokenOffset()];
+    if (before === '"') key = token;
+  }
+  return text;
 }
 
 const inWords = (code: ParseErrorCode): string =>

@@ -2,6 +2,7 @@ import { closest, distance } from 'fastest-levenshtein';
 import * as z from 'zod';
 import { toDotPath } from 'zod/v4/core';
 import { InputError } from '../core/errors.js';
+import { asMeant } from './as-typed.js';
 
 /** The known name that `name` was probably meant to be. */
 export function nearestName(name: string, known: readonly string[]): string | undefined {
@@ -86,6 +87,15 @@ export function validate<Schema extends z.ZodType>(schema: Schema, value: unknow
   throw new InputError(`${place} ${message}${message.endsWith('?') ? '' : '.'}`);
 }
 
+/** Like `validate`, for what a person typed. Use the result, which may differ from the value. */
+export function validateTyped<Schema extends z.ZodType>(
+  schema: Schema,
+  value: unknown,
+  subject: string,
+): z.output<Schema> {
+  return schema.safeParse(value).data ?? validate(schema, asMeant(schema, value), subject);
+}
+
 /** The keys with which every JSON file of ours begins. */
 export const documentKeys = (version: number) => ({
   $schema: z.string().optional(),
@@ -106,5 +116,5 @@ export function validateDocument<Schema extends z.ZodType>(
       `${subject} has version ${version}, and this release reads up to ${newestVersion}. Upgrade pulsepair.`,
     );
   }
-  return validate(schema, value, subject);
+  return validateTyped(schema, value, subject);
 }

@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { unreadable } from '../core/errors.js';
@@ -119,13 +119,20 @@ export function loadCase(given: string | CaseInput, isNamedScene: (name: string)
 }
 
 /** The file itself, or every *.case.json in a folder and below it. */
-export function listCases(path: string): string[] {
+export function listCases(path: string, visited = new Set<string>()): string[] {
   try {
     if (!statSync(path).isDirectory()) return [path];
+    // Links may lead to one folder twice, or round in a loop.
+    if (visited.has(realpathSync(path))) return [];
+    visited.add(realpathSync(path));
+    const isFolder = (name: string): boolean =>
+      existsSync(join(path, name)) && statSync(join(path, name)).isDirectory();
     return readdirSync(path, { withFileTypes: true })
       .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
       .flatMap((entry) =>
-        entry.isDirectory() || entry.name.toLowerCase().endsWith(CASE_ENDING) ? listCases(join(path, entry.name)) : [],
+        isFolder(entry.name) || entry.name.toLowerCase().endsWith(CASE_ENDING)
+          ? listCases(join(path, entry.name), visited)
+          : [],
       )
       .sort();
   } catch (error) {
