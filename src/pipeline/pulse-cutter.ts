@@ -9,6 +9,7 @@ import { clippedMask } from './clipping.js';
 import type { Samples } from './decode.js';
 import type { SampleClock } from './sample-clock.js';
 import type { Emit } from './stage.js';
+import { StampedPrt } from './stamped-prt.js';
 
 /** Turns samples into pulses for as long as the settings stay the same. It keeps the clock up to date. */
 export interface PulseFinder {
@@ -28,6 +29,7 @@ export class PulseCutter implements PulseFinder {
   private toSkip = 0;
   /** Where a stagger began, for pulses that do not say which interval follows them. */
   private firstPosition: number;
+  private readonly stampedPrt: StampedPrt;
 
   constructor(
     private readonly radar: Radar,
@@ -36,6 +38,7 @@ export class PulseCutter implements PulseFinder {
     private readonly clock: SampleClock,
     private readonly emit: Emit<Pulses | StreamEvent>,
   ) {
+    this.stampedPrt = new StampedPrt(radar, (message) => emit(warning(message)));
     this.gates = radar.rangeMetres.length;
     this.firstPosition = clock.position;
   }
@@ -61,6 +64,7 @@ export class PulseCutter implements PulseFinder {
   gap(gap: Gap): void {
     const { gates, partialCount } = this;
     this.clock.skip(gap);
+    this.stampedPrt.breakOff();
     this.partialCount = 0;
     if (gap.lostSamples === undefined) {
       if (partialCount > 0) {
@@ -80,6 +84,7 @@ export class PulseCutter implements PulseFinder {
   }
 
   end(): void {
+    this.stampedPrt.settle();
     if (this.partialCount === 0) return;
     const extent = `${counted(this.partialCount, 'sample')} into a pulse of ${this.gates}`;
     this.emit(warning(`The input ends ${extent}: it is truncated, or --gates is wrong.`));
@@ -100,7 +105,10 @@ export class PulseCutter implements PulseFinder {
     const timeSeconds = new Float64Array(count);
     for (let pulse = 0, position = clock.position - count * gates; pulse < count; pulse++, position += gates) {
       const stamped = stamps?.timeSeconds?.[pulse];
-      if (stamped !== undefined && !Number.isNaN(stamped)) clock.anchor(stamped, position);
+      if (stamped !== undefined && !Number.isNaN(stamped)) {
+        clock.anchor(stamped, position);
+        this.stampedPrt.add(position / gates, stamped);
+      }
       timeSeconds[pulse] = clock.secondsAt(position);
     }
     this.emit({

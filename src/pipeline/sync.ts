@@ -1,6 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Gap, StreamEvent } from '../core/events.js';
+import { type Gap, type StreamEvent, warning } from '../core/events.js';
 import type { Pulses, Radar } from '../core/signal.js';
+import { slippedUnits } from '../profile/doubts.js';
 import { radarOf } from '../profile/radar.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { BurstSync } from './burst/burst-sync.js';
@@ -9,17 +10,26 @@ import { PulseCutter, type PulseFinder } from './pulse-cutter.js';
 import { SampleClock, samplesPerSecond } from './sample-clock.js';
 import { operatorOf } from './stage.js';
 
+const LOSSY = 'Around each "lossy" gap, samples were lost at unknown places. A dwell there may span a loss.';
+
 /** Samples to pulses, by the method that the `sync` setting names. `source` names the input in errors. */
 export function findPulses(source: string): OperatorFunction<Samples | StreamEvent, Pulses | StreamEvent> {
   return operatorOf((emit) => {
     const clock = new SampleClock();
     let current: { settings: ResolvedSettings; radar: Radar; finder: PulseFinder } | undefined;
 
+    const told = new Set<string>();
+    const tell = (message: string): void => {
+      if (!told.has(message)) emit(warning(message));
+      told.add(message);
+    };
+
     function finderFor(settings: ResolvedSettings): PulseFinder {
       if (current?.settings !== settings) {
         current?.finder.end();
         clock.retune(settings);
         const radar = radarOf(settings, source);
+        slippedUnits(settings).forEach(tell);
         const finder =
           settings.sync === 'burst'
             ? new BurstSync(radar, settings.format, samplesPerSecond(settings), clock, emit)
@@ -30,6 +40,7 @@ export function findPulses(source: string): OperatorFunction<Samples | StreamEve
     }
 
     function passGap(gap: Gap): void {
+      if (gap.cause === 'lossy') tell(LOSSY);
       if (!current) {
         clock.anchor(gap.resumeSeconds ?? 0);
         emit(gap);
