@@ -74,6 +74,9 @@ export class Capture {
         throw new FaultError(`The recording is whole, but its processing failed: ${error.message}`, { cause: error });
     });
     this.processingSummary = summary ?? [];
+    const { name, health } = source.feed;
+    if (health?.isLost)
+      throw new FaultError(`${name} was lost, and had not come back when the capture stopped. What it gave is kept.`);
   }
 
   private async record(onWarning: (message: string) => void): Promise<void> {

@@ -1,12 +1,15 @@
 import { existsSync } from 'node:fs';
-import { rename, rm, writeFile } from 'node:fs/promises';
-import { InputError, unwritable } from '../core/errors.js';
+import { rm, writeFile } from 'node:fs/promises';
+import { FaultError, InputError, unwritable } from '../core/errors.js';
 import { sigmfPaths } from '../outputs/sigmf-file.js';
 import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { ByteWriter } from '../recordings/byte-writer.js';
+import { isHeld, renamePatiently } from '../recordings/rename.js';
 import { type RecordingInfo, SigmfEncoder } from '../recordings/sigmf/encoder.js';
 import { DATA, META, STAMPS } from '../recordings/sigmf/metadata.js';
+
+const RETRY_MS = 100;
 
 export function checkUnused(stem: string): void {
   const taken = sigmfPaths(stem).find((path) => existsSync(path));
@@ -21,6 +24,8 @@ export class CapturePart {
   readonly encoder: SigmfEncoder;
   private stamps: ByteWriter | undefined;
   private isMetadataStale = false;
+  /** When to try again to save metadata that another program was holding. */
+  private retryMs = Number.POSITIVE_INFINITY;
 
   private constructor(
     readonly stem: string,
@@ -53,7 +58,8 @@ export class CapturePart {
       this.stamps ??= await ByteWriter.open(this.stem + STAMPS, 'wx');
       this.stamps.write(stampBytes);
     }
-    if (isFirst) this.refreshMetadata(); // The start time and the stamps are known only now.
+    // The start time and the stamps are known only with the first samples.
+    if (isFirst || performance.now() > this.retryMs) this.refreshMetadata();
     this.data.write(item.bytes);
     await this.data.drained();
     await this.stamps?.drained();
@@ -78,20 +84,29 @@ export class CapturePart {
   private refreshMetadata(): void {
     if (this.isMetadataStale) return;
     this.isMetadataStale = true;
+    this.retryMs = Number.POSITIVE_INFINITY;
     this.data.after(() => {
       this.isMetadataStale = false;
-      return this.saveMetadata(false);
+      // The samples cannot wait for whoever holds the file.
+      return this.saveMetadata(false, 0).catch((error) => {
+        if (!isHeld(error.cause)) throw error;
+        this.retryMs = performance.now() + RETRY_MS;
+      });
     });
   }
 
-  private async saveMetadata(isFinished: boolean): Promise<void> {
+  private async saveMetadata(isFinished: boolean, retries?: number): Promise<void> {
     const path = this.stem + META;
     const draft = `${path}.${process.pid}.tmp`;
     try {
       await writeFile(draft, this.encoder.metadata(isFinished));
-      await rename(draft, path);
+      await renamePatiently(draft, path, retries);
     } catch (error) {
-      await rm(draft, { force: true });
+      if (isFinished && isHeld(error))
+        throw new FaultError(`Another program holds ${path}. Its final form is in ${draft}: rename that.`, {
+          cause: error,
+        });
+      await rm(draft, { force: true }).catch(() => {});
       throw unwritable(path, error);
     }
   }

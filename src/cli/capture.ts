@@ -10,7 +10,7 @@ import { prtOf } from '../profile/radar.js';
 import { validate } from '../profile/validate.js';
 import { META } from '../recordings/sigmf/metadata.js';
 import type { ByteSource } from '../sources/byte-source.js';
-import { catchInterrupts } from './interrupt.js';
+import { catchInterrupts, signalReceived } from './interrupt.js';
 import { addSourceOptions, numberOption, repeatable, sourceOptionsFrom } from './options.js';
 import { report, showStatus, warn } from './terminal.js';
 
@@ -51,7 +51,22 @@ function statusLine({ meter, isLocked }: Capture, { feed }: ByteSource): string 
   ].join('  ');
 }
 
-function summary({ meter, stems, processingSummary }: Capture, { feed }: ByteSource): string {
+function stopReason(
+  { meter }: Capture,
+  { feed }: ByteSource,
+  { duration, size }: OptionValues,
+  hasFailed: boolean,
+): string {
+  const signal = signalReceived();
+  if (signal) return `by ${signal}`;
+  if (hasFailed) return feed.health?.isLost ? 'with the device lost' : 'by the fault below';
+  if (!feed.health?.isCutOff) return 'by the device, which ended its stream';
+  const isSizeNearer =
+    meter.bytes / (size ?? Number.POSITIVE_INFINITY) > meter.seconds / (duration ?? Number.POSITIVE_INFINITY);
+  return isSizeNearer || duration === undefined ? 'at --size' : 'at --duration';
+}
+
+function summary({ meter, stems, processingSummary }: Capture, { feed }: ByteSource, stopped: string): string {
   const gaps = describeCounts(meter.gaps);
   const more = stems.length > 1 ? ` to ${stems.at(-1)}${META}` : '';
   const recording = formatRows([
@@ -62,13 +77,14 @@ function summary({ meter, stems, processingSummary }: Capture, { feed }: ByteSou
     ['Clipped', counted(meter.clippedSamples, 'sample')],
     ['Gaps', gaps ? `${gaps}; ${counted(meter.lostSamples, 'sample')} known to be lost` : 'none'],
     ['Harmless', describeCounts(feed.health?.incidents ?? {})],
+    ['Stopped', stopped],
     ['Written', `${stems[0]}${META}${more}`],
   ]);
   return processingSummary.length > 0 ? `${recording}\n${formatRows(processingSummary)}` : recording;
 }
 
 async function capture(address: string, options: OptionValues): Promise<void> {
-  const signal = catchInterrupts();
+  const signal = catchInterrupts({ outlivesHangUp: true });
   parseAddress(address); // A file is copied, not captured.
   const sourceOptions = { maxBytes: options.size, ...sourceOptionsFrom(options) };
   const source = await openForCapture(address, options.out, options.process !== undefined, sourceOptions);
@@ -85,11 +101,13 @@ async function capture(address: string, options: OptionValues): Promise<void> {
     onWarning: warn,
   });
   const ticker = setInterval(() => showStatus(Number.NaN, () => statusLine(run, source)), STATUS_INTERVAL_MS);
+  let hasFailed = true;
   try {
     await run.run();
+    hasFailed = false;
   } finally {
     clearInterval(ticker);
-    if (run.stems.length > 0) report(summary(run, source));
+    if (run.stems.length > 0) report(summary(run, source, stopReason(run, source, options, hasFailed)));
   }
   if (run.stems.length === 0) throw nothingCaptured(source);
 }

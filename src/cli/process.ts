@@ -13,7 +13,7 @@ export function define(program: Command): void {
   const command = program
     .command('process')
     .description('turn I/Q into velocities')
-    .argument('<input>', 'a recording, - for standard input, or a device address')
+    .argument('<input...>', 'recordings or a folder of them, - for standard input, or a device address')
     .option(
       '--out <file>',
       `where to write: ${OUTPUT_EXTENSIONS.join(', ')}, or - for CSV on standard output; repeatable`,
@@ -22,9 +22,9 @@ export function define(program: Command): void {
     .option('--realtime', 'replay at the recorded pace')
     .option('--quiet', 'print no summary');
 
-  addSourceOptions(command).action(async (input: string, options) => {
-    const signal = catchInterrupts();
-    const { source } = await openRadar(input, sourceOptionsFrom(options));
+  addSourceOptions(command).action(async (inputs: string[], options) => {
+    const signal = catchInterrupts({ outlivesHangUp: true });
+    const { source } = await openRadar(inputs.length === 1 ? inputs[0] : inputs, sourceOptionsFrom(options));
     const paths: string[] = options.out ?? (process.stdout.isTTY ? [] : ['-']);
     const { sampleBytes = Number.NaN } = source.feed;
     const onProgress = ({ bytes, dwells }: Tally): void =>

@@ -37,6 +37,10 @@ export interface PacketTap {
 
 export interface LinkHealth {
   isConnected: boolean;
+  /** From the loss of a device until its next samples. */
+  isLost?: boolean;
+  /** True if it was still streaming when its reader stopped. */
+  isCutOff?: boolean;
   /** Oddities that lost nothing, and so break no dwell. */
   readonly incidents: Partial<Record<'short read' | 'empty read' | 'counter wrap' | 'saturated frame', number>>;
 }
@@ -49,6 +53,8 @@ export interface FeedOf<Settings> extends OwnSettingsOf<Settings> {
   readonly description: string;
   /** A live feed runs until it is closed, and cannot wait for a slow reader. */
   readonly isLive?: boolean;
+  /** A pipe or a stream can wait, but what it gave cannot be had again. Stopping it is an end, as for a live feed. */
+  readonly isPipe?: boolean;
   /** The time of the first sample, in Unix seconds. */
   readonly startTime?: number;
   /** The size of all the samples, where it is known in advance. */

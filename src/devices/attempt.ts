@@ -50,6 +50,7 @@ export class Attempt implements Session {
     if (item.kind === 'bytes') {
       this.quietTicks = 0;
       this.hasDelivered = this.health.isConnected = true;
+      this.health.isLost = false;
     }
     if (this.deliver) this.deliver(item);
     else {

@@ -44,6 +44,7 @@ export class LiveFeed implements Feed {
   readonly items = this.read();
   private readonly stream: LiveStream;
   private readonly stopping = new AbortController();
+  private isOver = false;
   private running: Promise<void> | undefined;
 
   private constructor(
@@ -80,6 +81,7 @@ export class LiveFeed implements Feed {
   }
 
   close(): Promise<void> {
+    this.health.isCutOff ??= !this.isOver;
     this.stopping.abort();
     this.attempt.end();
     this.running ??= this.attempt.close().then(() => this.stream.end());
@@ -92,6 +94,7 @@ export class LiveFeed implements Feed {
       (error) => this.stream.end(error),
     );
     yield* this.stream.queue.read();
+    this.isOver = true;
   }
 
   private async run(): Promise<void> {
@@ -109,6 +112,7 @@ export class LiveFeed implements Feed {
         throw new FaultError(`${name} did not start: ${outcome.reason}. ${remedy}`.trim());
       }
       if (this.attempt.hasDelivered) {
+        this.health.isLost = true;
         giveUpMs = performance.now() + 1000 * reconnectSeconds;
         stream.breakConnection({ kind: 'gap', cause: outcome.cause });
         stream.push(warning(`${name} was lost: ${outcome.reason}.${reconnectSeconds > 0 ? ' Reconnecting.' : ''}`));
@@ -116,7 +120,7 @@ export class LiveFeed implements Feed {
     } while (await this.reconnect(giveUpMs));
   }
 
-  /** Returns false if the feed was closed, or its time ran out, first. */
+  /** Returns false if the feed was closed first. */
   private async reconnect(giveUpMs: number): Promise<boolean> {
     const {
       request,
@@ -126,7 +130,9 @@ export class LiveFeed implements Feed {
     let lastCause = '';
     for (let waitMs = FIRST_RETRY_MS; performance.now() < giveUpMs; waitMs = Math.min(2 * waitMs, LONGEST_RETRY_MS)) {
       await sleep(Math.min(waitMs, giveUpMs - performance.now()), undefined, { signal }).catch(() => {});
-      if (signal.aborted || Date.now() / 1000 >= endTime) return false;
+      if (signal.aborted) return false;
+      if (Date.now() / 1000 >= endTime)
+        throw new FaultError(`${this.name} did not come back within --duration.${lastCause}`);
       this.attempt = new Attempt(request, this.health);
       try {
         this.connection = await request.connect(this.attempt);

@@ -1,8 +1,9 @@
-import { realpathSync, statSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
-import { extname, resolve } from 'node:path';
+import { readlinkSync, realpathSync, statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { dirname, extname, resolve } from 'node:path';
 import { InputError, unwritable } from '../core/errors.js';
 import { ByteWriter } from '../recordings/byte-writer.js';
+import { renamePatiently } from '../recordings/rename.js';
 
 function statOrNothing(path: string) {
   try {
@@ -10,6 +11,20 @@ function statOrNothing(path: string) {
   } catch {
     return undefined;
   }
+}
+
+const MOST_LINKS = 40;
+
+/** Where a file that does not exist yet would be, if its name is a link. */
+function linkedTarget(path: string, depth = 0): string {
+  let link: string;
+  try {
+    link = readlinkSync(path);
+  } catch {
+    return path;
+  }
+  if (depth === MOST_LINKS) throw new InputError(`Cannot write ${path}: its links form a loop.`);
+  return linkedTarget(resolve(realpathSync(dirname(path)), link), depth + 1);
 }
 
 /** The same for every name of one file, links included. */
@@ -42,8 +57,9 @@ export class OutputFile {
     const stats = statOrNothing(path);
     // A pipe or a device has no earlier result to protect, and must not be replaced by a file.
     if (stats && !stats.isFile()) return new OutputFile(await ByteWriter.open(path, 'w'), path, path, false);
-    if (!stats && isReadableThroughout) return new OutputFile(await ByteWriter.open(path, 'wx'), path, path);
-    const target = stats ? realpathSync(path) : path;
+    const target = stats ? realpathSync(path) : linkedTarget(path);
+    if (!stats && isReadableThroughout)
+      return new OutputFile(await ByteWriter.open(target, 'wx', path), target, target);
     const extension = extname(target);
     const workingPath = `${target.slice(0, target.length - extension.length)}.partial-${process.pid}${extension}`;
     return new OutputFile(await ByteWriter.open(workingPath, 'wx', path), target, workingPath);
@@ -54,7 +70,7 @@ export class OutputFile {
     await this.writer.close();
     if (this.workingPath === this.target) return undefined;
     if (!isComplete && statOrNothing(this.target)) return this.workingPath;
-    await rename(this.workingPath, this.target).catch((error) => {
+    await renamePatiently(this.workingPath, this.target).catch((error) => {
       throw unwritable(this.target, error);
     });
     return undefined;

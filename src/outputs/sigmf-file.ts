@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { FaultError } from '../core/errors.js';
+import { FaultError, InputError } from '../core/errors.js';
 import type { SourceItem } from '../profile/feed.js';
 import { type RecordingInfo, SigmfEncoder } from '../recordings/sigmf/encoder.js';
+import { identityOf } from '../recordings/sigmf/identity.js';
 import { DATA, META, STAMPS, stemOf } from '../recordings/sigmf/metadata.js';
 import { OutputFile } from './output-file.js';
 
@@ -21,6 +22,11 @@ export class SigmfFile {
   ) {}
 
   static async create(name: string, info: RecordingInfo): Promise<SigmfFile> {
+    const earlier = identityOf(stemOf(name) + META);
+    if (earlier && !earlier.isOurResult)
+      throw new InputError(
+        `${stemOf(name)}${META} is a recording that cannot be made again. Choose another name, or delete it first.`,
+      );
     const files: OutputFile[] = [];
     try {
       for (const path of sigmfPaths(name)) files.push(await OutputFile.create(path));

@@ -10,7 +10,7 @@ import { openOutputs } from './open.js';
 export interface WriteOptions extends Omit<SourceOptions, 'ready'> {
   /** The ending of each name chooses its format, as for `--out`. */
   readonly out: string | URL | readonly (string | URL)[];
-  /** Ends a live run in good order. A replay is abandoned, and leaves no file. */
+  /** Ends a device's or a stream's run in good order. A replay is abandoned, and leaves no file. */
   readonly signal?: AbortSignal;
 }
 

@@ -1,9 +1,8 @@
 import type { Observable } from 'rxjs';
-import { InputError } from '../core/errors.js';
-import { counted } from '../core/quantity.js';
 import type { Feed, SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { toResults } from './chain.js';
+import { noDwellError } from './no-dwell.js';
 import { abandonAll, type Output } from './output.js';
 import { Tally } from './tally.js';
 
@@ -19,21 +18,8 @@ export interface RunHooks {
   onWarning?(message: string): void;
   /** Called after each piece of input. */
   onProgress?(tally: Tally): void;
-  /** Aborting ends a live run in good order, and fails a replay, whose result would be incomplete. */
+  /** Aborting ends a live or piped run in good order, and fails a replay, whose result would be incomplete. */
   readonly signal?: AbortSignal;
-}
-
-function noDwellError({ feed, settings }: RunSource, tally: Tally): InputError {
-  if (tally.samples === 0) return new InputError(`${feed.name} is empty: it holds no samples.`);
-  if (settings.sync === 'burst' && tally.pulses === 0) {
-    return new InputError(
-      `${feed.name} has no pulse train within 500 ppm of --prt. \`pulsepair inspect\` estimates the period, if there is one.`,
-    );
-  }
-  const pulses = counted(tally.pulses, 'whole pulse');
-  return new InputError(
-    `${feed.name} gave ${pulses}, and no unbroken run of ${settings.hits} for a dwell. Check --gates and --hits.`,
-  );
 }
 
 async function salvage(outputs: readonly Output[], onWarning: (message: string) => void): Promise<void> {
@@ -52,6 +38,7 @@ export async function runToOutputs(
   const { settings, feed } = source;
   const { signal, onWarning = () => {} } = hooks;
   const tally = new Tally();
+  const isFleeting = feed.isLive || feed.isPipe;
   const keepIq = outputs.some((output) => output.needsIq);
   const stop = (): void => void source.close();
   const ready = async (): Promise<void> => {
@@ -69,13 +56,13 @@ export async function runToOutputs(
       .forEach((result) => {
         for (const output of outputs) output.write(result);
       });
-    if (!feed.isLive) signal?.throwIfAborted();
-    if (tally.dwells === 0) throw noDwellError(source, tally);
+    if (!(isFleeting && tally.dwells > 0) && !feed.isLive) signal?.throwIfAborted();
+    if (tally.dwells === 0) throw noDwellError(feed.name, settings, tally);
     for (const output of outputs) await output.finish?.(true);
     return tally;
   } catch (error) {
-    // What a device gave before it failed cannot be had again.
-    if (feed.isLive && tally.dwells > 0) await salvage(outputs, onWarning);
+    // What a device or a pipe gave before it failed cannot be had again.
+    if (isFleeting && tally.dwells > 0) await salvage(outputs, onWarning);
     else await abandonAll(outputs);
     throw error;
   } finally {

@@ -1,7 +1,7 @@
 import type { GapCause, StreamEvent } from '../core/events.js';
 import { QUALITY } from '../core/quality.js';
 import { isFloatFormat } from '../core/sample-format.js';
-import type { CleanedDwell, Pulses, Ray } from '../core/signal.js';
+import type { CleanedDwell, Pulses, Radar, Ray } from '../core/signal.js';
 import { type Detector, noDetector } from '../interference/detector.js';
 import { InterfererWatch } from '../interference/report/watch.js';
 import { countClipped } from '../kernels/clipping.js';
@@ -19,6 +19,8 @@ export class Tally {
   gaps: Partial<Record<GapCause, number>> = {};
   /** Gaps in which an unknown number of pulses was lost. */
   unmeasuredGaps = 0;
+  radarChanges = 0;
+  sweepChanges = 0;
   dwells = 0;
   dwellPulses = 0;
   dwellSamples = 0;
@@ -31,6 +33,7 @@ export class Tally {
   readonly interferers = new InterfererWatch();
   /** Whether pulses have come since the start or the last gap. */
   isLocked = false;
+  private last: { radar: Radar; sweep?: number } | undefined;
   private readonly engine = new Engine();
 
   get leftOverPulses(): number {
@@ -54,7 +57,7 @@ export class Tally {
 
   countPulses(input: Pulses | StreamEvent): void {
     if (input.kind !== 'warning') this.isLocked = input.kind === 'pulses';
-    if (input.kind === 'pulses') this.pulses += input.count;
+    if (input.kind === 'pulses') this.countBlock(input);
     if (input.kind !== 'gap') return;
     this.gaps[input.cause] = (this.gaps[input.cause] ?? 0) + 1;
     if (input.lostPulses === undefined) this.unmeasuredGaps++;
@@ -82,5 +85,16 @@ export class Tally {
     this.invalidSamples += ray.invalidSamples;
     if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;
     this.lastRay = ray;
+  }
+
+  private countBlock({ count, radar, stamps }: Pulses): void {
+    this.pulses += count;
+    let sweep = this.last ? this.last.sweep : stamps.sweep?.[0];
+    if (this.last && radar !== this.last.radar) this.radarChanges++;
+    for (const next of stamps.sweep ?? []) {
+      if (!Object.is(next, sweep)) this.sweepChanges++;
+      sweep = next;
+    }
+    this.last = { radar, sweep };
   }
 }

@@ -1,4 +1,4 @@
-import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, createReadStream, existsSync, openSync, readSync, realpathSync, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { ByteQueue } from '../core/byte-queue.js';
@@ -30,6 +30,12 @@ function fileSupply(path: string, start: number, end: number): Supply {
       descriptor = undefined;
     },
   };
+}
+
+/** Read as a file, a port would block for ever, at whatever baud rate it was left. */
+function isSerialPort(path: string): boolean {
+  if (!existsSync(path)) return /^(\\\\\.\\)?COM\d+:?$|^\/dev\/(tty|cu\.|serial\/)/i.test(path);
+  return statSync(path).isCharacterDevice() && /^\/dev\/(tty|cu\.|pts\/|rfcomm)/.test(realpathSync(path));
 }
 
 function streamSupply(stream: Readable): Supply {
@@ -64,6 +70,8 @@ export class ByteReader {
 
   static ofFile(path: string, start = 0, length = Number.POSITIVE_INFINITY): ByteReader {
     try {
+      if (isSerialPort(path))
+        throw new InputError(`${path} is a serial port. Write serial:${path}, with a --profile for the device.`);
       const stats = statSync(path);
       if (stats.isDirectory()) throw new InputError(`${path} is a folder. Name a recording.`);
       if (!stats.isFile()) return ByteReader.ofStream(path, createReadStream(path));

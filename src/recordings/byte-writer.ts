@@ -1,4 +1,5 @@
-import { type FileHandle, open } from 'node:fs/promises';
+import { type FileHandle, mkdir, open } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { unwritable } from '../core/errors.js';
 
 /** How far the writer may run ahead of the disk before `drained` makes it wait. */
@@ -19,9 +20,10 @@ export class ByteWriter {
     private readonly name: string,
   ) {}
 
-  /** `name` is what errors call the file. */
+  /** `name` is what errors call the file. Missing folders are made. */
   static async open(path: string, flags: 'w' | 'wx', name = path): Promise<ByteWriter> {
     try {
+      await mkdir(dirname(path), { recursive: true }).catch(() => {}); // Opening names the cause better.
       return new ByteWriter(await open(path, flags), name);
     } catch (error) {
       throw unwritable(name, error);

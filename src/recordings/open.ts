@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import { InputError } from '../core/errors.js';
 import type { Feed } from '../profile/feed.js';
 import { ByteReader } from './byte-reader.js';
@@ -72,7 +73,12 @@ export async function openRecording(input: string, request: OpenRequest = {}): P
   const reader = input === '-' ? ByteReader.ofStream('Standard input', process.stdin) : ByteReader.ofFile(input);
   try {
     const feed = withNamedSettings(await openByContent(reader, request), request.given);
-    return { reuseMemory: () => reader.reuseMemory(), ...feed, paths: [input === '-' ? '/dev/stdin' : input] };
+    return {
+      reuseMemory: () => reader.reuseMemory(),
+      ...feed,
+      isPipe: input === '-' ? !fstatSync(0).isFile() : !reader.again,
+      paths: [input === '-' ? '/dev/stdin' : input],
+    };
   } catch (error) {
     reader.close();
     throw error;

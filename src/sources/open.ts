@@ -11,9 +11,9 @@ import { radarOf } from '../profile/radar.js';
 import { overlay, type UserSettings } from '../profile/resolve.js';
 import { settingsSchema } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
-import { openRecording } from '../recordings/open.js';
 import { ByteSource } from './byte-source.js';
 import { isStreamOrIterable } from './chunks.js';
+import { openRecordings } from './joined.js';
 import type { SourceOptions } from './options.js';
 import { openArray, openStream } from './own-samples.js';
 import { loadProfile, type Profile, type ProfileInput } from './profile.js';
@@ -26,10 +26,11 @@ export interface Device {
   readonly profile?: ProfileInput;
 }
 
-/** A path, a `file:` URL, "-" for standard input or a device's address; or a program's own samples or device. */
+/** A path or `file:` URL, a list of them, "-" for standard input or a device's address; or a program's own samples or device. */
 export type SourceInput =
   | string
   | URL
+  | readonly (string | URL)[]
   | SampleArray
   | ReadableStream<SampleArray>
   | AsyncIterable<SampleArray>
@@ -42,6 +43,8 @@ type Input = SourceInput | Feed;
 const hasKey = (input: unknown, key: string): boolean => typeof input === 'object' && input !== null && key in input;
 const isFeed = (input: Input): input is Feed => hasKey(input, 'items') && hasKey(input, 'stated');
 const isDevice = (input: Input): input is Device => hasKey(input, 'transports') && hasKey(input, 'address');
+const isPathList = (input: Input): input is readonly (string | URL)[] =>
+  Array.isArray(input) && input.length > 0 && input.every((part) => typeof part === 'string' || part instanceof URL);
 const isStream = (input: Input): boolean =>
   isStreamOrIterable(input) && !ArrayBuffer.isView(input) && !Array.isArray(input);
 /** Any part of the contract will do, so that the error names what is missing. */
@@ -91,13 +94,19 @@ async function openFeed(
       throw new InputError(
         `${text} is neither a file: URL nor a device's address. Fetch it, and pass the response's body.`,
       );
-    return openRecording(text, request);
+    return openRecordings([text], request, user);
+  }
+  if (isPathList(input)) {
+    const paths = input.map(pathOf);
+    const address = paths.find(isDeviceAddress);
+    if (address) throw new InputError(`${address} is a device, and cannot be joined to other inputs.`);
+    return openRecordings(paths, request, user);
   }
   if (isFeed(input)) return input;
   if (isDevice(input)) return openAddress(input, profile, user, options);
   if (isSampleArray(input)) return openArray(input, request);
   if (isDriver(input)) return (await import('./device.js')).openOwnDriver(input, user, options);
-  if (isStream(input)) return openStream(input, request.given.format, request);
+  if (isStream(input)) return { ...(await openStream(input, request.given.format, request)), isPipe: true };
   const remedy = Array.isArray(input)
     ? 'Put I, Q, I, Q, … in one typed array, as Float32Array.from() does'
     : "Give a path, a file: URL, a device's address, a typed array, a stream or a driver";

@@ -55,7 +55,6 @@ const metadataSchema = z.looseObject({
     'core:metadata_only': z.boolean().optional(),
     'radar:prf': z.number().positive().optional().catch(undefined),
     'sdrangel:rx_bits': z.literal([16, 24]).optional().catch(undefined),
-    'core:hw': z.string().optional().catch(undefined),
     'pulsepair:settings': settingsSchema.optional(),
     'pulsepair:sample_count': count.optional(),
     'pulsepair:stamps': z.array(z.enum(STAMP_NAMES)).min(1).max(STAMP_NAMES.length).optional(),

@@ -66,9 +66,13 @@ export function sigmfFeed(
     if (note) yield warning(note);
     if (stampNames && !stampFile)
       yield warning(`${stampPath} is missing, so pulse times are counted and angles are unknown.`);
+    let due = 0;
     for (const { own, before, headerBytes, samples } of segments) {
-      if (reader.position >= end) break;
-      yield* before;
+      // A gap may be the last thing in a recording. One beyond the end of a truncated file is not in it.
+      if (due > end) break;
+      yield* reader.position < end ? before : before.filter(({ kind }) => kind === 'gap');
+      due += headerBytes + samples * instantBytes;
+      if (reader.position >= end) continue;
       await reader.skip(headerBytes);
       const limit = Math.min(samples * instantBytes, end - reader.position);
       const { gates } = own.stated;

@@ -1,0 +1,117 @@
+import { mkdirSync, readFileSync } from 'node:fs';
+import files from 'node:fs/promises';
+import { afterEach, expect, test, vi } from 'vitest';
+import { capture, openSource, writeOutputs } from '../../src/index.js';
+import { pulsepair, start } from '../support/command.js';
+import { runOf } from '../support/devices.js';
+import { parseCsv, scratchFolder } from '../support/files.js';
+import { interleave, RADAR, tone } from '../support/signals.js';
+
+const file = scratchFolder();
+const settings = { ...RADAR, format: 'ci16_le', gates: 2, hits: 16, detector: 'none' };
+const block = (velocityMps, pulses) => interleave([tone(velocityMps, pulses, 9000), tone(0, pulses, 9000)], Int16Array);
+const driverOf = (start) => ({ name: 'radar', settings, start, close() {} });
+const numbersOf = ({ rays }) =>
+  rays.map((ray) => [Number(ray.timeSeconds.toFixed(5)), ray.velocityMps[0], ray.gapsBefore.length]);
+
+afterEach(() => vi.restoreAllMocks());
+
+test.each(['SIGINT', 'SIGTERM'])('%s on a pipe finishes the outputs', async (signal) => {
+  const flags = '--format ci16_le --frequency 5.3GHz --prt 1ms --gates 2 --hits 16 --out -'.split(' ');
+  const { child, seen, done } = start('process', '-', ...flags, '--out', file(`${signal}.csv`));
+  child.stdin.write(Buffer.from(block(3, 64).buffer));
+  await expect.poll(() => seen.stdout, { timeout: 50_000 }).toMatch(/^3,/m);
+  child.kill(signal);
+  expect((await done).status).toBe(0);
+  expect(parseCsv(readFileSync(file(`${signal}.csv`), 'utf8')).dwell).toHaveLength(8);
+});
+
+test('a capture with no terminal outlives a hang-up, and says why it stopped', async () => {
+  const emulator = start('emulate', 'rtl-tcp://127.0.0.1:0', 'sdr', '--loop');
+  try {
+    await expect.poll(() => emulator.seen.stderr, { timeout: 50_000 }).toMatch(/rtl-tcp:.*\n/);
+    const [address] = /rtl-tcp:\S+/.exec(emulator.seen.stderr);
+    const tuning = ['--frequency', '1.3GHz', '--sample-rate', '2MS/s', '--timeout', 50];
+    const { child, done } = start('capture', address, ...tuning, '--out', file('detached'));
+    const size = () =>
+      files.stat(file('detached.sigmf-data')).then(
+        (stats) => stats.size,
+        () => 0,
+      );
+    await expect.poll(size, { timeout: 50_000 }).toBeGreaterThan(0);
+    child.kill('SIGHUP');
+    await expect.poll(size, { timeout: 50_000 }).toBeGreaterThan((await size()) + 1e6);
+    child.kill('SIGTERM');
+    expect(await done).toMatchObject({ status: 0, stderr: expect.stringMatching(/Stopped +by SIGTERM/) });
+    expect((await pulsepair('capture', address, ...tuning, '--size', '1kB', '--out', file('small'))).stderr).toMatch(
+      /Stopped +at --size/,
+    );
+  } finally {
+    emulator.child.kill();
+  }
+});
+
+test('metadata that another program holds for a while costs no sample', async () => {
+  const { rename } = files;
+  let calls = 0;
+  const held = Object.assign(new Error('held'), { code: 'EPERM' });
+  vi.spyOn(files, 'rename').mockImplementation((...paths) =>
+    [1, 3, 4].includes(++calls) ? Promise.reject(held) : rename(...paths),
+  );
+  await capture(block(3, 64), { settings, out: file('held') });
+  expect(calls).toBeGreaterThan(4);
+  expect((await runOf(file('held'))).tally.pulses).toBe(64);
+});
+
+test('neither simulate nor process replaces a capture, but both replace their own results', async () => {
+  await capture(block(3, 64), { settings, out: file('field') });
+  await expect(writeOutputs('fixtures/noise', { out: file('field.sigmf-meta') })).rejects.toThrow(
+    /cannot be made again/,
+  );
+  expect((await pulsepair('simulate', 'noise', '--out', file('field'))).status).toBe(2);
+  expect((await runOf(file('field'))).tally.pulses).toBe(64);
+  for (const _ of [1, 2]) await writeOutputs('fixtures/noise', { out: file('result.sigmf-meta') });
+});
+
+test('a device that never comes back is a fault, and the gap at the end replays', async () => {
+  const stop = new AbortController();
+  const driver = driverOf((sink) => [sink.samples(block(3, 32)), sink.lost('unplugged')]);
+  const capturing = capture(driver, { out: file('lost'), signal: stop.signal, onWarning: () => stop.abort() });
+  await expect(capturing).rejects.toThrow(/had not come back/);
+  expect((await runOf(file('lost'))).tally).toMatchObject({ pulses: 32, gaps: { disconnect: 1 } });
+});
+
+test('the parts of a capture replay as the whole would, on one clock', async () => {
+  const driver = driverOf((sink) => [
+    sink.samples(block(3, 70)),
+    sink.gap(10),
+    sink.samples(block(-5, 70)),
+    sink.end(),
+  ]);
+  await capture(driver, { out: file('whole') });
+  const { paths } = await capture(driver, { out: file('parts/site'), rotateBytes: 8 * 25 });
+  expect(paths).toHaveLength(6);
+  const expected = numbersOf(await runOf(file('whole')));
+  for (const input of [file('parts/site'), file('parts'), paths])
+    expect(numbersOf(await runOf(input))).toEqual(expected);
+  const first = await runOf(paths[0]);
+  expect([first.tally.pulses, first.warnings]).toEqual([25, [expect.stringMatching(/first of 6 parts/)]]);
+});
+
+test('files with no times are read in order with a gap between, and may not end inside a pulse', async () => {
+  mkdirSync(file('bare'));
+  for (const [number, velocityMps] of [
+    [10, -5],
+    [9, 3],
+  ])
+    file(`bare/${number}.cs16`, Buffer.from(block(velocityMps, 20).buffer));
+  file('bare/notes.txt', 'Two passes');
+  expect(numbersOf(await runOf(file('bare'), { settings }))).toEqual([
+    [0, expect.closeTo(3, 2), 0],
+    [0.02, expect.closeTo(-5, 2), 1],
+  ]);
+  file('bare/1.cs16', Buffer.alloc(12));
+  await expect(runOf(file('bare'), { settings })).rejects.toThrow(/ends inside a pulse/);
+  file('bare/drf_properties.h5', '');
+  await expect(openSource(file('bare'))).rejects.toThrow(/Digital RF/);
+});
