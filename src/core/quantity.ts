@@ -48,7 +48,7 @@ function spellingOf(typed: string, powers: Record<string, number>, unit: Unit): 
 
 /** Reads a number with an optional unit. `subject` names it in the error. */
 export function parseQuantity(text: string, unit: Unit, subject: string): number {
-  if (/^\s*0x[0-9a-f]{1,13}\s*$/i.test(text)) return Number(text);
+  if (unit === 'plain' && /^\s*0x[0-9a-f]{1,13}\s*$/i.test(text)) return Number(text);
   const [, digits, exponent = '0', typed = '?'] =
     /^([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d+))?\s*(.*)$/.exec(text.trim()) ?? [];
   const powers: Record<string, number> = { '': 0, ...UNITS[unit].powers };

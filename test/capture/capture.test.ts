@@ -76,7 +76,11 @@ test('slow processing costs the recording no sample', async () => {
     settings: { sampleRateHz: 2e6, frequencyHz: 1e9 },
   });
   // A dwell of three samples, for every three samples, is far slower than any stream.
-  const options = { maxBytes: 1e6, settings: { sync: 'none', gates: 50, prtSeconds: 25e-6, hits: 3 } };
+  const options = {
+    maxBytes: 1e6,
+    device: { settleSeconds: 0 },
+    settings: { sync: 'none', gates: 50, prtSeconds: 25e-6, hits: 3 },
+  };
   const capture = await captureOf(device, options, { out: file('busy'), process: [file('busy.jsonl')] });
   expect(capture.meter.gapCount).toBe(0);
   expect(dataOf(file('busy')).equals(dataOf('fixtures/sdr').subarray(0, 1e6))).toBe(true);

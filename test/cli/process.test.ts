@@ -60,7 +60,7 @@ test.each([
   [[file('empty.cf32', ''), ...radar], /empty/],
   [[file('what.bin', 'some text'), ...radar], /not a recording of a known kind.*--format/],
   [[file('absent.cf32'), ...radar], /no such file/],
-  [[file(''), ...radar], /folder/],
+  [['docs/devices', ...radar], /folder with no recordings/],
   [[input], /--frequency/],
   [[input, ...radar, '--hits', 2], /--hits must be at least 3/],
   [[input, ...radar, '--hits', 4097], /at most 4096/],
@@ -69,7 +69,7 @@ test.each([
   [[input, ...radar, '--prt', 0], /--prt must be at least/],
   [[input, ...radar, '--detector', 'magic'], /must be one of none/],
   [[input, ...radar, '--out', file('x.doc')], /\.csv/],
-  [[input, ...radar, '--out', file('no/where.csv')], /no such file or folder/],
+  [[input, ...radar, '--out', `${input}/where.csv`], /not a folder/],
   [[input, '--hist', 3], /--hits/],
 ])('bad usage %# exits 2 with its cause', async (args, message) => {
   const { status, stdout, stderr } = await pulsepair('process', ...args);

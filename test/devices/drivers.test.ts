@@ -118,7 +118,7 @@ test.each([
   ['digitizer on serial', { device: { baudRate: 9600 } }, /baud rate \(9600/],
   ['digitizer on serial', { settings: { gates: 32 } }, /length of 256, where the settings make it 128: check --gates/],
   ['digitizer on serial', { device: { gainDb: 3 } }, /unknown key "gainDb"/],
-  ['A121', { settings: { gates: 5 } }, /refused: the emulator plays 4 points/],
+  ['A121', { settings: { gates: 5 } }, /refused: .*the emulator plays 4 points/],
   ['A121', { settings: { hits: 2000 } }, /holds 4095 samples/],
   ['K-LD7', { settings: { hits: 300 } }, /frames of 256/],
   ['HackRF', { device: { lnaGainDb: 9 } }, /multiple of 8/],

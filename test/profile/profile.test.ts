@@ -26,12 +26,12 @@ test.each([
   [{ version: 1, settings: { prt: 1 } }, /Did you mean "prtSeconds"/],
   [{ version: 1, hits: 32 }, /Move it inside "settings"/],
   [{ version: 1, settings: { hits: 2 } }, /settings.hits must be at least 3, not 2/],
-  [{ version: 1, settings: { hits: '32' } }, /settings.hits must be a number, not "32"/],
+  [{ version: 1, settings: { hits: 'many' } }, /settings.hits must be a number, not "many"/],
   [{ settings: {} }, /version is missing/],
   [{ version: 2, novelty: true }, /Upgrade pulsepair/],
   ['{"version": 1, "version": 1}', /given twice/],
   ['{\n"version" 1}', /line 2, column 11: not valid JSON \(colon expected\)/],
-  [Buffer.from(text, 'latin1'), /Save it as UTF-8/],
+  [Buffer.from(text.replace('description', '$schema'), 'latin1'), /Save it as UTF-8/],
   ['['.repeat(100_000), /nested/],
 ])('mistake %# is named', (contents, message) => {
   expect(() => loadProfile(file('wrong.json', contents))).toThrow(message);

@@ -90,10 +90,13 @@ test('our HackRF set-up requests are those of hackrf_transfer', () => {
   const untilReceiving = ({ hackrf: { requests } }) =>
     requests.slice(0, 1 + requests.findIndex(({ request, value }) => request === 1 && value === 1));
   const sorted = (requests) => requests.map((request) => JSON.stringify(request)).sort();
-  const overrunLimit = 43;
-  const ours = untilReceiving(steps.hackrf).filter(({ request }) => request !== overrunLimit);
-  expect(ours).toHaveLength(9);
-  expect(sorted(ours)).toEqual(sorted(untilReceiving(steps.hackrf_transfer)));
+  const [antennaPower, overrunLimit] = [23, 43];
+  // Ours first stops the unit, which also turns its antenna power off.
+  const [stop, ...ours] = untilReceiving(steps.hackrf).filter(({ request }) => request !== overrunLimit);
+  expect([stop.request, stop.value, ours.length]).toEqual([1, 0, 8]);
+  expect(sorted(ours)).toEqual(
+    sorted(untilReceiving(steps.hackrf_transfer).filter(({ request }) => request !== antennaPower)),
+  );
 });
 
 test('devices lists each one with its address and profile', () => {

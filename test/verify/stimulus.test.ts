@@ -59,5 +59,5 @@ test.each(['an interrupt', 'a failed transfer'])('the transmitter is stopped aft
     controller.abort();
   };
   await expect(verifyCase(path, { transports, transmit: true, signal: controller.signal })).rejects.toThrow();
-  expect([sent(1)[0].value, transmitter.isStreaming]).toEqual([2, false]);
+  expect([sent(1)[1].value, transmitter.isStreaming]).toEqual([2, false]);
 });
