@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { FaultError, InputError } from '../core/errors.js';
 import type { SourceItem } from '../profile/feed.js';
 import { type RecordingInfo, SigmfEncoder } from '../recordings/sigmf/encoder.js';
@@ -22,10 +22,12 @@ export class SigmfFile {
   ) {}
 
   static async create(name: string, info: RecordingInfo): Promise<SigmfFile> {
-    const earlier = identityOf(stemOf(name) + META);
-    if (earlier && !earlier.isOurResult)
+    // A link leads to a file whose own metadata lie beside it.
+    const stems = sigmfPaths(name).map((path) => stemOf(existsSync(path) ? realpathSync(path) : path));
+    const kept = [stemOf(name), ...stems].find((stem) => identityOf(stem + META)?.isOurResult === false);
+    if (kept)
       throw new InputError(
-        `${stemOf(name)}${META} is a recording that cannot be made again. Choose another name, or delete it first.`,
+        `${kept}${META} is a recording that cannot be made again. Choose another name, or delete it first.`,
       );
     const files: OutputFile[] = [];
     try {

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import files from 'node:fs/promises';
 import { afterEach, expect, test, vi } from 'vitest';
 import { capture, openSource, writeOutputs } from '../../src/index.js';
@@ -68,6 +68,8 @@ test('neither simulate nor process replaces a capture, but both replace their ow
   await expect(writeOutputs('fixtures/noise', { out: file('field.sigmf-meta') })).rejects.toThrow(
     /cannot be made again/,
   );
+  symlinkSync(file('field.sigmf-data'), file('link.sigmf-data'));
+  await expect(writeOutputs('fixtures/noise', { out: file('link.sigmf-meta') })).rejects.toThrow(/field.sigmf-meta/);
   expect((await pulsepair('simulate', 'noise', '--out', file('field'))).status).toBe(2);
   expect((await runOf(file('field'))).tally.pulses).toBe(64);
   for (const _ of [1, 2]) await writeOutputs('fixtures/noise', { out: file('result.sigmf-meta') });
