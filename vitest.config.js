@@ -6,18 +6,18 @@ const project = (name, include, more) => ({
   test: { name, include, setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, ...more },
 });
 
-/** These read long recordings that a clone does not have. */
-const ON_RECORDINGS = ['test/recordings/{real,echoes,transponder}.test.ts'];
+/** These read long recordings that a clone does not have, or run every fixture a dozen times. */
+const SLOW = ['test/recordings/{real,echoes,transponder}.test.ts', 'test/library/one-chain.test.ts'];
 
 export default defineConfig({
   test: {
     projects: [
       project('unit', ['test/**/*.test.ts'], {
-        exclude: ['test/system/**', ...ON_RECORDINGS],
+        exclude: ['test/system/**', ...SLOW],
         maxWorkers: '100%',
         isolate: false,
       }),
-      project('system', ['test/system/**/*.test.ts', ...ON_RECORDINGS], {
+      project('system', ['test/system/**/*.test.ts', ...SLOW], {
         testTimeout: 400_000,
         hookTimeout: 400_000,
         sequence: { groupOrder: 1 },

@@ -117,7 +117,12 @@ export class Recorder {
       get startTime() {
         return feed.startTime === undefined ? undefined : feed.startTime + startSeconds;
       },
-      global: { 'core:hw': `${feed.description} at ${feed.name}`, ...global },
+      global: {
+        'core:hw': `${feed.description} at ${feed.name}`,
+        'pulsepair:start_seconds':
+          this.number > 1 && startSeconds > 0 ? startSeconds - (this.options.startSeconds ?? 0) : undefined,
+        ...global,
+      },
     });
     this.stems.push(stem);
   }

@@ -57,6 +57,8 @@ export interface FeedOf<Settings> extends OwnSettingsOf<Settings> {
   readonly isPipe?: boolean;
   /** The time of the first sample, in Unix seconds. */
   readonly startTime?: number;
+  /** For a later part of a capture: how far into the whole it starts. */
+  readonly startSeconds?: number;
   /** The size of all the samples, where it is known in advance. */
   readonly sampleBytes?: number;
   /** How much has been read, for a feed whose samples are not what its file holds. */

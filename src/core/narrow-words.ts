@@ -40,6 +40,15 @@ export function fillWords(bytes: Uint8Array, format: SampleFormat, bits: number,
   return true;
 }
 
+/** Whether most of the first words use the bits under their top `bits`, as they would if they were right-justified. */
+export function hasBitsBelow(bytes: Uint8Array, format: SampleFormat, bits: number): boolean {
+  const { count, get } = wordsOf(bytes.subarray(0, 1024), format);
+  const below = 2 ** (bitsOf(format) - bits) - 1;
+  // All ones are what `fillWords` leaves under a clipped value.
+  const used = Array.from({ length: count }, (_, k) => get(k) & below).filter((low) => low > 0 && low < below);
+  return count >= 32 && used.length > count / 2;
+}
+
 /** Fewer values than this show nothing, and more add nothing. */
 export const [FEWEST_VALUES, MOST_VALUES] = [1024, 65_536];
 const USUAL_WIDTHS = [8, 10, 12, 14, 16, 18, 24];

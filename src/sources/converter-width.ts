@@ -2,7 +2,7 @@ import { ByteQueue } from '../core/byte-queue.js';
 import { InputError } from '../core/errors.js';
 import { warning } from '../core/events.js';
 import type { SampleBytes } from '../core/feed.js';
-import { FEWEST_VALUES, fillWords, MOST_VALUES, narrownessOf } from '../core/narrow-words.js';
+import { FEWEST_VALUES, fillWords, hasBitsBelow, MOST_VALUES, narrownessOf } from '../core/narrow-words.js';
 import { bitsOf, isFloatFormat } from '../core/sample-format.js';
 import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
@@ -14,6 +14,7 @@ export class ConverterWidth {
   private readonly queue = new ByteQueue();
   private readonly bits: number | undefined;
   private readonly isLeft: boolean;
+  private isLowEndDoubted: boolean;
 
   constructor(
     private readonly name: string,
@@ -26,7 +27,7 @@ export class ConverterWidth {
       throw new InputError(`${name} has words of ${bitsOf(format)} bits, too few for --bits ${bits}.`);
     if (justify && !bits) throw new InputError('--justify needs --bits.');
     this.bits = bits && !isFloatFormat(format) && bits < bitsOf(format) ? bits : undefined;
-    this.isLeft = justify === 'left';
+    this.isLeft = this.isLowEndDoubted = justify === 'left';
     this.isDoubted &&= bits === undefined && bitsOf(format) > 8 && !isFloatFormat(format);
     this.settings = this.bits ? { ...others, bits, justify: 'left' } : others;
   }
@@ -47,6 +48,10 @@ export class ConverterWidth {
     queue.push(item.bytes);
     const bytes = new Uint8Array(queue.take(queue.length - (queue.length % size)));
     queue.keep();
+    if (this.isLowEndDoubted && hasBitsBelow(bytes, format, bits)) {
+      this.isLowEndDoubted = false;
+      yield warning(`${name} has bits set below its top ${bits}, which are dropped. Check --justify left.`);
+    }
     if (!fillWords(bytes, format, bits, isLeft))
       throw new InputError(
         `${name} has values that do not fit in ${bits} bits. Check --bits and --format, or pass --justify left.`,

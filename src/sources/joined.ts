@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../core/errors.js';
 import { warning } from '../core/events.js';
-import { counted } from '../core/quantity.js';
+import { counted, formatQuantity } from '../core/quantity.js';
 import { ItemClock } from '../pipeline/item-clock.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
 import type { Feed, FeedItem, OwnSettings } from '../profile/feed.js';
@@ -48,19 +48,25 @@ function joined(first: Feed, paths: readonly string[], request: OpenRequest, use
       await current.close();
       if (isClosed || ++done === paths.length) return;
       const last = current.name;
+      const captureOrigin = origin - (current.startSeconds ?? 0);
       current = await openRecording(paths[done], request);
       if (isClosed) return await current.close();
 
-      const start = (current.startTime ?? Number.NaN) - (first.startTime ?? Number.NaN);
+      const byDate = (current.startTime ?? Number.NaN) - (first.startTime ?? Number.NaN);
+      const start = Number.isNaN(byDate) ? captureOrigin + (current.startSeconds ?? Number.NaN) : byDate;
       const lateness = start - (recorderClock.seconds || clock.seconds || 0);
       const slack = ROUNDING_SECONDS + (0.5 / samplesPerSecond(recorderClock.settings) || 0);
       const isSeamless = Math.abs(lateness) <= slack;
       origin = isSeamless || lateness > 0 ? start : clock.seconds || 0;
       if (lateness < -slack) yield warning(`${current.name} starts before ${last} ends. It is placed after it.`);
+      if (lateness > slack && current.startSeconds)
+        yield warning(
+          `${formatQuantity(lateness, 's', 4)} are missing between ${last} and ${current.name}. A part may be lost or cut short.`,
+        );
       if (!isSeamless) {
         if (Number.isNaN(start) && clock.toBoundary(0, Math.ceil) > 0)
           throw new InputError(
-            `${last} ends inside a pulse. If ${current.name} carries on from there, join them with cat.`,
+            `${last} ends inside a pulse. If ${current.name} carries on from there, join their samples in one file first.`,
           );
         yield followed({ kind: 'gap', cause: 'file', resumeSeconds: origin });
       }

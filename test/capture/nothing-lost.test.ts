@@ -100,6 +100,22 @@ test('the parts of a capture replay as the whole would, on one clock', async () 
   expect([first.tally.pulses, first.warnings]).toEqual([25, [expect.stringMatching(/first of 6 parts/)]]);
 });
 
+test('parts with no start time join too, and a missing one is named', async () => {
+  const { paths } = await capture(block(3, 128), { settings, out: file('timeless'), rotateBytes: 8 * 25 });
+  expect(numbersOf(await runOf(file('timeless')))).toEqual(numbersOf(await runOf(block(3, 128), { settings })));
+  rmSync(paths[2]);
+  const { rays, warnings } = await runOf(file('timeless'));
+  expect(warnings).toEqual([expect.stringMatching(/25 ms are missing between .*0002.* and .*0004/)]);
+  expect(rays.at(-1).timeSeconds).toBeCloseTo(0.107, 9);
+});
+
+test('a stored capture of extension 1.1.0 opens whole', async () => {
+  const { rays, tally } = await runOf('test/stored/sigmf-1.1.0/parts');
+  expect([tally.pulses, tally.gapCount]).toEqual([32, 0]);
+  for (const ray of rays)
+    expect([ray.velocityMps[0], ray.powerDb[0]]).toEqual([expect.closeTo(3, 2), expect.closeTo(-6.02, 1)]);
+});
+
 test('files with no times are read in order with a gap between, and may not end inside a pulse', async () => {
   mkdirSync(file('bare'));
   for (const [number, velocityMps] of [

@@ -43,6 +43,8 @@ test('values that are wider than --bits are refused, and a quiet 16-bit signal i
   const shorts = Int16Array.from(codesOf(2000));
   await expect(runOf(shorts, { settings: { ...settings, bits: 10 } })).rejects.toThrow(/do not fit in 10 bits/);
   expect((await runOf(shorts, { settings })).warnings).toEqual([]);
+  const wrongEnd = await runOf(shorts, { settings: { ...settings, bits: 12, justify: 'left' } });
+  expect(wrongEnd.warnings).toEqual([expect.stringMatching(/Check --justify/)]);
 });
 
 test('stamps that contradict the PRT are pointed out', async () => {

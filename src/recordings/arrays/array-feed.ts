@@ -32,7 +32,9 @@ function axesOf({ name, shape, isComplex }: StoredArray, { realPairs }: OpenRequ
     const last = axes.pop() ?? 1;
     const isPaired = last === 2 || (axes.length === 0 && last % 2 === 0);
     if (!(isPaired && realPairs)) {
-      const remedy = isPaired ? 'If they are I, Q, I, Q, …, pass --real-pairs' : 'Save I + jQ as one complex array';
+      const remedy = isPaired
+        ? 'If they are I, Q, I, Q, …, pass --real-pairs'
+        : 'Save I + jQ as one complex array, since --real-pairs needs each I stored next to its Q';
       throw new InputError(`${name} holds real values, and velocity needs I/Q. ${remedy}.`);
     }
     if (last > 2) axes.push(last / 2);

@@ -21,7 +21,10 @@ export const NPY_FORMAT: RecordingFormat = {
     const [, endian, kind, bytes] = /'descr': *'([<>|])([cfiu])(\d+)'/.exec(header) ?? [];
     const isComplex = kind === 'c';
     const format = formatOfParts(isComplex ? 'f' : kind, Number(bytes) / (isComplex ? 2 : 1), endian === '>');
-    if (!format) throw new InputError(`${name} holds a type that is not I/Q. Save it with .astype('complex64').`);
+    if (!format)
+      throw new InputError(
+        `${name} holds a type that is not I/Q. Save I + jQ as complex64, or pairs as floats or integers of up to 32 bits.`,
+      );
     const shape = (lengths.match(/\d+/g) ?? []).map(Number);
     const stored = shape.reduce((product, axis) => product * axis, Number(bytes));
     return arrayFeed(

@@ -10,7 +10,7 @@ import { validate } from '../../profile/validate.js';
 export const META = '.sigmf-meta';
 export const DATA = '.sigmf-data';
 export const STAMPS = '.pulse-stamps';
-export const EXTENSION = { name: 'pulsepair', version: '1.0.0', optional: true } as const;
+export const EXTENSION = { name: 'pulsepair', version: '1.1.0', optional: true } as const;
 
 /** The name that the files of a recording share. */
 export const stemOf = (path: string): string => path.replace(/\.sigmf-(meta|data)$/, '');
@@ -56,6 +56,7 @@ const metadataSchema = z.looseObject({
     'radar:prf': z.number().positive().optional().catch(undefined),
     'sdrangel:rx_bits': z.literal([16, 24]).optional().catch(undefined),
     'pulsepair:settings': settingsSchema.optional(),
+    'pulsepair:start_seconds': z.number().min(0).optional(),
     'pulsepair:sample_count': count.optional(),
     'pulsepair:stamps': z.array(z.enum(STAMP_NAMES)).min(1).max(STAMP_NAMES.length).optional(),
     'pulsepair:scene': z.unknown().optional(),

@@ -91,6 +91,7 @@ export function sigmfFeed(
     description: ['SigMF', global['core:description']].filter(Boolean).join(': '),
     ...segments[0].own,
     startTime: parseDatetime(metadata.captures[0]?.['core:datetime']),
+    startSeconds: global['pulsepair:start_seconds'],
     scene: global['pulsepair:scene'],
     sampleBytes,
     paths: [metaPath, dataPath, stampPath],
