@@ -7,6 +7,7 @@ import { decodeIq } from '../../dist/core/sample-format.js';
 import { detectorNamed } from '../../dist/interference/catalogue.js';
 import { measureLags } from '../../dist/moments/lags.js';
 import { toDwells } from '../../dist/pipeline/chain.js';
+import { Processor } from '../../dist/pipeline/processor.js';
 import { Tally } from '../../dist/pipeline/tally.js';
 import { DEFAULT_SETTINGS } from '../../dist/profile/settings.js';
 import { benchDwells, judge, machine, measure, radarFlags, scratch, writeRepeated } from './support.js';
