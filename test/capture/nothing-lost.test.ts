@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import files from 'node:fs/promises';
 import { afterEach, expect, test, vi } from 'vitest';
 import { capture, openSource, writeOutputs } from '../../src/index.js';
