@@ -57,6 +57,8 @@ export interface Pulses {
    * that were integers, and absent where none was. Integers show their own clipping.
    */
   readonly clipped?: Uint8Array;
+  /** For floats that were integers: the converter's step, as a share of full scale. */
+  readonly step?: number;
 }
 
 /** N consecutive hits of every gate. Sample (hit, gate) of a channel has its I at 2·(hit·gates + gate). */
@@ -74,6 +76,8 @@ export interface Dwell {
   readonly gapsBefore: readonly Gap[];
   /** The bits of `QUALITY` that are known of each gate so far. */
   readonly quality?: Uint8Array;
+  /** As for its pulses. */
+  readonly step?: number;
 }
 
 /** A dwell whose spoiled samples have been replaced. Full scale is 1. */

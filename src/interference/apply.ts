@@ -27,7 +27,7 @@ export function applyDetector(
   const [samples] = dwell.channels;
   const unusableHits = stamps.unusable?.includes(1) ? range(hits).filter((hit) => stamps.unusable?.[hit] === 1) : [];
   const isWeighted = detector.weighted ?? false;
-  const step = samples instanceof Float32Array ? 0 : 1 / fullScale(samples) / scale;
+  const step = (samples instanceof Float32Array ? (dwell.step ?? 0) : 1 / fullScale(samples)) / scale;
   noteLender(workspace);
   workspace.isWeighted = false;
   workspace.hasFlags = true;

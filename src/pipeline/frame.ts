@@ -15,6 +15,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
   private channels: Iq[] = [];
   private stamps: TimedStamps[] = [];
   private quality: Uint8Array | undefined;
+  private step: number | undefined;
   private gathered = 0;
   private pulsesSeen = 0;
   private placeInFrame = 0;
@@ -38,6 +39,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
 
   private gather(pulses: Pulses): void {
     const { radar } = pulses;
+    this.step = pulses.step;
     const hits = this.hits ?? radar.hits;
     if (radar !== this.radar) {
       checkDwellSize(hits, radar.rangeMetres.length);
@@ -113,6 +115,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
       stamps: joinStamps(stamps),
       gapsBefore,
       quality,
+      step: this.step,
     });
   }
 }

@@ -7,7 +7,7 @@
 // A pulse is held until a later burst turns up on time, which shows that no samples vanished inside it.
 import { type Gap, type StreamEvent, warning } from '../../core/events.js';
 import { formatQuantity } from '../../core/quantity.js';
-import type { SampleFormat } from '../../core/sample-format.js';
+import { bitsOf, isFloatFormat, type SampleFormat } from '../../core/sample-format.js';
 import type { Pulses, Radar } from '../../core/signal.js';
 import { Engine } from '../../kernels/wasm.js';
 import { clippedMask } from '../clipping.js';
@@ -158,6 +158,7 @@ export class BurstSync implements PulseFinder {
       count,
       channels,
       clipped: this.clippedFrom(start, count),
+      step: isFloatFormat(this.format) ? undefined : 2 ** (1 - bitsOf(this.format)),
       stamps: { timeSeconds, unusable: new Float64Array(count).fill(1, 1) },
     });
   }
