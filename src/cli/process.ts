@@ -24,7 +24,7 @@ export function define(program: Command): void {
 
   addSourceOptions(command).action(async (inputs: string[], options) => {
     const signal = catchInterrupts({ outlivesHangUp: true });
-    const { source } = await openRadar(inputs.length === 1 ? inputs[0] : inputs, sourceOptionsFrom(options));
+    const { source } = await openRadar(inputs, sourceOptionsFrom(options));
     const paths: string[] = options.out ?? (process.stdout.isTTY ? [] : ['-']);
     const { sampleBytes = Number.NaN } = source.feed;
     const onProgress = ({ bytes, dwells }: Tally): void =>

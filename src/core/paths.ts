@@ -1,3 +1,4 @@
+import { existsSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { causeOf, InputError } from './errors.js';
 
@@ -10,3 +11,6 @@ export function pathOf(place: string | URL): string {
     throw new InputError(`Cannot read the URL ${place}: ${causeOf(error)}.`);
   }
 }
+
+/** Links are followed. */
+export const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();

@@ -7,7 +7,7 @@ import { InputError } from '../core/errors.js';
 import type { OwnSettings } from '../profile/feed.js';
 import { overlay, withoutUndefined } from '../profile/resolve.js';
 import { type Settings, settingsSchema } from '../profile/settings.js';
-import { validate } from '../profile/validate.js';
+import { functionSchema, validate } from '../profile/validate.js';
 import type { Connection, Session } from './driver.js';
 import { faultOf, type SampleSink, sinkFor } from './sample-sink.js';
 import { within } from './transports/transport.js';
@@ -33,13 +33,12 @@ const START_GRACE_MS = 1000;
 /** How long `open` and `close` may each take, unless the user gives a timeout. */
 const STEP_SECONDS = 10;
 
-const aFunction = z.custom((value) => typeof value === 'function', 'must be a function');
 const driverSchema = z.object({
   name: z.string().min(1),
   settings: settingsSchema.optional(),
-  open: aFunction.optional(),
-  start: aFunction,
-  close: aFunction,
+  open: functionSchema.optional(),
+  start: functionSchema,
+  close: functionSchema,
 });
 
 async function openDriver(driver: Driver, asked: Settings, seconds: number): Promise<unknown> {

@@ -11,14 +11,14 @@ import { WIDTH_ESTIMATORS } from '../core/width-options.js';
 import { DETECTOR_NAMES } from '../interference/catalogue.js';
 import { DEFAULT_THRESHOLD_DB } from '../interference/detector.js';
 
-export interface Flag {
+export interface SettingFlag {
   /** As commander takes it, such as `--prt <seconds>`. */
   readonly syntax: string;
   /** Absent for a word or a switch. */
   readonly unit?: Unit;
 }
 
-const flags = new Map<z.ZodType, Flag>();
+const flags = new Map<z.ZodType, SettingFlag>();
 
 function setting<Schema extends z.ZodType>(schema: Schema, description: string, syntax?: string, unit?: Unit) {
   const optional = schema.optional().describe(description);
@@ -195,5 +195,5 @@ export const DEFAULT_SETTINGS = {
 /** Settings with the defaults filled in. The samples can be decoded, but the radar may still be unknown. */
 export type ResolvedSettings = Settings & Required<Pick<Settings, keyof typeof DEFAULT_SETTINGS | 'format'>>;
 
-export const flagOf = (name: SettingName): Flag | undefined => flags.get(settingsSchema.shape[name]);
+export const flagOf = (name: SettingName): SettingFlag | undefined => flags.get(settingsSchema.shape[name]);
 export const flagName = (name: SettingName): string => flagOf(name)?.syntax.split(' ')[0] ?? name;

@@ -118,3 +118,5 @@ export function validateDocument<Schema extends z.ZodType>(
   }
   return validateTyped(schema, value, subject);
 }
+
+export const functionSchema = z.custom((value) => typeof value === 'function', 'must be a function');

@@ -1,7 +1,9 @@
 // Which files an input stands for.
-import { existsSync, readdirSync, statSync } from 'node:fs';
+
+import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError, unreadable } from '../core/errors.js';
+import { isFolder } from '../core/paths.js';
 import { DIGITAL_RF_REMEDY } from './refused.js';
 import { identityOf } from './sigmf/identity.js';
 import { DATA, META, stemOf } from './sigmf/metadata.js';
@@ -12,8 +14,6 @@ const NOT_SAMPLES =
 
 /** "part-9" comes before "part-10". */
 const inOrder = (names: string[]): string[] => names.sort(new Intl.Collator('en', { numeric: true }).compare);
-
-const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 
 function recordingsIn(folder: string): string[] {
   const names = readdirSync(folder);

@@ -1,4 +1,5 @@
 import { fstatSync } from 'node:fs';
+import { closingOnError } from '../core/closing.js';
 import { InputError } from '../core/errors.js';
 import type { Feed } from '../profile/feed.js';
 import { ByteReader } from './byte-reader.js';
@@ -38,15 +39,8 @@ function checkNeeds({ name: kind, needs }: RecordingFormat, { name, again, packi
   if (needs === 'file' && packing) throw new InputError(`${name} is ${kind} inside ${packing}. Unpack it first.`);
 }
 
-/** A feed that has been opened must be closed if it is then refused. */
-async function chosenFrom(feed: Feed, request: OpenRequest, format?: RecordingFormat): Promise<Feed> {
-  try {
-    return withChosenChannels(feed, request, format?.hasChannels);
-  } catch (error) {
-    await feed.close();
-    throw error;
-  }
-}
+const chosenFrom = (feed: Feed, request: OpenRequest, format?: RecordingFormat): Promise<Feed> =>
+  closingOnError(feed, () => withChosenChannels(feed, request, format?.hasChannels));
 
 export async function openByContent(reader: ByteReader, request: OpenRequest): Promise<Feed> {
   const { name } = reader;

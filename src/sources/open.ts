@@ -1,3 +1,4 @@
+import { closingOnError } from '../core/closing.js';
 import { InputError, typeNameOf } from '../core/errors.js';
 import { pathOf } from '../core/paths.js';
 import { isSampleArray, type SampleArray } from '../core/sample-array.js';
@@ -43,25 +44,16 @@ type Input = SourceInput | Feed;
 const hasKey = (input: unknown, key: string): boolean => typeof input === 'object' && input !== null && key in input;
 const isFeed = (input: Input): input is Feed => hasKey(input, 'items') && hasKey(input, 'stated');
 const isDevice = (input: Input): input is Device => hasKey(input, 'transports') && hasKey(input, 'address');
-const isPathList = (input: Input): input is readonly (string | URL)[] =>
-  Array.isArray(input) && input.length > 0 && input.every((part) => typeof part === 'string' || part instanceof URL);
-const isStream = (input: Input): boolean =>
+const isPlace = (input: unknown): input is string | URL => typeof input === 'string' || input instanceof URL;
+const isPlaceList = (input: Input): input is readonly (string | URL)[] =>
+  Array.isArray(input) && input.length > 0 && input.every(isPlace);
+const isStream = (input: Input): input is AsyncIterable<SampleArray> =>
   isStreamOrIterable(input) && !ArrayBuffer.isView(input) && !Array.isArray(input);
 /** Any part of the contract will do, so that the error names what is missing. */
 const isDriver = (input: Input): input is Driver =>
   !isStream(input) && ['start', 'open', 'close'].some((key) => hasKey(input, key)) && !hasKey(input, 'pulses$');
 
-export const isReadOnce = (input: Input): boolean => input === '-' || (!isDriver(input) && isStream(input));
-
-/** Runs a check on something just opened, and closes it if the check fails. */
-async function closingOnError<Result>(opened: { close(): Promise<void> }, check: () => Result): Promise<Result> {
-  try {
-    return check();
-  } catch (error) {
-    await opened.close();
-    throw error;
-  }
-}
+export const isReadOnce = (input: Input): boolean => input === '-' || isStream(input);
 
 async function openAddress(
   { address: text, transports }: Device,
@@ -86,20 +78,18 @@ async function openFeed(
   options: SourceOptions,
 ): Promise<Feed> {
   const request = { ...options, given: overlay(user.profile, user.flags) };
-  if (typeof input === 'string' || input instanceof URL) {
-    const text = pathOf(input);
-    if (isDeviceAddress(text))
-      return openAddress({ address: text, transports: SYSTEM_TRANSPORTS }, profile, user, options);
-    if (input instanceof URL && input.protocol !== 'file:')
-      throw new InputError(
-        `${text} is neither a file: URL nor a device's address. Fetch it, and pass the response's body.`,
-      );
-    return openRecordings([text], request, user);
-  }
-  if (isPathList(input)) {
-    const paths = input.map(pathOf);
+  const places = isPlace(input) ? [input] : input;
+  if (isPlaceList(places)) {
+    const paths = places.map(pathOf);
     const address = paths.find(isDeviceAddress);
-    if (address) throw new InputError(`${address} is a device, and cannot be joined to other inputs.`);
+    if (address && paths.length > 1)
+      throw new InputError(`${address} is a device, and cannot be joined to other inputs.`);
+    if (address) return openAddress({ address, transports: SYSTEM_TRANSPORTS }, profile, user, options);
+    const remote = places.find((place) => place instanceof URL && place.protocol !== 'file:');
+    if (remote)
+      throw new InputError(
+        `${remote} is neither a file: URL nor a device's address. Fetch it, and pass the response's body.`,
+      );
     return openRecordings(paths, request, user);
   }
   if (isFeed(input)) return input;

@@ -3,6 +3,7 @@ import { pathOf } from '../core/paths.js';
 import type { DeviceOverrides } from '../devices/catalogue.js';
 import type { LiveOptions } from '../devices/live-feed.js';
 import { type Settings, settingsSchema } from '../profile/settings.js';
+import { functionSchema } from '../profile/validate.js';
 import { RECORDING_FLAGS } from '../recordings/catalogue.js';
 import type { RecordingChoice } from '../recordings/format.js';
 import type { Extent } from './extent.js';
@@ -32,7 +33,6 @@ export const pathSchema = z
 export const pathsSchema = z.preprocess((paths) => [paths].flat(), z.array(pathSchema).min(1));
 export const signalSchema = z.instanceof(AbortSignal, { error: 'must be an AbortSignal' }).optional();
 
-const callback = z.custom((value) => typeof value === 'function', 'must be a function');
 const upToEndless = z.custom((value) => typeof value === 'number' && value >= 0, 'must be a number, 0 or more');
 
 /** Each function that opens a source extends this with its own options. A profile and a device are checked when read. */
@@ -48,7 +48,7 @@ export const sourceOptionsSchema = z
     realtime: z.boolean(),
     timeoutSeconds: upToEndless,
     reconnectSeconds: upToEndless,
-    ready: callback,
-    onWarning: callback,
+    ready: functionSchema,
+    onWarning: functionSchema,
   })
   .partial();

@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { unreadable } from '../core/errors.js';
+import { isFolder } from '../core/paths.js';
 import { isDeviceAddress } from '../devices/catalogue.js';
 import { readJsonFile } from '../profile/json-file.js';
 import { settingsSchema } from '../profile/settings.js';
@@ -125,12 +126,10 @@ export function listCases(path: string, visited = new Set<string>()): string[] {
     // Links may lead to one folder twice, or round in a loop.
     if (visited.has(realpathSync(path))) return [];
     visited.add(realpathSync(path));
-    const isFolder = (name: string): boolean =>
-      existsSync(join(path, name)) && statSync(join(path, name)).isDirectory();
     return readdirSync(path, { withFileTypes: true })
       .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
       .flatMap((entry) =>
-        isFolder(entry.name) || entry.name.toLowerCase().endsWith(CASE_ENDING)
+        isFolder(join(path, entry.name)) || entry.name.toLowerCase().endsWith(CASE_ENDING)
           ? listCases(join(path, entry.name), visited)
           : [],
       )

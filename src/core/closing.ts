@@ -1,0 +1,9 @@
+/** Runs a check on something just opened, and closes it if the check fails. */
+export async function closingOnError<Result>(opened: { close(): Promise<void> }, check: () => Result): Promise<Result> {
+  try {
+    return check();
+  } catch (error) {
+    await opened.close();
+    throw error;
+  }
+}
