@@ -32,20 +32,22 @@ function commonestBreak({ gaps, radarChanges, sweepChanges }: Tally): string | u
   return breaks.filter(({ count }) => count > 0).sort((a, b) => b.count - a.count)[0]?.text;
 }
 
-export function noDwellError(name: string, { sync, hits }: ResolvedSettings, tally: Tally): InputError {
-  if (tally.samples === 0) return new InputError(`${name} is empty: it holds no samples.`);
+function whyNoDwell(name: string, { sync, hits }: ResolvedSettings, tally: Tally): string {
+  if (tally.samples === 0) return `${name} is empty: it holds no samples.`;
   if (sync === 'burst' && tally.pulses === 0) {
-    return new InputError(
-      `${name} has no pulse train within 500 ppm of --prt. \`pulsepair inspect\` estimates the period, if there is one.`,
-    );
+    return `${name} has no pulse train within 500 ppm of --prt. \`pulsepair inspect\` estimates the period, if there is one.`;
   }
   const gave = `${name} gave ${counted(tally.pulses, 'whole pulse')}`;
   const cause = commonestBreak(tally);
   if (cause && (tally.pulses >= hits || tally.gapCount > 2))
-    return new InputError(`${gave}, and no unbroken run of ${hits} for a dwell. What kept breaking it was ${cause}.`);
+    return `${gave}, and no unbroken run of ${hits} for a dwell. What kept breaking it was ${cause}.`;
   if (tally.pulses >= hits)
-    return new InputError(
-      `${gave}, and no run of ${hits} that alternates as a staggered PRT must. Check --prt and --second-prt.`,
-    );
-  return new InputError(`${gave}, too few for a dwell of ${hits}. Check --gates and --hits.`);
+    return `${gave}, and no run of ${hits} that alternates as a staggered PRT must. Check --prt and --second-prt.`;
+  return `${gave}, too few for a dwell of ${hits}. Check --gates and --hits.`;
+}
+
+export class NoDwellError extends InputError {
+  constructor(name: string, settings: ResolvedSettings, tally: Tally) {
+    super(whyNoDwell(name, settings, tally));
+  }
 }

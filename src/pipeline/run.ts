@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import type { Feed, SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { toResults } from './chain.js';
-import { noDwellError } from './no-dwell.js';
+import { NoDwellError } from './no-dwell.js';
 import { abandonAll, type Output } from './output.js';
 import { Tally } from './tally.js';
 
@@ -57,7 +57,7 @@ export async function runToOutputs(
         for (const output of outputs) output.write(result);
       });
     if (!(isFleeting && tally.dwells > 0) && !feed.isLive) signal?.throwIfAborted();
-    if (tally.dwells === 0) throw noDwellError(feed.name, settings, tally);
+    if (tally.dwells === 0) throw new NoDwellError(feed.name, settings, tally);
     for (const output of outputs) await output.finish?.(true);
     return tally;
   } catch (error) {

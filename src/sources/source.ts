@@ -3,6 +3,7 @@ import { InputError } from '../core/errors.js';
 import type { StreamEvent } from '../core/events.js';
 import type { Pulses, Radar, Ray } from '../core/signal.js';
 import { decodeSamples } from '../pipeline/decode.js';
+import { NoDwellError } from '../pipeline/no-dwell.js';
 import type { Output } from '../pipeline/output.js';
 import { runToOutputs } from '../pipeline/run.js';
 import { findPulses } from '../pipeline/sync.js';
@@ -34,7 +35,7 @@ function raysOf(source: ByteSource, options: SourceOptions, isClosed: () => bool
     runToOutputs(source, [output], { onWarning: warningsTo(options) }).then(
       () => subscriber.complete(),
       // A source that is closed before its first dwell is not at fault for having none.
-      (error) => (isClosed() ? subscriber.complete() : subscriber.error(error)),
+      (error) => (error instanceof NoDwellError && isClosed() ? subscriber.complete() : subscriber.error(error)),
     );
     return () => void source.close();
   });

@@ -140,3 +140,13 @@ test.each([
   expect(error).toBeInstanceOf(Kind);
   expect(error.message).toMatch(message);
 });
+
+test('closing a source hides no fault in what it had already taken', async () => {
+  const source = await openSource(
+    driverOf((sink) => {
+      sink.samples(block(3, 16));
+      sink.end(new Error('too hot'));
+    }),
+  );
+  await expect(source.rays$.forEach(() => void source.close())).rejects.toThrow(/too hot/);
+});
