@@ -56,6 +56,11 @@ export class LiveStream {
     this.partial.drop(this.partial.length);
     if (!this.hasStarted) return;
     const { lostSamples, resumeSeconds } = gap;
+    // Each restart counts, even one that gave no samples.
+    if (this.openGap && (gap.cause === 'overrun' || gap.cause === 'lossy')) {
+      this.pass(this.openGap);
+      this.openGap = undefined;
+    }
     if (this.openGap || (lostSamples === undefined && resumeSeconds === undefined)) this.openGap ??= gap;
     else
       this.pass(

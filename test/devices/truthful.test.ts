@@ -169,3 +169,9 @@ test('the remedy for a refused USB device fits the platform', () => {
   );
   expect(remedies.map((text) => /udev/.test(text))).toEqual([true, false, false]);
 });
+
+test('restarts with no samples between them are each counted', async () => {
+  const faults = [0.04, 0.07].map((atSeconds) => ({ kind: 'overrun', atSeconds }));
+  const unit = new EmulatedHackrf(await playbackOf(faults), () => {});
+  expect(causesOf(await itemsOf(onUsb('hackrf:', unit), { maxBytes: 3e5 }))).toEqual(['overrun', 'overrun']);
+});
