@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { resultReader } from '../../src/devices/a121/driver.js';
 import { MessageParser } from '../../src/devices/a121/message-parser.js';
+import { resultReader } from '../../src/devices/a121/replies.js';
 import { CHECKSUMS } from '../../src/devices/digitizer/checksum.js';
 import { FrameDecoder } from '../../src/devices/digitizer/frame-decoder.js';
 import { FrameParser } from '../../src/devices/digitizer/frame-parser.js';

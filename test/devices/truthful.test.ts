@@ -175,3 +175,29 @@ test('restarts with no samples between them are each counted', async () => {
   const unit = new EmulatedHackrf(await playbackOf(faults), () => {});
   expect(causesOf(await itemsOf(onUsb('hackrf:', unit), { maxBytes: 3e5 }))).toEqual(['overrun', 'overrun']);
 });
+
+test.each([
+  ['its last brace', (text) => text.replace(/}\n$/, '\n')],
+  ['a digit', (text) => text.replace('0.0025', '0.025')],
+])('an A121 whose set-up reply loses %s at 2 Mbaud falls back too', async (_what, spoil) => {
+  const device = await moduleOf('A121');
+  let rate = 0;
+  const openSerial = async (path, line, listener) => {
+    const heard = (bytes) => (rate > 1e6 && bytes.includes('metadata') ? Buffer.from(spoil(String(bytes))) : bytes);
+    const link = await device.transports.openSerial(path, line, {
+      ...listener,
+      data: (bytes) => listener.data(heard(bytes)),
+    });
+    const setBaudRate = (to) => {
+      rate = to;
+      return link.setBaudRate(to);
+    };
+    return { ...link, setBaudRate };
+  };
+  const { rays, warnings } = await runOf(
+    { address: device.address, profile: device.profile, transports: { openSerial } },
+    briefly('A121'),
+  );
+  expect(warnings).toEqual([expect.stringMatching(/goes on at 921600/)]);
+  expect(rays[0].rangeMetres[0]).toBeLessThan(0.3);
+});

@@ -1,18 +1,18 @@
 // Acconeer A121, through the exploration server.
 
 import { setTimeout } from 'node:timers/promises';
-import * as z from 'zod';
-import { causeOf, InputError } from '../../core/errors.js';
+import { causeOf, FaultError, InputError } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
 import { missingSetting } from '../../profile/resolve.js';
 import { DEFAULT_SETTINGS } from '../../profile/settings.js';
 import { validate } from '../../profile/validate.js';
 import { A121_SETTINGS, A121FrameClock, subsweepRanges } from '../../recordings/a121/frames.js';
-import { type Driver, listenerFor, type Session, serialPathOf } from '../driver.js';
+import { type Driver, listenerFor, serialPathOf } from '../driver.js';
 import { fallingBack, LineQuality } from '../line-quality.js';
 import { Replies } from '../replies.js';
 import type { A121Config } from './config.js';
 import { type Message, MessageParser } from './message-parser.js';
+import { fitsPlan, resultReader, setupSchema, systemSchema } from './replies.js';
 import { checkPlan, setupCommand } from './setup.js';
 
 const FIRST_BAUD_RATE = 115_200;
@@ -20,62 +20,6 @@ const LOWER_BAUD_RATES = [921_600, 460_800, FIRST_BAUD_RATE];
 const REPLY_SECONDS = 3;
 /** About the length of a result's line of JSON. */
 const RESULT_HEADER_BYTES = 200;
-
-const ofOneSensor = <Schema extends z.ZodType>(schema: Schema) => z.tuple([z.tuple([schema])]);
-const systemSchema = z.looseObject({
-  system_info: z.looseObject({
-    rss_version: z.string(),
-    sensor: z.literal('a121'),
-    ticks_per_second: z.number().positive(),
-    max_baudrate: z.int().positive().nullish(),
-  }),
-});
-const frameLength = z.int().min(1).max(4095);
-const setupSchema = z.looseObject({
-  metadata: ofOneSensor(
-    z.looseObject({
-      frame_data_length: frameLength,
-      sweep_data_length: frameLength,
-      base_step_length_m: z.number().positive(),
-      max_sweep_rate: z.number().optional(),
-    }),
-  ),
-});
-const resultSchema = ofOneSensor(
-  z.looseObject({
-    tick: z.int(),
-    data_saturated: z.boolean().optional(),
-    frame_delayed: z.boolean().optional(),
-    calibration_needed: z.boolean().optional(),
-  }),
-);
-
-/** Turns result messages into samples and gaps. */
-export function resultReader(
-  session: Pick<Session, 'emit' | 'count'>,
-  clock: A121FrameClock,
-  frameBytes: number,
-): (message: Message) => void {
-  let isDamaged = false;
-  let hasAskedForCalibration = false;
-  return ({ header, payload, followsGarbage }) => {
-    isDamaged ||= followsGarbage;
-    if (!('result_info' in header) || payload.length === 0) return;
-    const info = resultSchema.safeParse(header.result_info).data?.[0][0];
-    if (!info || payload.length !== frameBytes) {
-      isDamaged = true;
-      return;
-    }
-    if (info.data_saturated) session.count('saturated frame');
-    if (info.calibration_needed && !hasAskedForCalibration) {
-      hasAskedForCalibration = true;
-      session.emit(warning('The A121 has changed temperature and asks to be calibrated. Restart the run to do so.'));
-    }
-    for (const item of clock.frame(payload, info.tick, info.frame_delayed ?? false, isDamaged ? 'garbage' : undefined))
-      session.emit(item);
-    isDamaged = false;
-  };
-}
 
 export const a121: Driver<A121Config> = async (config, session) => {
   const { text: name } = session.address;
@@ -147,17 +91,34 @@ export const a121: Driver<A121Config> = async (config, session) => {
     await link.setBaudRate(baudrate);
   }
 
-  /** The reply to the order to stop may be spoiled like the frames, so it is not waited for. */
-  async function slowDown(): Promise<void> {
+  /** The replies may be spoiled like the frames, so none is relied on. Returns false if there is no lower rate. */
+  async function lowerBaudRate(): Promise<boolean> {
     const lower = LOWER_BAUD_RATES.find((rate) => rate < baudRate);
-    if (!lower) return;
+    if (!lower) return false;
     session.emit(warning(fallingBack(name, baudRate, lower)));
     await link.write(Buffer.from('{"cmd":"stop_streaming"}\n'));
     await setTimeout(200);
     parser = new MessageParser();
-    await changeBaudRate(lower);
+    await changeBaudRate(lower).catch(() => link.setBaudRate(lower));
+    parser = new MessageParser();
     baudRate = lower;
-    await ask({ cmd: 'start_streaming' }, (header) => header.status === 'start', 'Check the cable.');
+    return true;
+  }
+
+  /** Asks again at each lower rate, for as long as no answer comes. */
+  async function insist(command: object, isAnswer: (header: Message['header']) => unknown): Promise<Message['header']> {
+    try {
+      return await ask(command, isAnswer, 'Check the cable.');
+    } catch (error) {
+      if (error instanceof FaultError && (await lowerBaudRate())) return insist(command, isAnswer);
+      throw error;
+    }
+  }
+
+  const startStreaming = () => insist({ cmd: 'start_streaming' }, (header) => header.status === 'start');
+
+  async function slowDown(): Promise<void> {
+    if (await lowerBaudRate()) await startStreaming();
   }
 
   // A break restarts the server, whatever state or baud rate it was left in.
@@ -175,8 +136,10 @@ export const a121: Driver<A121Config> = async (config, session) => {
     await changeBaudRate(baudRate);
     session.onClose(() => changeBaudRate(FIRST_BAUD_RATE));
   }
-  const lowerBaud = `The adapter may not manage a baud rate of ${baudRate}: try a lower --baud.`;
-  const reply = await ask(setupCommand(config, plan, system.rss_version), (header) => header.metadata, lowerBaud);
+  const reply = await insist(
+    setupCommand(config, plan, system.rss_version),
+    (header) => header.metadata && (baudRate === FIRST_BAUD_RATE || fitsPlan(header, plan)),
+  );
   const [[metadata]] = validate(setupSchema, reply, name).metadata;
   if (metadata.max_sweep_rate && plan.sweepRateHz > metadata.max_sweep_rate) {
     throw new InputError(
@@ -210,7 +173,7 @@ export const a121: Driver<A121Config> = async (config, session) => {
         quality = undefined;
         return slowingDown;
       });
-      await ask({ cmd: 'start_streaming' }, (header) => header.status === 'start', lowerBaud);
+      await startStreaming();
     },
   };
 };
