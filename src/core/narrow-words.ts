@@ -1,5 +1,6 @@
 // Converters that are narrower than the word that holds their samples.
-import { bitsOf, isFloatFormat, type SampleFormat } from './sample-format.js';
+import { toFloatIq } from './iq.js';
+import { bitsOf, bytesPerSample, decodeIq, isFloatFormat, type SampleFormat } from './sample-format.js';
 
 /** The words of `bytes`, unsigned, whatever their format's sign. */
 function wordsOf(bytes: Uint8Array, format: SampleFormat) {
@@ -84,4 +85,11 @@ export function narrownessOf(bytes: Uint8Array, format: SampleFormat): string | 
     }
   }
   return undefined;
+}
+
+/** Offset binary read as signed, or the other way round, puts a quiet signal at both ends of the range. */
+export function isSignMisread(bytes: Uint8Array, format: SampleFormat): boolean {
+  const values = toFloatIq(decodeIq(bytes.subarray(0, bytes.length - (bytes.length % bytesPerSample(format))), format));
+  const [low, high] = [-1, 1].map((sign) => values.filter((value) => sign * value > 0.75).length / values.length);
+  return low + high > 0.8 && Math.min(low, high) > 0.05;
 }

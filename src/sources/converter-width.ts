@@ -2,7 +2,14 @@ import { ByteQueue } from '../core/byte-queue.js';
 import { InputError } from '../core/errors.js';
 import { warning } from '../core/events.js';
 import type { SampleBytes } from '../core/feed.js';
-import { FEWEST_VALUES, fillWords, hasBitsBelow, MOST_VALUES, narrownessOf } from '../core/narrow-words.js';
+import {
+  FEWEST_VALUES,
+  fillWords,
+  hasBitsBelow,
+  isSignMisread,
+  MOST_VALUES,
+  narrownessOf,
+} from '../core/narrow-words.js';
 import { bitsOf, isFloatFormat } from '../core/sample-format.js';
 import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
@@ -12,6 +19,8 @@ export class ConverterWidth {
   /** The settings that describe the samples that come out. */
   readonly settings: ResolvedSettings;
   private readonly queue = new ByteQueue();
+  private readonly opening = new ByteQueue();
+  private readonly isWidthGiven: boolean;
   private readonly bits: number | undefined;
   private readonly isLeft: boolean;
   private isLowEndDoubted: boolean;
@@ -27,8 +36,9 @@ export class ConverterWidth {
       throw new InputError(`${name} has words of ${bitsOf(format)} bits, too few for --bits ${bits}.`);
     if (justify && !bits) throw new InputError('--justify needs --bits.');
     this.bits = bits && !isFloatFormat(format) && bits < bitsOf(format) ? bits : undefined;
+    this.isWidthGiven = bits !== undefined;
     this.isLeft = this.isLowEndDoubted = justify === 'left';
-    this.isDoubted &&= bits === undefined && bitsOf(format) > 8 && !isFloatFormat(format);
+    this.isDoubted &&= !isFloatFormat(format);
     this.settings = this.bits ? { ...others, bits, justify: 'left' } : others;
   }
 
@@ -56,17 +66,25 @@ export class ConverterWidth {
       throw new InputError(
         `${name} has values that do not fit in ${bits} bits. Check --bits and --format, or pass --justify left.`,
       );
+    if (this.isDoubted) yield* this.examine(bytes, size);
     yield { ...item, bytes };
   }
 
   private *examine(bytes: Uint8Array, size: number): Generator<SourceItem> {
-    const { queue } = this;
-    queue.push(bytes.subarray(0, MOST_VALUES * size));
-    queue.keep();
-    if (queue.length < FEWEST_VALUES * size) return;
+    const { opening, name } = this;
+    opening.push(bytes.subarray(0, MOST_VALUES * size));
+    opening.keep();
+    if (opening.length < FEWEST_VALUES * size) return;
     this.isDoubted = false;
     const { format } = this.settings;
-    const finding = narrownessOf(queue.take(queue.length), format);
-    if (finding) yield warning(`The samples of ${this.name} look narrower than ${format}. ${finding}.`);
+    const first = opening.take(opening.length);
+    const finding = this.isWidthGiven || size === 1 ? undefined : narrownessOf(first, format);
+    if (finding) yield warning(`The samples of ${name} look narrower than ${format}. ${finding}.`);
+    else if (isSignMisread(first, format)) {
+      const other = format.replace(/[iu]/, (kind) => (kind === 'i' ? 'u' : 'i'));
+      yield warning(
+        `Most samples of ${name} lie near the two ends of ${format}. Unless they are badly clipped, their format is ${other}.`,
+      );
+    }
   }
 }

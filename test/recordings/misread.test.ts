@@ -121,3 +121,12 @@ test('when no dwell forms, the error says what kept breaking it', async () => {
     /gaps \(checksum\).*cable/,
   );
 });
+
+test.each([
+  [{ format: 'ci16_le', bits: 12 }, bytesOf(codesOf(200), (code) => code + 2048), 'cu16_le'],
+  [{ format: 'cu16_le' }, bytesOf(codesOf(2000), Number), 'ci16_le'],
+  [{ format: 'ci8' }, Buffer.from(codesOf(20).map((code) => code + 128)), 'cu8'],
+])('%o with the wrong sign is pointed out', async (layout, bytes, right) => {
+  const { warnings } = await runOf(bytes, { settings: { ...settings, ...layout } });
+  expect(warnings).toEqual([expect.stringContaining(`their format is ${right}`)]);
+});
