@@ -18,6 +18,8 @@ export const LIMITS = {
   storedChannels: 1024,
   /** An array whose axes must be exchanged, for which it is held whole. */
   transposedBytes: 2 ** 27,
+  /** One chunk of an HDF5 array. */
+  chunkBytes: 2 ** 26,
   /** One frame or packet from a device. */
   frameBytes: 2 ** 22,
 } as const;

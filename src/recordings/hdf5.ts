@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Dataset, File } from 'h5wasm/node';
 import { InputError } from '../core/errors.js';
-import { checkMetadataSize } from '../core/limits.js';
+import { checkMetadataSize, LIMITS } from '../core/limits.js';
 import { parseJson } from '../profile/json-file.js';
 
 type Library = typeof import('h5wasm/node');
@@ -70,6 +70,16 @@ export class Hdf5File {
     return Hdf5File.guarded(this.path, () => this.dataset(datasetPath).metadata);
   }
 
+  /** A compressed chunk is unpacked whole, however little of it is read. */
+  private checkChunks(datasetPath: string): void {
+    const { chunks, size } = this.layout(datasetPath);
+    const bytes = chunks?.reduce((product, length) => product * length, size) ?? 0;
+    if (bytes > LIMITS.chunkBytes)
+      throw new InputError(
+        `${this.path} stores ${datasetPath} in chunks of ${bytes} bytes, and the limit is ${LIMITS.chunkBytes}. Save it with smaller ones, as h5repack can.`,
+      );
+  }
+
   text(datasetPath: string): string {
     const { total_size, size } = this.layout(datasetPath);
     checkMetadataSize(`${this.path}: ${datasetPath}`, total_size * size);
@@ -84,6 +94,7 @@ export class Hdf5File {
 
   /** Entries `first` to `end` of a list of numbers or booleans. */
   numbers(datasetPath: string, first: number, end: number): number[] {
+    this.checkChunks(datasetPath);
     return Hdf5File.guarded(this.path, () =>
       Array.from(this.dataset(datasetPath).slice([[first, end]]) as ArrayLike<unknown>, Number),
     );
@@ -92,6 +103,7 @@ export class Hdf5File {
   /** The stored bytes of a block. The library's own `slice` would make an array of every compound element. */
   block(datasetPath: string, offset: number[], count: number[]): Uint8Array {
     const { module } = this;
+    this.checkChunks(datasetPath);
     const length = count.reduce((product, size) => product * size, this.layout(datasetPath).size);
     const address = module._malloc(length);
     try {

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { crc32, gzipSync } from 'node:zlib';
 import h5wasm from 'h5wasm/node';
+import { pack } from 'tar-stream';
 import { describe, expect, test } from 'vitest';
 import { InputError, openSource, toFloatIq } from '../../src/index.js';
 import { ByteReader } from '../../src/recordings/byte-reader.js';
@@ -189,6 +191,15 @@ test('a truncated gzip file gives what it has, and a warning', async () => {
   expect([values, warnings]).toEqual([VALUES, [expect.stringMatching(/truncated/)]]);
 });
 
+test('an HDF5 chunk that would unpack beyond the limit is refused', async () => {
+  await h5wasm.ready;
+  const h5 = new h5wasm.File(file('vast.h5'), 'w');
+  const shapes = { shape: [0, 2], maxshape: [null, 2], chunks: [2 ** 27, 2] };
+  h5.create_dataset({ name: 'iq', data: new Float32Array(), ...shapes, compression: 1 }).resize([2 ** 27, 2]);
+  h5.close();
+  await expect(read(file('vast.h5'), { realPairs: true })).rejects.toThrow(/chunks of 1073741824 bytes/);
+});
+
 test('gzip that expands without end is read a piece at a time', async () => {
   const member = gzipSync(Buffer.alloc(2 ** 22));
   let members = 0;
@@ -201,6 +212,22 @@ test('gzip that expands without end is read a piece at a time', async () => {
   expect(members).toBeLessThan(10);
 });
 
+const tar = pack();
+tar.entry({ name: 'a.sigmf-meta' }, meta({}));
+tar.entry({ name: 'a.sigmf-data' }, floats);
+tar.finalize();
+const tarInGzip = gzipSync(await buffer(tar));
+const rifx = Buffer.concat([
+  Buffer.from('52494658000000e457415645666d7420000000100001000200000bb800002ee00004001064617461000000c0', 'hex'),
+  floats,
+]);
+await h5wasm.ready;
+const h5 = new h5wasm.File(file('whole.h5'), 'w');
+const halves = ['r', 'i'].map((part) => [part, new Float32Array(24).fill(1)]);
+h5.create_dataset({ name: 'iq', data: new Map(halves), shape: [8, 3], dtype: halves.map(([part]) => [part, '<f']) });
+h5.close();
+const hdf5 = readFileSync(file('whole.h5'));
+
 test.each([
   ['NumPy', readFileSync(stored('fortran.npy')), 800],
   ['GNU Radio', gnuRadio(0.006), 800],
@@ -209,6 +236,9 @@ test.each([
   ['MATLAB', readFileSync(stored('plain.mat')), 300],
   ['compressed MATLAB', readFileSync(stored('two.mat')), 150],
   ['zip', zip, 150],
+  ['tar in gzip', tarInGzip, 150],
+  ['RIFX', rifx, 300],
+  ['HDF5', hdf5, 150],
 ])('damaged %s files are read within their size, or refused by name', async (_kind, original, count) => {
   const vandal = new Vandal(11);
   let refusals = 0;
