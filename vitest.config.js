@@ -3,7 +3,19 @@ import { defineConfig } from 'vitest/config';
 const project = (name, include, more) => ({
   // One dependency's source maps name files that it does not ship, and Vite would warn of each.
   logLevel: 'error',
-  test: { name, include, setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, ...more },
+  // Tests name the source and run its build. Node runs that about twice as fast as Vite's module runner would.
+  resolve: { alias: [{ find: /^(\.\.\/)+src\//, replacement: `${import.meta.dirname}/dist/` }] },
+  // The limits only catch a hang. No test waits for one to pass.
+  test: {
+    name,
+    include,
+    server: { deps: { external: [/\/dist\//] } },
+    setupFiles: ['test/support/setup.ts'],
+    testTimeout: 400_000,
+    hookTimeout: 400_000,
+    expect: { poll: { timeout: 120_000 } },
+    ...more,
+  },
 });
 
 /** These read long recordings that a clone does not have, or run every fixture a dozen times. */
@@ -18,8 +30,6 @@ export default defineConfig({
         isolate: false,
       }),
       project('system', ['test/system/**/*.test.ts', ...SLOW], {
-        testTimeout: 400_000,
-        hookTimeout: 400_000,
         sequence: { groupOrder: 1 },
       }),
     ],

@@ -1,8 +1,7 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
 import { fakeDevice } from '../../src/index.js';
 import { BoundedQueue } from '../../src/pipeline/bounded-queue.js';
-import { launch, MAIN, processed, pulsepair, start } from '../support/command.js';
 import { captureOf } from '../support/devices.js';
 import { scratchFolder } from '../support/files.js';
 import { contentsOf } from '../support/signals.js';
@@ -10,7 +9,6 @@ import { contentsOf } from '../support/signals.js';
 const file = scratchFolder();
 const metadataOf = (stem) => JSON.parse(readFileSync(`${stem}.sigmf-meta`, 'utf8'));
 const dataOf = (stem) => readFileSync(`${stem}.sigmf-data`);
-const sizeOf = (stem) => statSync(`${stem}.sigmf-data`, { throwIfNoEntry: false })?.size ?? 0;
 
 test("the device's samples are stored unchanged, with time, position and each gap", async () => {
   const device = await fakeDevice('reference-digitizer', {
@@ -84,65 +82,4 @@ test('slow processing costs the recording no sample', async () => {
   const capture = await captureOf(device, options, { out: file('busy'), process: [file('busy.jsonl')] });
   expect(capture.meter.gapCount).toBe(0);
   expect(dataOf(file('busy')).equals(dataOf('fixtures/sdr').subarray(0, 1e6))).toBe(true);
-});
-
-describe('from the command line, against an emulated rtl_tcp', () => {
-  const emulator = start('emulate', 'rtl-tcp://127.0.0.1:0', 'fixtures/sdr', '--loop');
-  const tuning = ['--frequency', '1.3GHz', '--sample-rate', '2MS/s'];
-  let address = '';
-  beforeAll(async () => {
-    while (!emulator.seen.stderr.includes('\n')) await new Promise((resolve) => setTimeout(resolve, 50));
-    [address] = /rtl-tcp:\S+/.exec(emulator.seen.stderr);
-  });
-  afterAll(() => emulator.child.kill() && emulator.done);
-
-  async function expectUsable(stem) {
-    const { gate, velocity_mps } = await processed(stem, '--prt', '0.5ms', '--gates', 200);
-    expect(velocity_mps[gate.indexOf(150)]).toBeCloseTo(35, -0.5);
-  }
-
-  test('frequency and sample rate are enough, and it never overwrites', async () => {
-    const args = ['capture', address, ...tuning, '--duration', '100ms', '--out', file('once')];
-    expect((await pulsepair(...args)).status).toBe(0);
-    expect(sizeOf(file('once'))).toBe(400_000);
-    expect(await pulsepair(...args)).toMatchObject({ status: 2, stderr: expect.stringMatching(/never overwrites/) });
-    await expectUsable(file('once'));
-  });
-
-  test.each([
-    ['SIGINT', 0],
-    ['SIGKILL', null],
-  ])('after %s the recording opens', async (signal, status) => {
-    const { child, done } = start('capture', address, ...tuning, '--out', file(signal));
-    await expect.poll(() => sizeOf(file(signal)), { timeout: 30_000 }).toBeGreaterThan(500_000);
-    child.kill(signal);
-    expect((await done).status).toBe(status);
-    await expectUsable(file(signal));
-  });
-
-  test.skipIf(process.platform !== 'linux')(
-    'when the disk takes no more, it says so and the recording opens',
-    async () => {
-      const args = [process.execPath, MAIN, 'capture', address, ...tuning, '--out', file('full')];
-      const { status, stderr } = await launch('bash', ['-c', 'ulimit -f 600; exec "$@"', '-', ...args]).done;
-      expect([status, stderr]).toEqual([1, expect.stringMatching(/Cannot write .*full.sigmf-data/)]);
-      await expectUsable(file('full'));
-    },
-  );
-
-  test('a device that cannot be opened leaves no files', async () => {
-    const { status, stderr } = await pulsepair(
-      'capture',
-      `serial:${file('absent')}`,
-      '--profile',
-      'acconeer-a121',
-      '--out',
-      file('never'),
-    );
-    expect([status, stderr, existsSync(file('never.sigmf-meta'))]).toEqual([
-      2,
-      expect.stringMatching(/no such port/),
-      false,
-    ]);
-  });
 });

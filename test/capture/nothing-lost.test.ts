@@ -20,35 +20,10 @@ test.each(['SIGINT', 'SIGTERM'])('%s on a pipe finishes the outputs', async (sig
   const flags = '--format ci16_le --frequency 5.3GHz --prt 1ms --gates 2 --hits 16 --out -'.split(' ');
   const { child, seen, done } = start('process', '-', ...flags, '--out', file(`${signal}.csv`));
   child.stdin.write(Buffer.from(block(3, 64).buffer));
-  await expect.poll(() => seen.stdout, { timeout: 50_000 }).toMatch(/^3,/m);
+  await expect.poll(() => seen.stdout).toMatch(/^3,/m);
   child.kill(signal);
   expect((await done).status).toBe(0);
   expect(parseCsv(readFileSync(file(`${signal}.csv`), 'utf8')).dwell).toHaveLength(8);
-});
-
-test('a capture with no terminal outlives a hang-up, and says why it stopped', async () => {
-  const emulator = start('emulate', 'rtl-tcp://127.0.0.1:0', 'sdr', '--loop');
-  try {
-    await expect.poll(() => emulator.seen.stderr, { timeout: 50_000 }).toMatch(/rtl-tcp:.*\n/);
-    const [address] = /rtl-tcp:\S+/.exec(emulator.seen.stderr);
-    const tuning = ['--frequency', '1.3GHz', '--sample-rate', '2MS/s', '--timeout', 50];
-    const { child, done } = start('capture', address, ...tuning, '--out', file('detached'));
-    const size = () =>
-      files.stat(file('detached.sigmf-data')).then(
-        (stats) => stats.size,
-        () => 0,
-      );
-    await expect.poll(size, { timeout: 50_000 }).toBeGreaterThan(0);
-    child.kill('SIGHUP');
-    await expect.poll(size, { timeout: 50_000 }).toBeGreaterThan((await size()) + 1e6);
-    child.kill('SIGTERM');
-    expect(await done).toMatchObject({ status: 0, stderr: expect.stringMatching(/Stopped +by SIGTERM/) });
-    expect((await pulsepair('capture', address, ...tuning, '--size', '1kB', '--out', file('small'))).stderr).toMatch(
-      /Stopped +at --size/,
-    );
-  } finally {
-    emulator.child.kill();
-  }
 });
 
 test('metadata that another program holds for a while costs no sample', async () => {

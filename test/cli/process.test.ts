@@ -93,7 +93,7 @@ test('a failed run leaves the earlier result, and no litter', async () => {
 test('so does an interrupted one', async () => {
   const earlier = file('earlier.csv', 'precious');
   const { child, done } = start('process', input, ...radar, '--prt', 1, '--realtime', '--out', earlier);
-  await expect.poll(leftovers, { timeout: 20_000 }).toHaveLength(1);
+  await expect.poll(leftovers).toHaveLength(1);
   child.kill('SIGINT');
   expect((await done).status).toBe(130);
   expect([readFileSync(earlier, 'utf8'), leftovers()]).toEqual(['precious', []]);

@@ -6,6 +6,7 @@ import { countedAgainstClock, trueSampleRate } from '../../src/devices/rtl/strea
 import { serialOpenError } from '../../src/devices/transports/serial.js';
 import { usbOpenError } from '../../src/devices/transports/usb.js';
 import { estimateMoments, fakeDevice, frameDwells, openSource } from '../../src/index.js';
+import { useVirtualTime } from '../support/clock.js';
 import { pulsepair } from '../support/command.js';
 import { captureOf, DRIVERS, runOf, sceneFor, TARGET_MPS } from '../support/devices.js';
 import { scratchFolder } from '../support/files.js';
@@ -40,6 +41,7 @@ function expectUnbrokenTarget(rays, fewest) {
 
 describe.each(Object.keys(DRIVERS))('%s', (name) => {
   test('gives the velocity and its sign, and unsubscribing leaves it idle and closed', async () => {
+    useVirtualTime();
     const device = await fake(name);
     const source = await openSource(device, optionsFor(name));
     expectUnbrokenTarget(await collect(source.pulses$.pipe(frameDwells(), estimateMoments(), take(4))), 4);
@@ -51,10 +53,14 @@ describe.each(Object.keys(DRIVERS))('%s', (name) => {
     // A limit in bytes, since a slow machine could spend any --duration on reconnecting.
     const { gates, prtSeconds = 1e-3 } = DRIVERS[name][2].radar;
     const maxBytes = DRIVERS[name][2].stream ? 3e6 : (4 * gates * 0.8) / prtSeconds;
-    await captureOf(await fake(name, ['skip', 'garbage', 'unplug']), optionsFor(name, { maxBytes }), {
-      out: stem,
-      process: [live],
-    });
+    await captureOf(
+      await fake(name, ['skip', 'garbage', 'unplug']),
+      optionsFor(name, { maxBytes, timeoutSeconds: 1e6, reconnectSeconds: 1e6 }),
+      {
+        out: stem,
+        process: [live],
+      },
+    );
     const { stderr } = await pulsepair('process', stem, '--out', replayed);
     expect(stderr).toMatch(/1 disconnect/);
     expect(readFileSync(live, 'utf8').split('\n').length).toBeGreaterThan(20);
@@ -86,6 +92,7 @@ test.each([
   ['rtl_tcp', 'short', {}, 0],
   ['rtl_tcp', 'unplug', { disconnect: 1 }, 0],
 ])('%s, %s: the event is counted, no dwell spans it, and the stream goes on', async (name, fault, gaps, lostPulses) => {
+  useVirtualTime();
   const { gates, prtSeconds = 1e-3 } = DRIVERS[name][2].radar;
   const maxBytes = DRIVERS[name][2].stream ? 2e6 : (4 * gates * 0.5) / prtSeconds;
   const { rays, tally } = await runOf(await fake(name, [fault]), optionsFor(name, { maxBytes, timeoutSeconds: 0.5 }));
@@ -95,6 +102,7 @@ test.each([
 });
 
 test('a counter that wraps, and short and empty reads, are counted and lose nothing', async () => {
+  useVirtualTime();
   const wrapping = await runOf(await fake('packed digitizer'), { durationSeconds: 0.6 });
   expect([wrapping.incidents, wrapping.tally.gapCount]).toEqual([{ 'counter wrap': 1 }, 0]);
   expect((await runOf(await fake('HackRF', ['short']), { durationSeconds: 0.3 })).incidents).toMatchObject({
@@ -103,6 +111,7 @@ test('a counter that wraps, and short and empty reads, are counted and lose noth
 });
 
 test('an A121 in continuous mode shows a delayed and a missing frame', async () => {
+  useVirtualTime();
   const options = {
     durationSeconds: 0.6,
     settings: { hits: 200 },
@@ -126,6 +135,7 @@ test.each([
   ['RTL-SDR', { settings: { frequencyHz: 5.3e9 } }, /cannot tune to 5.3 GHz/],
   ['rtl_tcp', { settings: { sampleRateHz: 5e5 } }, /not 500 kS\/s/],
 ])('%s with mistake %j says what to do, and is left closed', async (name, options, message) => {
+  useVirtualTime();
   const device = await fake(name);
   const run = async () => collect((await openSource(device, { timeoutSeconds: 0.3, ...options })).pulses$);
   await expect(run()).rejects.toThrow(message);
@@ -133,6 +143,7 @@ test.each([
 });
 
 test('a device that does not come back is a fault', async () => {
+  useVirtualTime();
   await expect(runOf(await fake('digitizer on serial', ['unplug']), { reconnectSeconds: 0 })).rejects.toThrow(
     /did not come back/,
   );

@@ -1,5 +1,6 @@
 // What a device really does must be what its metadata says.
-import { expect, test, vi } from 'vitest';
+
+import { beforeEach, expect, test, vi } from 'vitest';
 import { usbInterfaceOf } from '../../src/devices/transports/serial.js';
 import { claim, usbOpenError } from '../../src/devices/transports/usb.js';
 import { Emulation } from '../../src/emulators/emulation.js';
@@ -10,8 +11,11 @@ import { fakeDevice } from '../../src/index.js';
 import { describePort } from '../../src/sources/attached.js';
 import { openBytes } from '../../src/sources/open.js';
 import { loadProfile } from '../../src/sources/profile.js';
+import { useVirtualTime } from '../support/clock.js';
 import { DRIVERS, runOf, sceneFor, TARGET_MPS } from '../support/devices.js';
 import { times } from '../support/signals.js';
+
+beforeEach(useVirtualTime);
 
 const settings = { frequencyHz: 1.3e9, sampleRateHz: 2e6 };
 const playbackOf = async (faults = []) =>
@@ -20,7 +24,7 @@ const onUsb = (address, unit) => ({ address, transports: { openUsb: async () => 
 
 async function itemsOf(device, options, isEnough = (_items) => false) {
   const items = [];
-  for await (const item of (await openBytes(device, { settings, timeoutSeconds: 50, ...options })).items()) {
+  for await (const item of (await openBytes(device, { settings, ...options })).items()) {
     items.push(item);
     if (isEnough(items)) break;
   }
@@ -101,7 +105,6 @@ test("rtl_tcp refuses what the tuner cannot reach, and drops the server's first 
 const moduleOf = (name, options?) => fakeDevice(DRIVERS[name][0], { play: sceneFor(DRIVERS[name][2]), ...options });
 const briefly = (name) => ({
   maxBytes: 8192,
-  timeoutSeconds: 50,
   settings: { hits: DRIVERS[name][2].radar.hits, detector: 'none' },
 });
 

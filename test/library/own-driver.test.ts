@@ -4,6 +4,7 @@ import { take } from 'rxjs';
 import { expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { capture, FaultError, InputError, openScope, openSource } from '../../src/index.js';
+import { useVirtualTime } from '../support/clock.js';
 import { scratchFolder } from '../support/files.js';
 import { collect, interleave, RADAR, tone } from '../support/signals.js';
 
@@ -83,6 +84,7 @@ test.each(['same.sigmf-meta', 'same-0002.sigmf-data'])("a capture's processing m
 });
 
 test('an open() or a close() that never returns holds nothing up', async () => {
+  useVirtualTime();
   const never = () => new Promise(() => {});
   await expect(raysOf({ ...driverOf(), open: never }, { timeoutSeconds: 0.01 })).rejects.toThrow(/took over/);
   const driver = driverOf((sink) => [sink.samples(block(3, 16)), sink.end()]);
@@ -115,7 +117,7 @@ test("the scope shows a driver's dwells", async () => {
   socket.on('message', (text) => messages.push(JSON.parse(String(text))));
   await once(socket, 'open');
   sinks[0].samples(block(3, 16));
-  await expect.poll(() => messages.some(({ kind }) => kind === 'frame'), { timeout: 30_000 }).toBe(true);
+  await expect.poll(() => messages.some(({ kind }) => kind === 'frame')).toBe(true);
   expect(messages[0].source).toBe('my radar');
   await scope.close();
   expect(driver.calls).toEqual(['open', 'close']);

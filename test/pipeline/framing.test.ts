@@ -4,6 +4,7 @@ import { bytesOf } from '../../src/core/iq.js';
 import { encodeIq, SAMPLE_FORMATS } from '../../src/core/sample-format.js';
 import { frameDwells, hattori, openSource, rejectInterference } from '../../src/index.js';
 import { anyCuts, anyGates, cutAt } from '../support/arbitrary.js';
+import { useVirtualTime } from '../support/clock.js';
 import { processDwell } from '../support/processor.js';
 import { collect, framed, interleave, raysOf, times } from '../support/signals.js';
 
@@ -102,6 +103,7 @@ test('a source reads on only when its subscriber is ready', async () => {
 });
 
 test('a paced replay comes in slices, with the same results', async () => {
+  useVirtualTime();
   const slices = await collect((await openSource('fixtures/rain', { realtime: true })).pulses$);
   expect(Math.max(...slices.map(({ count }) => count))).toBeLessThanOrEqual(21);
   expect(await raysOf('fixtures/rain', { realtime: true })).toEqual(await raysOf('fixtures/rain'));
