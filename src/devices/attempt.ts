@@ -14,6 +14,14 @@ type Outcome =
   | { readonly isFinal: false; readonly cause: GapCause; readonly reason: string }
   | { readonly isFinal: true; readonly error?: unknown };
 
+export interface AttemptRequest {
+  readonly address: Address;
+  readonly user: UserSettings;
+  readonly transports: Transports;
+  /** The record of the device's set-up, which its driver keeps true. */
+  readonly deviceConfig?: object;
+}
+
 /** One connection to a device, from opening to closing. */
 export class Attempt implements Session {
   readonly address;
@@ -27,13 +35,15 @@ export class Attempt implements Session {
   private earlyBytes = 0;
   private readonly cleanUps: (() => Promise<unknown> | undefined)[] = [];
   private settle!: (outcome: Outcome) => void;
+  private readonly deviceConfig: object;
   private isOver = false;
   private quietTicks = 0;
 
   constructor(
-    { address, user, transports }: { address: Address; user: UserSettings; transports: Transports },
+    { address, user, transports, deviceConfig = {} }: AttemptRequest,
     private readonly health: LinkHealth,
   ) {
+    this.deviceConfig = deviceConfig;
     this.address = address;
     this.settings = overlay(user.profile, user.flags);
     this.transports = transports;
@@ -62,6 +72,14 @@ export class Attempt implements Session {
 
   count(incident: keyof LinkHealth['incidents']): void {
     this.health.incidents[incident] = (this.health.incidents[incident] ?? 0) + 1;
+  }
+
+  record(applied: object): void {
+    Object.assign(this.deviceConfig, applied);
+  }
+
+  excuseSilence(): void {
+    this.quietTicks = 0;
   }
 
   lose(cause: GapCause, reason: string): void {

@@ -14,6 +14,10 @@ export interface Session {
   /** Times in what is emitted count from this connection's first samples. */
   emit(item: FeedItem): void;
   count(incident: keyof LinkHealth['incidents']): void;
+  /** Corrects the record of how the device was set up, where it took other values than were asked. */
+  record(applied: object): void;
+  /** Starts the wait for samples afresh, after the driver has itself held them up. */
+  excuseSilence(): void;
   /** Ends this connection, for another to be tried. */
   lose(cause: GapCause, reason: string): void;
   /** Ends the stream: in good order, or with an error that reconnecting would not cure. */

@@ -3,12 +3,10 @@ import { causeOf, FaultError } from '../core/errors.js';
 import { warning } from '../core/events.js';
 import type { LinkHealth } from '../core/feed.js';
 import type { Feed, FeedItem } from '../profile/feed.js';
-import { resolveSettings, type UserSettings } from '../profile/resolve.js';
-import type { Address } from './address.js';
-import { Attempt } from './attempt.js';
+import { resolveSettings } from '../profile/resolve.js';
+import { Attempt, type AttemptRequest } from './attempt.js';
 import type { Connection, Session } from './driver.js';
 import { LiveStream } from './live-stream.js';
-import type { Transports } from './transports/transport.js';
 
 export interface LiveOptions {
   /** A device that sends no samples for this long counts as lost. Default 3, plus the time of its frames. */
@@ -17,11 +15,7 @@ export interface LiveOptions {
   readonly reconnectSeconds?: number;
 }
 
-export interface LiveRequest extends LiveOptions {
-  readonly address: Address;
-  readonly user: UserSettings;
-  readonly transports: Transports;
-  readonly deviceConfig?: object;
+export interface LiveRequest extends LiveOptions, AttemptRequest {
   /** Once this much has passed since the first samples, a device that is lost is not waited for. */
   readonly durationSeconds?: number;
   connect(session: Session): Promise<Connection>;

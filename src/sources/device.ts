@@ -35,7 +35,7 @@ export async function openDevice(
   request: Omit<LiveRequest, 'connect'> & ConnectorOptions,
 ): Promise<Feed> {
   const connect = await deviceNamed(config.driver).connector(config, request);
-  return LiveFeed.open({ ...request, deviceConfig: config, connect });
+  return LiveFeed.open({ ...request, deviceConfig: { ...config }, connect });
 }
 
 export function openOwnDriver(driver: Driver, user: UserSettings, options: LiveOptions): Promise<Feed> {

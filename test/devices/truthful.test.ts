@@ -109,24 +109,34 @@ const briefly = (name) => ({
 });
 
 test.each(['A121', 'K-LD7'])('%s falls back from a baud rate that loses bytes, and says so', async (name) => {
-  const { rays, warnings } = await runOf(await moduleOf(name, { soundBaudRate: 1e6, realtime: true }), briefly(name));
+  const { rays, warnings, feed } = await runOf(
+    await moduleOf(name, { soundBaudRate: 1e6, realtime: true }),
+    briefly(name),
+  );
+  expect(feed.deviceConfig.baudRate).toBe(921_600);
   expect(warnings).toEqual([expect.stringMatching(/loses bytes at a baud rate of 2000000.*921600/)]);
   for (const ray of rays) expect(ray.velocityMps.at(-1)).toBeCloseTo(TARGET_MPS, 1);
 });
 
-test('the K-LD7 asks for low latency, and skips a rate that the adapter refuses', async () => {
-  const device = await moduleOf('K-LD7');
-  const openSerial = vi.fn(async (...given) => {
-    const link = await device.transports.openSerial(...given);
-    return { ...link, setBaudRate: (rate) => (rate > 1e6 ? Promise.reject(new Error('no')) : link.setBaudRate(rate)) };
-  });
-  const { warnings } = await runOf(
-    { address: device.address, profile: device.profile, transports: { openSerial } },
-    briefly('K-LD7'),
-  );
-  expect(warnings).toEqual([expect.stringMatching(/refuses a baud rate of 2000000, so 921600/)]);
-  expect(openSerial.mock.calls[0][1].lowLatency).toBe(true);
-});
+test.each(['K-LD7', 'A121'])(
+  '%s skips a rate that the adapter refuses; the K-LD7 asks for low latency',
+  async (name) => {
+    const device = await moduleOf(name);
+    const openSerial = vi.fn(async (...given) => {
+      const link = await device.transports.openSerial(...given);
+      return {
+        ...link,
+        setBaudRate: (rate) => (rate > 1e6 ? Promise.reject(new Error('no')) : link.setBaudRate(rate)),
+      };
+    });
+    const { warnings } = await runOf(
+      { address: device.address, profile: device.profile, transports: { openSerial } },
+      briefly(name),
+    );
+    expect(warnings).toEqual([expect.stringMatching(/refuses a baud rate of 2000000, so 921600/)]);
+    expect(openSerial.mock.calls[0][1].lowLatency ?? false).toBe(name === 'K-LD7');
+  },
+);
 
 test("the A121's flow control is a setting, and its error line is passed on", async () => {
   const device = await moduleOf('A121');
@@ -203,4 +213,13 @@ test.each([
   );
   expect(warnings).toEqual([expect.stringMatching(/goes on at 921600/)]);
   expect(rays[0].rangeMetres[0]).toBeLessThan(0.3);
+});
+
+test('an A121 with slow frames falls back before its silence counts as a loss', async () => {
+  const play = sceneFor({ radar: { ...DRIVERS.A121[2].radar, prtSeconds: 0.015 } });
+  const { warnings } = await runOf(
+    await moduleOf('A121', { play, soundBaudRate: 1e6, realtime: true }),
+    briefly('A121'),
+  );
+  expect(warnings).toEqual([expect.stringMatching(/goes on at 921600/)]);
 });

@@ -39,7 +39,7 @@ export async function runOf(input, options?) {
   const tally = await runToOutputs(source, [{ write: ({ ray }) => rays.push(ray) }], {
     onWarning: (message) => warnings.push(message),
   });
-  return { rays, tally, warnings, incidents: source.feed.health?.incidents };
+  return { rays, tally, warnings, feed: source.feed, incidents: source.feed.health?.incidents };
 }
 
 export async function captureOf(input, sourceOptions, captureOptions) {

@@ -2,13 +2,12 @@
 
 import { setTimeout } from 'node:timers/promises';
 import { causeOf, FaultError, InputError } from '../../core/errors.js';
-import { warning } from '../../core/events.js';
 import { missingSetting } from '../../profile/resolve.js';
 import { DEFAULT_SETTINGS } from '../../profile/settings.js';
 import { validate } from '../../profile/validate.js';
 import { A121_SETTINGS, A121FrameClock, subsweepRanges } from '../../recordings/a121/frames.js';
 import { type Driver, listenerFor, serialPathOf } from '../driver.js';
-import { fallingBack, LineQuality } from '../line-quality.js';
+import { firstRateTaken, LineQuality, LOWER_THE_RATE, reportFallBack, reportRate } from '../line-quality.js';
 import { Replies } from '../replies.js';
 import type { A121Config } from './config.js';
 import { type Message, MessageParser } from './message-parser.js';
@@ -95,7 +94,7 @@ export const a121: Driver<A121Config> = async (config, session) => {
   async function lowerBaudRate(): Promise<boolean> {
     const lower = LOWER_BAUD_RATES.find((rate) => rate < baudRate);
     if (!lower) return false;
-    session.emit(warning(fallingBack(name, baudRate, lower)));
+    reportFallBack(session, baudRate, lower);
     await link.write(Buffer.from('{"cmd":"stop_streaming"}\n'));
     await setTimeout(200);
     parser = new MessageParser();
@@ -131,7 +130,13 @@ export const a121: Driver<A121Config> = async (config, session) => {
     await ask({ cmd: 'get_system_info' }, (header) => header.system_info, firstRemedy),
     name,
   );
-  let baudRate = Math.min(config.baudRate, system.max_baudrate ?? FIRST_BAUD_RATE);
+  const wanted = Math.min(config.baudRate, system.max_baudrate ?? FIRST_BAUD_RATE);
+  let baudRate = await firstRateTaken(
+    link,
+    [wanted, ...LOWER_BAUD_RATES.filter((rate) => rate < wanted)],
+    FIRST_BAUD_RATE,
+  );
+  reportRate(session, wanted, baudRate);
   if (baudRate !== FIRST_BAUD_RATE) {
     await changeBaudRate(baudRate);
     session.onClose(() => changeBaudRate(FIRST_BAUD_RATE));
@@ -165,6 +170,7 @@ export const a121: Driver<A121Config> = async (config, session) => {
     stated: A121_SETTINGS,
     actual: { gates: points, gateRangesMetres: ranges, pulsesPerFrame: config.continuousSweeps ? undefined : sweeps },
     quietSeconds: Math.max(sweeps * prtSeconds, config.frameRateHz && 1 / config.frameRateHz),
+    explainSilence: () => LOWER_THE_RATE,
     async start() {
       quality = new LineQuality(4 * sweeps * points + RESULT_HEADER_BYTES);
       readResult = resultReader(quality.counting(session), clock, 4 * sweeps * points);

@@ -2,10 +2,16 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf, FaultError } from '../../core/errors.js';
-import { warning } from '../../core/events.js';
 import { type Driver, listenerFor, type Session, serialPathOf } from '../driver.js';
 import { FrameCounter } from '../framing.js';
-import { fallingBack, LineQuality } from '../line-quality.js';
+import {
+  firstRateTaken,
+  LineQuality,
+  LOWER_THE_RATE,
+  reportFallBack,
+  reportRate,
+  takesBaudRate,
+} from '../line-quality.js';
 import { Replies } from '../replies.js';
 import { KLD7_BAUD_RATES, KLD7_TOP_RANGES_METRES, KLD7_TOP_SPEEDS_KMH, type Kld7Config } from './config.js';
 import { type Packet, PacketParser } from './packet-parser.js';
@@ -61,7 +67,7 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
   const frameSeconds = FRAME_SECONDS[speedSetting];
   const quality = new LineQuality(EXCHANGE_BYTES);
   const readFrame = frameReader(quality.counting(session), config.block);
-  let baudRate = config.baudRate;
+  let baudRate: number = config.baudRate;
   let slowingDown: Promise<void> | undefined;
   const replies = new Replies<number>();
   let parser = new PacketParser();
@@ -103,27 +109,13 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
     if (answer !== 0) throw new FaultError(`${name} refused ${code}: ${REFUSALS[answer] ?? `code ${answer}`}.`);
   }
 
-  const takes = (rate: number): Promise<boolean> =>
-    link.setBaudRate(rate).then(
-      () => true,
-      () => false,
-    );
-
-  /** The module cannot be called back from a rate that the adapter refuses, so the adapter is tried first. */
-  async function highestTaken(most: number): Promise<Kld7Config['baudRate']> {
-    let found: Kld7Config['baudRate'] = KLD7_BAUD_RATES[0];
-    for (const rate of KLD7_BAUD_RATES.filter((each) => each <= most).toReversed()) {
-      found = rate;
-      if (await takes(rate)) break;
-    }
-    await link.setBaudRate(KLD7_BAUD_RATES[0]);
-    return found;
-  }
+  const highestTaken = (most: number): Promise<number> =>
+    firstRateTaken(link, KLD7_BAUD_RATES.filter((rate) => rate <= most).toReversed(), KLD7_BAUD_RATES[0]);
 
   /** After a crash the module may still be at a raised rate. */
   async function sayGoodbyeAtEveryRate(): Promise<void> {
     for (const rate of KLD7_BAUD_RATES.toReversed()) {
-      if (!(await takes(rate))) continue;
+      if (!(await takesBaudRate(link, rate))) continue;
       await link.write(command('GBYE'));
       await sleep(100);
     }
@@ -133,7 +125,7 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
   const greet = (): Promise<void> =>
     ask(
       'INIT',
-      KLD7_BAUD_RATES.indexOf(baudRate),
+      KLD7_BAUD_RATES.filter((rate) => rate < baudRate).length,
       'Check the wiring and the power, and that the port can do a baud rate of 115200 with even parity.',
     );
   function startAsking(): void {
@@ -154,7 +146,7 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
     await link.write(command('GBYE'));
     await sleep(100 + 1000 * frameSeconds);
     baudRate = await highestTaken(from - 1);
-    session.emit(warning(fallingBack(name, from, baudRate)));
+    reportFallBack(session, from, baudRate);
     parser = new PacketParser();
     await greet();
     await link.setBaudRate(baudRate);
@@ -162,8 +154,7 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
   }
 
   baudRate = await highestTaken(config.baudRate);
-  if (baudRate !== config.baudRate)
-    session.emit(warning(`The adapter of ${name} refuses a baud rate of ${config.baudRate}, so ${baudRate} is used.`));
+  reportRate(session, config.baudRate, baudRate);
   await greet().catch(() => sayGoodbyeAtEveryRate().then(greet));
   session.onClose(() => ask('GBYE', undefined, ''));
   await link.setBaudRate(baudRate);
@@ -178,6 +169,7 @@ export const kld7: Driver<Kld7Config> = async (config, session) => {
     // Its own target reports show that a positive frequency of I + jQ is moving away.
     stated: { frequencyHz: 24.125e9, prtSeconds: frameSeconds / SAMPLES, swapIq: true, hits: SAMPLES, clutter: 'mean' },
     quietSeconds: frameSeconds + transferSeconds,
+    explainSilence: () => LOWER_THE_RATE,
     async start() {
       session.onClose(async () => {
         stopAsking();

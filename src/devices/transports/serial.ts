@@ -9,6 +9,7 @@ const serialPorts = async () => (await import('serialport')).SerialPort;
 
 const PROBE_INTERVAL_MS = 200;
 const READ_BYTES = 2 ** 16;
+const MOST_BAUD_ERROR = 0.03;
 const BITS_A_BYTE = 12;
 /** The other end changes its rate too, and would miss what is sent before it has. */
 const BAUD_CHANGE_MS = 50;
@@ -95,6 +96,13 @@ export async function openSerial(path: string, line: SerialLine, listener: LinkL
       await port.update({ baudRate: rate }).catch((error: unknown) => {
         throw serialOpenError(path, error);
       });
+      // Linux drivers take the nearest rate that they have, and report no error.
+      const taken = await port.getBaudRate().then(
+        (status) => status.baudRate || rate,
+        () => rate,
+      );
+      if (Math.abs(taken / rate - 1) > MOST_BAUD_ERROR)
+        throw serialOpenError(path, 'a baud rate that it does not have');
       baudRate = rate;
       await setTimeout(BAUD_CHANGE_MS);
     },
