@@ -11,6 +11,7 @@ export const FAULT_KINDS = [
   'stall',
   'overrun',
   'unplug',
+  'stale',
 ] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
 

@@ -72,7 +72,8 @@ test('the part of a read that a restart cuts short is kept', async () => {
 test.each([
   [{ neverLocks: true }, 1.3e9, /does not lock/],
   [{ isR828d: true }, 1.3e9, /R828D.*rtl_tcp/],
-  [{}, 14e6, /covers 24 to 1770 MHz/],
+  [{}, 1768e6, /covers 24.1 to 1766 MHz/],
+  [{}, 14e6, /covers 24.1 to 1766 MHz/],
 ])('an RTL-SDR with %o at %d Hz is not recorded as tuned', async (tuner, frequencyHz, message) => {
   const unit = new EmulatedRtlSdr(await playbackOf(), () => {}, tuner);
   await expect(
@@ -99,7 +100,13 @@ test("rtl_tcp refuses what the tuner cannot reach, and drops the server's first 
     },
   });
   await expect(itemsOf(server(2), { maxBytes: 2 })).rejects.toThrow(/FC0012 tuner covers 22 to 948.6 MHz/);
-  expect([...(await itemsOf(server(5), { maxBytes: 2 })).find((item) => item.bytes).bytes]).toEqual([2, 2]);
+  for (const sampleRateHz of [2e6, 250e3]) {
+    const items = await itemsOf(server(5), { maxBytes: 2, settings: { ...settings, sampleRateHz } });
+    expect([...items.find((item) => item.bytes).bytes]).toEqual([2, 2]);
+  }
+  const source = await openBytes(server(1), { settings });
+  expect(source.feed.deviceConfig.gainDb).toBe(19);
+  await source.close();
 });
 
 const moduleOf = (name, options?) => fakeDevice(DRIVERS[name][0], { play: sceneFor(DRIVERS[name][2]), ...options });
@@ -222,4 +229,14 @@ test('an A121 with slow frames falls back before its silence counts as a loss', 
     briefly('A121'),
   );
   expect(warnings).toEqual([expect.stringMatching(/goes on at 921600/)]);
+});
+
+test("an rtl_tcp server's old buffer is dropped by default", async () => {
+  const faults = [{ kind: 'stale', atSeconds: 0 }];
+  const firstValues = async (device) => {
+    const items = await itemsOf(await moduleOf('rtl_tcp', { link: 'tcp', faults }), { maxBytes: 1000, device });
+    return new Set(items.find((item) => item.bytes).bytes).size;
+  };
+  expect(await firstValues({ settleSeconds: 0 })).toBe(1);
+  expect(await firstValues({})).toBeGreaterThan(1);
 });

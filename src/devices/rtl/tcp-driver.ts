@@ -1,12 +1,14 @@
 import { Parser } from 'binary-parser';
 import { ByteQueue } from '../../core/byte-queue.js';
 import { InputError } from '../../core/errors.js';
+import { warning } from '../../core/events.js';
 import { type Driver, endpointOf, listenerFor } from '../driver.js';
 import { Replies } from '../replies.js';
 import { tuningOf } from '../sdr.js';
+import type { Link } from '../transports/transport.js';
 import type { RtlsdrConfig } from './config.js';
 import { countedAgainstClock, rtlSettings, trueSampleRate } from './stream.js';
-import { checkReach, TUNERS } from './tuners.js';
+import { BLOG_V4, checkReach, nearestGainDb, R820T, TUNERS } from './tuners.js';
 
 const COMMAND = {
   frequency: 0x01,
@@ -18,6 +20,8 @@ const COMMAND = {
   biasTee: 0x0e,
 } as const;
 const GREETING_BYTES = 12;
+/** The samples from before the settings took hold came at the server's earlier rate. */
+const SERVERS_FIRST_RATE_HZ = 2.048e6;
 
 const greetingParser = new Parser()
   .string('magic', { length: 4, encoding: 'latin1' })
@@ -61,7 +65,8 @@ export const rtlTcp: Driver<RtlsdrConfig> = async (config, session) => {
   const deliver = countedAgainstClock(session, trueRateHz);
   const greetings = new Replies<Greeting>();
   // The server streams from the moment it is reached, and never says when a command has taken hold.
-  let unsettledBytes = 2 * Math.round(config.settleSeconds * trueRateHz);
+  const unsettledSamples = Math.round(config.settleSeconds * Math.max(trueRateHz, SERVERS_FIRST_RATE_HZ));
+  let unsettledBytes = 2 * unsettledSamples;
   const listener = listenerFor(
     session,
     greetingSplitter(
@@ -74,8 +79,10 @@ export const rtlTcp: Driver<RtlsdrConfig> = async (config, session) => {
     ),
   );
 
+  let opened: Link | undefined;
   const reach = async (): Promise<void> => {
     const link = await session.transports.openTcp(...endpointOf(session), listener);
+    opened = link;
     session.onClose(() => link.close());
     if (config.biasTee) session.onClose(() => link.write(command(COMMAND.biasTee, 0)));
     await link.write(
@@ -84,7 +91,6 @@ export const rtlTcp: Driver<RtlsdrConfig> = async (config, session) => {
         command(COMMAND.correction, config.correctionPpm),
         command(COMMAND.frequency, frequencyHz),
         command(COMMAND.manualGain, 1),
-        command(COMMAND.gain, 10 * config.gainDb),
         command(COMMAND.digitalAgc, 0),
         command(COMMAND.biasTee, Number(config.biasTee)),
       ]),
@@ -98,10 +104,17 @@ export const rtlTcp: Driver<RtlsdrConfig> = async (config, session) => {
   if (magic !== 'RTL0') throw new InputError(`${name} is not an rtl_tcp server. Check the port.`);
   const found = TUNERS[tuner] ?? TUNERS[0];
   checkReach(name, found, frequencyHz);
+  if (found === BLOG_V4 && frequencyHz < 1e6 * R820T.bandsMhz[0][0])
+    session.emit(
+      warning(`Of dongles with an R828D, only a Blog V4 tunes this low, and ${name} does not say which it has.`),
+    );
+  const gainDb = nearestGainDb(found, config.gainDb);
+  await opened?.write(command(COMMAND.gain, 10 * gainDb));
+  session.record({ gainDb });
   return {
     description: `RTL-SDR with ${found.name} tuner, over rtl_tcp`,
     ...rtlSettings(trueRateHz),
-    quietSeconds: config.settleSeconds,
+    quietSeconds: unsettledSamples / trueRateHz,
     async start() {},
   };
 };
