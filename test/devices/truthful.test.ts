@@ -240,3 +240,19 @@ test("an rtl_tcp server's old buffer is dropped by default", async () => {
   expect(await firstValues({ settleSeconds: 0 })).toBe(1);
   expect(await firstValues({})).toBeGreaterThan(1);
 });
+
+test('a HackRF that comes back does not wait for its trigger again', async () => {
+  const device = await moduleOf('HackRF', { faults: [{ kind: 'unplug', atSeconds: 0.04 }] });
+  const armed = [];
+  const openUsb = async () => {
+    const usb = await device.transports.openUsb();
+    const controlOut = usb.controlOut.bind(usb);
+    usb.controlOut = (request, value, ...rest) => {
+      if (request === 1 && value === 1) armed.push(usb.device.switches.trigger);
+      return controlOut(request, value, ...rest);
+    };
+    return usb;
+  };
+  await itemsOf({ address: 'hackrf:', transports: { openUsb } }, { maxBytes: 3e5, device: { trigger: true } });
+  expect(armed).toEqual([true, false]);
+});

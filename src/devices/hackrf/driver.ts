@@ -2,18 +2,24 @@ import { setTimeout } from 'node:timers/promises';
 import { causeOf } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
 import { BulkRing, transferBytesFor } from '../bulk-ring.js';
-import type { Driver } from '../driver.js';
+import type { Connection, Session } from '../driver.js';
 import { tuningOf, usbQueryOf } from '../sdr.js';
 import type { HackrfConfig } from './config.js';
 import { checkTuning, HackrfControl, RECEIVE_ENDPOINT } from './control.js';
 
 const POLL_INTERVAL_MS = 50;
-const MOST_RESTARTS_IN_A_ROW = 3;
-/** A stretch that is still losing samples is marked once a second. */
-const POLLS_A_MARK = 20;
+const POLLS_A_SECOND = 1000 / POLL_INTERVAL_MS;
+const MOST_RESTARTS_A_SECOND = 3;
 
-export const hackrf: Driver<HackrfConfig> = async (config, session) => {
-  const tuning = { ...config, ...tuningOf(session, config.tuneHz) };
+export async function hackrf(config: HackrfConfig, session: Session, isReconnecting: boolean): Promise<Connection> {
+  // Pulses that are cut by counting take their places from the trigger, and lose them at a loss that is not seen.
+  // Any other stream needs the trigger only once, and its edge may not come again.
+  const isCounted = session.settings.sync === 'none';
+  const tuning = {
+    ...config,
+    ...tuningOf(session, config.tuneHz),
+    trigger: config.trigger && (isCounted || !isReconnecting),
+  };
   checkTuning(tuning);
   const usb = await session.transports.openUsb(usbQueryOf(session, config.usbIds));
   session.onClose(() => usb.close());
@@ -62,16 +68,16 @@ export const hackrf: Driver<HackrfConfig> = async (config, session) => {
 
   /** Returns when they come so often that restarting would lose more than they do. */
   async function restartAfterOverruns(): Promise<void> {
-    // Pulses that are cut by counting would lose their places at a loss that is not seen.
-    const canGoOn = session.settings.sync !== 'none';
-    for (let inARow = 0; isWatching; ) {
-      inARow = (await poll()) > 0 ? inARow + 1 : 0;
-      if (inARow === 0) continue;
-      const isHopeless = canGoOn && inARow === MOST_RESTARTS_IN_A_ROW;
+    for (let polls = 0, restarts: number[] = []; isWatching; polls++) {
+      if ((await poll()) === 0) continue;
+      restarts = [...restarts.filter((at) => at > polls - POLLS_A_SECOND), polls];
+      const isHopeless = !isCounted && restarts.length === MOST_RESTARTS_A_SECOND;
+      if (isCounted && restarts.length === MOST_RESTARTS_A_SECOND)
+        session.emit(warning('The HackRF keeps overrunning. Lower --sample-rate.'));
       await stopReceiving();
       session.emit({ kind: 'gap', cause: isHopeless ? 'lossy' : 'overrun' });
       if (isHopeless) await control.setLimit('overrunLimit', 0);
-      if (config.trigger) await control.setTrigger(false); // Its edge has come, and may not come again.
+      if (config.trigger && !isCounted) await control.setTrigger(false);
       await startReceiving();
       if (isHopeless) return;
     }
@@ -82,10 +88,13 @@ export const hackrf: Driver<HackrfConfig> = async (config, session) => {
       session.emit(
         warning('The HackRF overruns too often to restart each time, and now runs on. Lower --sample-rate.'),
       );
-    for (let polls = 1, marked = 0; isWatching; polls++) {
+    // A mark stands for the losses since the last poll and in the second to come, so the last second has one too.
+    for (let polls = 1, known = 0; isWatching; polls++) {
       const count = await poll();
-      if (polls % POLLS_A_MARK > 0 || count === marked) continue;
-      marked = count;
+      const isNew = count > known;
+      known = count;
+      if (!isNew || polls < POLLS_A_SECOND) continue;
+      polls = 0;
       session.emit({ kind: 'gap', cause: 'lossy' });
     }
   }
@@ -94,7 +103,7 @@ export const hackrf: Driver<HackrfConfig> = async (config, session) => {
     description: usb.product || 'HackRF',
     fixed: { format: 'ci8', channels: 1 },
     stated: { sync: 'burst' },
-    quietSeconds: config.trigger ? Number.POSITIVE_INFINITY : 0,
+    quietSeconds: config.trigger && !isReconnecting ? Number.POSITIVE_INFINITY : 0,
     async start() {
       session.onClose(stopReceiving);
       await startReceiving();
@@ -107,4 +116,4 @@ export const hackrf: Driver<HackrfConfig> = async (config, session) => {
       });
     },
   };
-};
+}

@@ -20,5 +20,8 @@ export const HACKRF = deviceKind({
     { key: 'trigger', syntax: '--trigger', help: 'HackRF: wait for the trigger input' },
     ...SDR_FLAGS,
   ],
-  connector: (config) => async (session) => (await import('./driver.js')).hackrf(config, session),
+  connector(config) {
+    let connections = 0;
+    return async (session) => (await import('./driver.js')).hackrf(config, session, connections++ > 0);
+  },
 });
