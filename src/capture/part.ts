@@ -65,7 +65,12 @@ export class CapturePart {
     await this.stamps?.drained();
   }
 
-  async close(): Promise<void> {
+  note(warning: string): void {
+    if (this.encoder.addWarning(warning)) this.refreshMetadata();
+  }
+
+  async close(continues = false): Promise<void> {
+    this.encoder.continues = continues;
     // Some files, such as pipes, cannot be synced. That loses nothing.
     this.data.after((handle) => handle.datasync().catch(() => {}));
     const failure = (await Promise.allSettled([this.data.close(), this.stamps?.close()])).find(

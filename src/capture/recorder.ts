@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import type { SampleBytes } from '../core/feed.js';
 import { sigmfPaths } from '../outputs/sigmf-file.js';
@@ -32,6 +33,7 @@ export class Recorder {
   private part!: CapturePart;
   private partStartSeconds: number;
   private number = 1;
+  private readonly id = randomUUID();
   /** An earlier part may still be going to the disk. */
   private closing: Promise<unknown> = Promise.resolve();
   private closingFailure: unknown;
@@ -54,7 +56,9 @@ export class Recorder {
   async write(item: SourceItem): Promise<void> {
     if (this.closingFailure) throw this.closingFailure;
     if (item.kind === 'bytes') return this.writeSamples(item);
-    if (item.kind === 'warning' || (item.kind === 'settings' && item.settings === this.clock.settings)) return;
+    // What a device says of itself, such as that samples went missing, cannot be found again in a replay.
+    if (item.kind === 'warning') return this.source.feed.isLive ? this.part.note(item.message) : undefined;
+    if (item.kind === 'settings' && item.settings === this.clock.settings) return;
     this.clock.follow(item);
     if (item.kind === 'settings' && !this.part.encoder.accepts(item.settings)) await this.rotate();
     else await this.part.write(item);
@@ -102,7 +106,7 @@ export class Recorder {
     while (sigmfPaths(stemOf(this.number)).some((path) => existsSync(path)));
     this.partStartSeconds = this.clock.seconds || 0;
     await this.openPart(stemOf(this.number));
-    this.closing = Promise.all([this.closing, finished.close()]).catch((error) => {
+    this.closing = Promise.all([this.closing, finished.close(true)]).catch((error) => {
       this.closingFailure ??= error;
     });
   }
@@ -119,6 +123,7 @@ export class Recorder {
       },
       global: {
         'core:hw': `${feed.description} at ${feed.name}`,
+        'pulsepair:capture_id': this.id,
         'pulsepair:start_seconds':
           this.number > 1 && startSeconds > 0 ? startSeconds - (this.options.startSeconds ?? 0) : undefined,
         ...global,

@@ -59,6 +59,8 @@ export interface FeedOf<Settings> extends OwnSettingsOf<Settings> {
   readonly startTime?: number;
   /** For a later part of a capture: how far into the whole it starts. */
   readonly startSeconds?: number;
+  /** True for a part of a capture that is not its last. */
+  readonly continues?: boolean;
   /** The size of all the samples, where it is known in advance. */
   readonly sampleBytes?: number;
   /** How much has been read, for a feed whose samples are not what its file holds. */

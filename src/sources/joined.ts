@@ -18,6 +18,8 @@ const ROUNDING_SECONDS = 2e-6;
 
 const ownOf = ({ fixed, stated, actual }: OwnSettings): OwnSettings => ({ fixed, stated, actual });
 
+const unfinished = ({ name }: Feed): string => `The capture goes on after ${name}, in a part that is not read.`;
+
 function shifted(item: FeedItem, seconds: number): FeedItem {
   if (item.kind === 'gap' && item.resumeSeconds !== undefined)
     return { ...item, resumeSeconds: item.resumeSeconds + seconds };
@@ -46,7 +48,8 @@ function joined(first: Feed, paths: readonly string[], request: OpenRequest, use
     for (let origin = 0; ; ) {
       for await (const item of current.items) yield followed(shifted(item, origin));
       await current.close();
-      if (isClosed || ++done === paths.length) return;
+      if (isClosed) return;
+      if (++done === paths.length) return yield* current.continues ? [warning(unfinished(current))] : [];
       const last = current.name;
       const captureOrigin = origin - (current.startSeconds ?? 0);
       current = await openRecording(paths[done], request);
@@ -100,7 +103,10 @@ export async function openRecordings(
   const first = await openRecording(paths[0], request);
   if (paths.length > 1) return joined(first, paths, request, user);
   const later = paths[0] === stemOf(paths[0]) ? 0 : laterPartsOf(paths[0]).length;
-  if (later === 0) return first;
-  const note = `${first.name} is the first of ${later + 1} parts, and only it is read. ${stemOf(first.name)} names them all.`;
+  if (later === 0 && !first.continues) return first;
+  const note =
+    later === 0
+      ? unfinished(first)
+      : `${first.name} is the first of ${later + 1} parts, and only it is read. ${stemOf(first.name)} names them all.`;
   return { ...first, items: withWarning(note, first.items) };
 }

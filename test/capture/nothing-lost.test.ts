@@ -108,3 +108,17 @@ test('files with no times are read in order with a gap between, and may not end 
   file('bare/drf_properties.h5', '');
   await expect(openSource(file('bare'))).rejects.toThrow(/Digital RF/);
 });
+
+test("another capture with a part's name is not joined, and a lost last part is noticed", async () => {
+  for (const out of ['one', 'one-0002']) await capture(block(3, 32), { settings, out: file(out) });
+  expect((await runOf(file('one'))).tally.pulses).toBe(32);
+  const { paths } = await capture(block(3, 75), { settings, out: file('short'), rotateBytes: 8 * 25 });
+  rmSync(paths[2]);
+  expect((await runOf(file('short'))).warnings).toEqual([expect.stringMatching(/goes on after .*short-0002/)]);
+});
+
+test("a device's warnings are heard again on replay", async () => {
+  const driver = driverOf((sink) => [sink.samples(block(3, 32)), sink.warn('samples went missing'), sink.end()]);
+  await capture(driver, { out: file('warned'), onWarning() {} });
+  expect((await runOf(file('warned'))).warnings).toEqual(['While it was recorded: radar: samples went missing']);
+});

@@ -8,6 +8,8 @@ import type { ResolvedSettings, Settings } from '../../profile/settings.js';
 import { type Capture, EXTENSION, formatDatetime } from './metadata.js';
 import { encodeStamps } from './stamp-file.js';
 
+const MOST_WARNINGS = 10;
+
 export interface RecordingInfo {
   readonly description?: string;
   /** The time of the first sample, in Unix seconds. */
@@ -35,7 +37,10 @@ export class SigmfEncoder {
   private readonly firstSettings: ResolvedSettings;
   private stampNames: StampName[] = [];
   private lostSamples = 0;
+  private readonly warnings: string[] = [];
   dataBytes = 0;
+  /** Whether another part follows. */
+  continues = false;
 
   constructor(
     private settings: ResolvedSettings,
@@ -84,6 +89,13 @@ export class SigmfEncoder {
     this.captures.push(capture);
   }
 
+  /** Returns whether it was kept. */
+  addWarning(message: string): boolean {
+    const isKept = this.warnings.length < MOST_WARNINGS && !this.warnings.includes(message);
+    if (isKept) this.warnings.push(message);
+    return isKept;
+  }
+
   /** The metadata so far. Only a finished recording states its length. */
   metadata(isFinished: boolean): string {
     const { firstSettings: settings, info } = this;
@@ -100,6 +112,8 @@ export class SigmfEncoder {
       'pulsepair:settings': extensionSettings(settings),
       'pulsepair:stamps': this.stampNames.length > 0 ? this.stampNames : undefined,
       'pulsepair:sample_count': isFinished ? this.samples : undefined,
+      'pulsepair:continues': this.continues || undefined,
+      'pulsepair:warnings': this.warnings.length > 0 ? this.warnings : undefined,
       ...info.global,
     };
     return `${JSON.stringify({ global, captures: this.captures, annotations: [] }, null, 2)}\n`;

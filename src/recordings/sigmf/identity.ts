@@ -4,7 +4,13 @@ import { readJsonFile } from '../../profile/json-file.js';
 
 const text = z.string().optional().catch(undefined);
 const outlineSchema = z.object({
-  global: z.object({ 'core:datatype': z.string(), 'core:recorder': text, 'core:hw': text, 'core:description': text }),
+  global: z.object({
+    'core:datatype': z.string(),
+    'core:recorder': text,
+    'core:hw': text,
+    'core:description': text,
+    'pulsepair:capture_id': text,
+  }),
 });
 
 export interface Identity {
@@ -23,7 +29,9 @@ export function identityOf(metaPath: string): Identity | undefined {
     const isCapture = isOurs && global['core:hw'] !== undefined;
     return {
       isOurResult: isOurs && !isCapture,
-      capture: isCapture ? `${global['core:hw']}\n${global['core:description']}` : undefined,
+      capture: isCapture
+        ? (global['pulsepair:capture_id'] ?? `${global['core:hw']}\n${global['core:description']}`)
+        : undefined,
     };
   } catch {
     return undefined;

@@ -10,7 +10,7 @@ import { validate } from '../../profile/validate.js';
 export const META = '.sigmf-meta';
 export const DATA = '.sigmf-data';
 export const STAMPS = '.pulse-stamps';
-export const EXTENSION = { name: 'pulsepair', version: '1.1.0', optional: true } as const;
+export const EXTENSION = { name: 'pulsepair', version: '1.2.0', optional: true } as const;
 
 /** The name that the files of a recording share. */
 export const stemOf = (path: string): string => path.replace(/\.sigmf-(meta|data)$/, '');
@@ -57,6 +57,8 @@ const metadataSchema = z.looseObject({
     'sdrangel:rx_bits': z.literal([16, 24]).optional().catch(undefined),
     'pulsepair:settings': settingsSchema.optional(),
     'pulsepair:start_seconds': z.number().min(0).optional(),
+    'pulsepair:continues': z.boolean().optional(),
+    'pulsepair:warnings': z.array(z.string()).optional(),
     'pulsepair:sample_count': count.optional(),
     'pulsepair:stamps': z.array(z.enum(STAMP_NAMES)).min(1).max(STAMP_NAMES.length).optional(),
     'pulsepair:scene': z.unknown().optional(),

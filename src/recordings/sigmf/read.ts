@@ -64,6 +64,7 @@ export function sigmfFeed(
 
   async function* items(reader: ByteReader): AsyncGenerator<FeedItem> {
     if (note) yield warning(note);
+    for (const message of global['pulsepair:warnings'] ?? []) yield warning(`While it was recorded: ${message}`);
     if (stampNames && !stampFile)
       yield warning(`${stampPath} is missing, so pulse times are counted and angles are unknown.`);
     let due = 0;
@@ -92,6 +93,7 @@ export function sigmfFeed(
     ...segments[0].own,
     startTime: parseDatetime(metadata.captures[0]?.['core:datetime']),
     startSeconds: global['pulsepair:start_seconds'],
+    continues: global['pulsepair:continues'],
     scene: global['pulsepair:scene'],
     sampleBytes,
     paths: [metaPath, dataPath, stampPath],
