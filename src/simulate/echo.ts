@@ -56,9 +56,10 @@ export function fadingEcho(
       // Each bell follows from the last by a ratio that itself shrinks by e.
       let bell = Math.exp(-0.5 * (position - first) ** 2);
       let ratio = Math.exp(position - first - 0.5);
-      for (let knot = first; knot < first + KNOTS; knot++, bell *= ratio, ratio /= Math.E) {
-        i += bell * knots[2 * (knot % KNOTS)];
-        q += bell * knots[2 * (knot % KNOTS) + 1];
+      for (let knot = 0, slot = (first % KNOTS) | 0; knot < KNOTS; knot++, bell *= ratio, ratio /= Math.E) {
+        i += bell * knots[2 * slot];
+        q += bell * knots[2 * slot + 1];
+        if (++slot === KNOTS) slot = 0;
       }
       const cos = gain * Math.cos(turn * seconds);
       const sin = gain * Math.sin(turn * seconds);
