@@ -5,7 +5,7 @@ import type { SerialLink } from './transports/transport.js';
 /** Enough frames that one burst of noise is not taken for a bad line. */
 const FRAMES_JUDGED = 12;
 /** Where none has come whole, the verdict must be in before the silence counts as a lost device. */
-const FRAMES_JUDGED_AT_FIRST = 3;
+const FRAMES_JUDGED_AT_FIRST = 2.5;
 
 /** Tells when a serial line spoils most frames, as some adapters do at their highest rates. */
 export class LineQuality {
