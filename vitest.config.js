@@ -18,8 +18,13 @@ const project = (name, include, more) => ({
   },
 });
 
-/** These read long recordings that a clone does not have, or run every fixture a dozen times. */
-const SLOW = ['test/recordings/{real,echoes,transponder}.test.ts', 'test/library/one-chain.test.ts'];
+/** These read long recordings that a clone does not have, run every fixture a dozen times, or score many scenes. */
+const SLOW = [
+  'test/recordings/{real,echoes,transponder,iwrf}.test.ts',
+  'test/library/one-chain.test.ts',
+  'test/interference/{robust,report}.test.ts',
+  'test/moments/weather.test.ts',
+];
 
 export default defineConfig({
   test: {
@@ -30,6 +35,7 @@ export default defineConfig({
         isolate: false,
       }),
       project('system', ['test/system/**/*.test.ts', ...SLOW], {
+        maxWorkers: '100%',
         sequence: { groupOrder: 1 },
       }),
     ],

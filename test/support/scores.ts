@@ -38,13 +38,12 @@ export const velocityError = (rays, truth) =>
 
 /** The clean dwells with what `spoiled` adds to them, made stronger by so many decibels. */
 export const mixed = (clean, spoiled, gainDb) =>
-  clean.map(({ channels: [iq], hits, radar }, k) =>
-    dwellOfIq(
-      iq.map((value, n) => value + 10 ** (gainDb / 20) * (spoiled[k].channels[0][n] - value)),
-      hits,
-      radar,
-    ),
-  );
+  clean.map((dwell, k) => {
+    const [[iq], [added], gain] = [dwell.channels, spoiled[k].channels, 10 ** (gainDb / 20)];
+    const sum = new Float32Array(iq.length);
+    for (let n = 0; n < iq.length; n++) sum[n] = iq[n] + gain * (added[n] - iq[n]);
+    return dwellOfIq(sum, dwell.hits, dwell.radar);
+  });
 
 /** The dwells with no weight on the samples that interference touched. */
 export const withOracle = (clean, spoiled) =>

@@ -30,7 +30,7 @@ export function dwellOfIq(iq, hits, radar = {}) {
     hits,
     gates,
     channels,
-    stamps: { timeSeconds: Float64Array.from({ length: hits }, (_, n) => n * RADAR.prtSeconds) },
+    stamps: { timeSeconds: new Float64Array(hits).map((_, n) => n * RADAR.prtSeconds) },
     gapsBefore: [],
   };
 }
