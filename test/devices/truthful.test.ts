@@ -256,3 +256,14 @@ test('a HackRF that comes back does not wait for its trigger again', async () =>
   await itemsOf({ address: 'hackrf:', transports: { openUsb } }, { maxBytes: 3e5, device: { trigger: true } });
   expect(armed).toEqual([true, false]);
 });
+
+test('a USB read that is cancelled gives the bytes that it held', async () => {
+  const makeTransfer = (_timeout, done) => ({
+    submit: (buffer) => ({ cancel: () => done(new Error('LIBUSB_TRANSFER_CANCELLED'), buffer.fill(7), 3) }),
+  });
+  const claimed = { isKernelDriverActive: () => false, claim() {}, endpoint: () => ({ makeTransfer }) };
+  const device = { deviceDescriptor: {}, configDescriptor: {}, interface: () => claimed };
+  const read = (await claim(device, { name: 'x', interfaceNumber: 0 })).bulkIn(0x81, 512);
+  read.cancel();
+  expect([...(await read.result)]).toEqual([7, 7, 7]);
+});

@@ -207,7 +207,8 @@ test('gzip that expands without end is read a piece at a time', async () => {
     for (; ; members++) yield member;
   }
   const feed = await openByContent(ByteReader.ofStream('endless', Readable.from(endless(), { highWaterMark: 1 })), {});
-  for await (const item of feed.items) if (item.bytes.length > 0) break;
+  const { value } = await feed.items[Symbol.asyncIterator]().next();
+  expect(new Set(value.bytes)).toEqual(new Set([0]));
   await feed.close();
   expect(members).toBeLessThan(10);
 });
