@@ -45,3 +45,23 @@ export const bytesOf = (array: ArrayBufferView): Buffer =>
 
 export const isIq = (value: unknown): value is Iq =>
   value instanceof Int8Array || value instanceof Int16Array || value instanceof Float32Array;
+
+export const powerAt = (iq: ArrayLike<number>, sample: number): number => iq[2 * sample] ** 2 + iq[2 * sample + 1] ** 2;
+
+export const powersOf = (iq: Float32Array): Float64Array =>
+  new Float64Array(iq.length / 2).map((_, k) => powerAt(iq, k));
+
+export const energyOf = (values: Float32Array | Float64Array): number => {
+  let energy = 0;
+  for (const value of values) energy += value ** 2;
+  return energy;
+};
+
+export const conjugated = (iq: Float32Array): Float32Array => iq.map((value, k) => (k % 2 ? -value : value));
+
+/** A copy with so many samples of zero at each end. */
+export function zeroPadded(iq: ArrayLike<number>, before: number, after = before): Float32Array {
+  const padded = new Float32Array(iq.length + 2 * (before + after));
+  padded.set(iq, 2 * before);
+  return padded;
+}

@@ -12,6 +12,10 @@ export const LIMITS = {
   /** Samples from one burst to the next, in a stream that is cut at its bursts. */
   fewestPeriodSamples: 8,
   periodSamples: 2 ** 20,
+  /** Of a pulse that is compressed, at the rate of the gates and at the converter's. */
+  pulseSamples: 8192,
+  storedPulseSamples: 2 ** 17,
+  decimation: 1024,
   /** With fewer gates, a carrier cannot be told from an echo. */
   fewestCarrierGates: 32,
   /** Of a recording, from which one or two are chosen. */

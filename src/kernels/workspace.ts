@@ -1,5 +1,6 @@
 import { MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { checkDwellSize } from '../core/limits.js';
+import { CORRELATION_FLOATS } from './correlation.js';
 import { orthonormalPolynomials, pulseTimes } from './polynomials.js';
 import { type Address, type Engine, type Kernels, STAGING_END } from './wasm.js';
 
@@ -34,6 +35,7 @@ const SCRATCH_FLOATS = {
   adaptive: ({ hits, channelCount }: Shape) => 2 ** 20 + 160 * hits * channelCount,
   /** What the regression filter takes from each lag. */
   notch: ({ hits }: Shape) => 5 * hits,
+  compression: () => CORRELATION_FLOATS,
 };
 
 type ScratchName = keyof typeof SCRATCH_FLOATS;

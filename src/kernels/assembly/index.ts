@@ -10,7 +10,9 @@ export {
   markClippedInt16,
 } from './clipping';
 export { conventional } from './conventional';
+export { correlateRows } from './correlation';
 export { blankInvalidGates, decodeFloat32, decodeInt8, decodeInt16 } from './decode';
+export { filterSamples } from './fir';
 export { countFlags, markThinGates } from './flags';
 export { hattori } from './hattori';
 export { hybridWidth } from './hybrid-width';

@@ -12,5 +12,30 @@ export interface SampleKernels {
   countClippedFloat32(source: Address, bytes: number): number;
   markClippedInt8(source: Address, bytes: number, quality: Address, bit: number): void;
   markClippedInt16(source: Address, bytes: number, quality: Address, bit: number): void;
+  filterSamples(
+    source: Address,
+    step: number,
+    taps: Address,
+    tapBytes: number,
+    out: Address,
+    count: number,
+    cos: number,
+    sin: number,
+    turnCos: number,
+    turnSin: number,
+  ): void;
+  correlateRows(
+    i: Address,
+    q: Address,
+    rows: number,
+    rowBytes: number,
+    sampleBytes: number,
+    length: number,
+    taps: number,
+    points: number,
+    turns: Address,
+    spectrum: Address,
+    work: Address,
+  ): void;
   toBigEndian(floats: Address, bytes: number, missing: number): void;
 }
