@@ -68,7 +68,7 @@ export function narrownessOf(bytes: Uint8Array, format: SampleFormat): string | 
   if (count < FEWEST_VALUES || least === most) return undefined;
   const isPiledAt = (low: number, high: number): boolean =>
     values[2] === low && least === low && values[count - 3] === high && most === high;
-  const unsigned = format.replace('ci', 'cu');
+  const unsigned = format.replace('i', 'u');
   for (const bits of USUAL_WIDTHS.filter((usual) => usual < width)) {
     const [half, step] = [2 ** (bits - 1), 2 ** (width - bits)];
     if (isPiledAt(-half, half - 1))
@@ -79,7 +79,7 @@ export function narrownessOf(bytes: Uint8Array, format: SampleFormat): string | 
     if (least >= 0 && most < 2 * half && most >= half && mean > half / 2) {
       const [offset, bare] = [
         `--format ${unsigned} --bits ${bits}`,
-        `--format ${format.replace('cu', 'ci')} --bits ${bits}`,
+        `--format ${format.replace('u', 'i')} --bits ${bits}`,
       ];
       return `They all lie from 0 to ${2 * half - 1}. For offset binary pass ${offset}, and for a sign that is not extended, ${bare}`;
     }

@@ -44,7 +44,7 @@ export function checkedBytes(giver: string, samples: unknown, format: SampleForm
     throw new InputError(`${giver} gave ${typeNameOf(samples)} as samples. ${remedy}.`);
   }
   const own = formatOfArray(samples);
-  if (own && own !== format)
+  if (own && own.slice(1) !== format?.slice(1))
     throw new InputError(
       `${giver} gave ${tagOf(samples)}, which is ${own}, where the samples are ${format ?? 'bytes'}.`,
     );

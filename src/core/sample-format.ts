@@ -1,7 +1,6 @@
 import { bytesOf, type Iq, iqLike } from './iq.js';
 
-/** SigMF's complex datatypes. */
-export const SAMPLE_FORMATS = [
+const COMPLEX_FORMATS = [
   'cf32_le',
   'cf32_be',
   'cf64_le',
@@ -18,11 +17,24 @@ export const SAMPLE_FORMATS = [
   'cu8',
 ] as const;
 
-export type SampleFormat = (typeof SAMPLE_FORMATS)[number];
+type ComplexFormat = (typeof COMPLEX_FORMATS)[number];
+type RealOf<Format> = Format extends `c${infer Rest}` ? `r${Rest}` : never;
+
+export type SampleFormat = ComplexFormat | RealOf<ComplexFormat>;
+
+/** The format of real samples that are each like this one's I. */
+export const realFormatOf = (format: SampleFormat): SampleFormat => `r${format.slice(1)}` as SampleFormat;
+
+/** SigMF's datatypes. */
+export const SAMPLE_FORMATS: readonly [SampleFormat, ...SampleFormat[]] = [
+  ...COMPLEX_FORMATS,
+  ...COMPLEX_FORMATS.map(realFormatOf),
+];
 
 export const bitsOf = (format: SampleFormat): number => Number.parseInt(format.slice(2), 10);
 export const isFloatFormat = (format: SampleFormat): boolean => format[1] === 'f';
-export const bytesPerSample = (format: SampleFormat): number => bitsOf(format) / 4;
+export const isRealFormat = (format: SampleFormat): boolean => format[0] === 'r';
+export const bytesPerSample = (format: SampleFormat): number => bitsOf(format) / (isRealFormat(format) ? 8 : 4);
 
 function swapBytes(bytes: Uint8Array, bits: number): void {
   const buffer = bytesOf(bytes);
@@ -36,8 +48,7 @@ function flipSignBits(littleEndian: Uint8Array, bits: number): void {
   for (let k = bits / 8 - 1; k < littleEndian.length; k += bits / 8) littleEndian[k] ^= 0x80;
 }
 
-/** Reads whole samples. The result shares memory with `bytes` where they need no conversion. */
-export function decodeIq(bytes: Uint8Array, format: SampleFormat): Iq {
+function decodeValues(bytes: Uint8Array, format: SampleFormat): Iq {
   const bits = bitsOf(format);
   const isBigEndian = format.endsWith('_be');
   const isUnsigned = format[1] === 'u';
@@ -54,8 +65,18 @@ export function decodeIq(bytes: Uint8Array, format: SampleFormat): Iq {
   return new Float32Array(new Int32Array(...view)).map((value) => value / 2 ** 31);
 }
 
-/** Writes floats whose full scale is 1. Integer formats round and clip, as a converter does. */
-export function encodeIq(iq: Float32Array, format: SampleFormat): Uint8Array {
+/** Reads whole samples, giving real ones a Q of 0. The result shares memory with `bytes` where they need no conversion. */
+export function decodeIq(bytes: Uint8Array, format: SampleFormat): Iq {
+  const values = decodeValues(bytes, format);
+  if (!isRealFormat(format)) return values;
+  const iq = iqLike(values, values.length);
+  for (let k = 0; k < values.length; k++) iq[2 * k] = values[k];
+  return iq;
+}
+
+/** Writes floats whose full scale is 1. Integer formats round and clip, as a converter does. Real ones keep only I. */
+export function encodeIq(given: Float32Array, format: SampleFormat): Uint8Array {
+  const iq = isRealFormat(format) ? given.filter((_, k) => k % 2 === 0) : given;
   const bits = bitsOf(format);
   let values: ArrayBufferView;
   if (isFloatFormat(format)) {

@@ -4,10 +4,10 @@ import { InputError } from '../core/errors.js';
 import { warning } from '../core/events.js';
 import { LIMITS } from '../core/limits.js';
 import { counted } from '../core/quantity.js';
-import { SAMPLE_FORMATS, type SampleFormat } from '../core/sample-format.js';
+import { realFormatOf, SAMPLE_FORMATS, type SampleFormat } from '../core/sample-format.js';
 import type { Feed, FeedItem } from '../profile/feed.js';
 import type { ByteReader } from './byte-reader.js';
-import type { RecordingChoice, RecordingFormat } from './format.js';
+import type { OpenRequest, RecordingFormat } from './format.js';
 import { sampleBytesOf } from './raw.js';
 
 interface Chunk {
@@ -163,16 +163,19 @@ async function* widen24Bits(items: AsyncIterable<FeedItem>, { isBigEndian }: Hea
 }
 
 /** WAV with I on the left channel and Q on the right. */
-export async function openWav(reader: ByteReader, { realPairs }: RecordingChoice = {}): Promise<Feed> {
+export async function openWav(reader: ByteReader, { realPairs, given }: OpenRequest = {}): Promise<Feed> {
   const { name, size } = reader;
   const header = await readHeader(reader);
   const { encoding, channels, sampleRateHz, blockBytes } = header.layout;
   const isPaired = channels > 0 && channels % 2 === 0 && channels <= 2 * LIMITS.storedChannels;
   if (isPaired && channels > 2 && !realPairs)
     throw new InputError(`${name} holds ${channels} channels. If each two are I and Q, pass --real-pairs.`);
-  if (!isPaired) {
+  const isIf = channels === 1 && given?.ifHz !== undefined;
+  if (!isPaired && !isIf) {
     const kind = channels === 1 ? 'one channel of real-valued samples' : `${channels} channels`;
-    throw new InputError(`${name} holds ${kind}. I/Q needs exactly two: record in I/Q or baseband mode.`);
+    throw new InputError(
+      `${name} holds ${kind}. I/Q needs exactly two: record in I/Q or baseband mode. For an IF, pass --if.`,
+    );
   }
   const valueBytes = blockBytes / channels;
   const little = FORMATS[encoding]?.[valueBytes];
@@ -184,7 +187,7 @@ export async function openWav(reader: ByteReader, { realPairs }: RecordingChoice
   return {
     name,
     description: `WAV, ${8 * valueBytes}-bit ${encoding === PCM ? 'PCM' : 'float'}`,
-    fixed: { format, channels: channels / 2 },
+    fixed: isIf ? { format: realFormatOf(format), channels } : { format, channels: channels / 2 },
     stated: { sampleRateHz: sampleRateHz || undefined, frequencyHz: header.frequencyHz },
     sampleBytes: size && (size - reader.position) * (valueBytes === 3 ? 4 / 3 : 1),
     items: valueBytes === 3 ? widen24Bits(items, header) : items,

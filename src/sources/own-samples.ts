@@ -3,7 +3,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError, unreadable } from '../core/errors.js';
 import { checkedBytes, formatOfArray, type SampleArray } from '../core/sample-array.js';
-import type { SampleFormat } from '../core/sample-format.js';
+import { isRealFormat, realFormatOf, type SampleFormat } from '../core/sample-format.js';
 import type { Feed, FeedItem } from '../profile/feed.js';
 import { ByteReader, CHUNK_BYTES } from '../recordings/byte-reader.js';
 import { withChosenChannels } from '../recordings/channels.js';
@@ -31,13 +31,16 @@ function readerOf(name: string, chunks: Chunks, format: SampleFormat | undefined
   });
 }
 
+const isGivenAsReal = ({ given }: OpenRequest): boolean => given?.format !== undefined && isRealFormat(given.format);
+
 /** The first chunk tells the format if it is typed, and otherwise the content does, as for a file. */
 async function openByFirstChunk(name: string, chunks: Chunks, choice: OpenRequest): Promise<Feed> {
   try {
     let { done, value } = await chunks.next();
     while (!done && Object(value).byteLength === 0) ({ done, value } = await chunks.next());
     if (done) throw new InputError(`${name} is empty.`);
-    const format = formatOfArray(value);
+    const typed = formatOfArray(value);
+    const format = typed && isGivenAsReal(choice) ? realFormatOf(typed) : typed;
     const reader = readerOf(name, chunks, format, value);
     return format
       ? withChosenChannels({ ...openRaw(reader), fixed: { format } }, choice)
@@ -51,7 +54,7 @@ async function openByFirstChunk(name: string, chunks: Chunks, choice: OpenReques
 export async function openArray(samples: SampleArray, choice: OpenRequest): Promise<Feed> {
   const name = 'Array input';
   if (samples.byteLength === 0) throw new InputError(`${name} is empty.`);
-  if (formatOfArray(samples) && 'length' in samples && samples.length % 2 === 1)
+  if (formatOfArray(samples) && !isGivenAsReal(choice) && 'length' in samples && samples.length % 2 === 1)
     throw new InputError(`${name} has ${samples.length} values, an odd number. It must hold I, Q, I, Q, …`);
   return openByFirstChunk(name, chunksOf([samples]), choice);
 }

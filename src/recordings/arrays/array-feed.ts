@@ -3,7 +3,13 @@ import { InputError } from '../../core/errors.js';
 import { warning } from '../../core/events.js';
 import { LIMITS } from '../../core/limits.js';
 import { counted } from '../../core/quantity.js';
-import { bytesPerSample, SAMPLE_FORMATS, type SampleFormat } from '../../core/sample-format.js';
+import {
+  bytesPerSample,
+  isRealFormat,
+  realFormatOf,
+  SAMPLE_FORMATS,
+  type SampleFormat,
+} from '../../core/sample-format.js';
 import type { Feed, FeedItem } from '../../profile/feed.js';
 import { withWarning } from '../feed-items.js';
 import type { OpenRequest } from '../format.js';
@@ -25,17 +31,17 @@ export const formatOfParts = (kind: string, bytes: number, isBigEndian = false):
   SAMPLE_FORMATS.find((format) => format === `c${kind}${8 * bytes}${bytes === 1 ? '' : isBigEndian ? '_be' : '_le'}`);
 
 /** The lengths of the axes that count complex samples. */
-function axesOf({ name, shape, isComplex }: StoredArray, { realPairs }: OpenRequest): number[] {
+function axesOf({ name, shape, isComplex, format }: StoredArray, { realPairs }: OpenRequest): number[] {
   const axes = shape.filter((length) => length !== 1);
   if (!shape.every((length) => Number.isSafeInteger(length) && length > 0)) throw new InputError(`${name} is empty.`);
-  if (!isComplex) {
+  if (!isComplex && !isRealFormat(format)) {
     const last = axes.pop() ?? 1;
     const isPaired = last === 2 || (axes.length === 0 && last % 2 === 0);
     if (!(isPaired && realPairs)) {
       const remedy = isPaired
         ? 'If they are I, Q, I, Q, …, pass --real-pairs'
         : 'Save I + jQ as one complex array, since --real-pairs needs each I stored next to its Q';
-      throw new InputError(`${name} holds real values, and velocity needs I/Q. ${remedy}.`);
+      throw new InputError(`${name} holds real values, and velocity needs I/Q. ${remedy}. For an IF, pass --if.`);
     }
     if (last > 2) axes.push(last / 2);
   }
@@ -66,7 +72,9 @@ async function* transposed(array: StoredArray, gates: number, pulses: number): A
 }
 
 /** Programs differ in which axis is the gates, and a wrong guess would give numbers. So `gates` must say. */
-export function arrayFeed(array: StoredArray, request: OpenRequest): Feed {
+export function arrayFeed(stored: StoredArray, request: OpenRequest): Feed {
+  const isIf = !stored.isComplex && !request.realPairs && request.given?.ifHz !== undefined;
+  const array = isIf ? { ...stored, format: realFormatOf(stored.format) } : stored;
   const { name, description, format } = array;
   const axes = axesOf(array, request);
   const gates = request.given?.gates;

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { InputError } from '../../core/errors.js';
 import { type Gap, warning } from '../../core/events.js';
 import { LIMITS } from '../../core/limits.js';
-import { bytesPerSample, type SampleFormat } from '../../core/sample-format.js';
+import { bytesPerSample, realFormatOf, type SampleFormat } from '../../core/sample-format.js';
 import type { Feed, FeedItem, OwnSettings } from '../../profile/feed.js';
 import type { ByteReader } from '../byte-reader.js';
 import { sampleBytesOf } from '../raw.js';
@@ -52,8 +52,8 @@ async function readHeader(reader: ByteReader): Promise<Header> {
 }
 
 function ownSettings(name: string, { type, size, cplx, rx_rate, frequencyHz }: Header): OwnSettings {
-  const format = FORMATS[type];
-  if (!cplx) throw new InputError(`${name} holds real-valued samples. Velocity needs complex I/Q.`);
+  const complex = FORMATS[type];
+  const format = complex && !cplx ? realFormatOf(complex) : complex;
   if (!format || ![size, 2 * size].includes(bytesPerSample(format)))
     throw new InputError(
       `${name} holds items of ${size} bytes and type ${type}. Record a stream of complex samples, not of vectors.`,

@@ -1,7 +1,9 @@
 // Metadata as other programs write it, put into the standard's form.
+
 import * as z from 'zod';
 import { InputError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
+import type { OpenRequest } from '../format.js';
 
 const positive = z.number().positive().optional().catch(undefined);
 const globalSchema = z.looseObject({ 'core:datatype': z.string() });
@@ -42,13 +44,14 @@ const realSchema = z.looseObject({
 });
 
 /** Two real channels may be I and Q, as from a WAV file, or two microphones. Only the user knows. */
-export function fromRealPairs(json: unknown, name: string, realPairs = false): unknown {
+export function fromRealPairs(json: unknown, name: string, { realPairs, given }: OpenRequest): unknown {
   const found = realSchema.safeParse(json).data;
   if (!found || !/^r[fiu]\d/.test(found.global['core:datatype'])) return json;
+  if (!realPairs && given?.ifHz !== undefined) return json;
   const { 'core:datatype': datatype, 'core:num_channels': channels } = found.global;
   if (!realPairs)
     throw new InputError(
-      `${name} holds ${channels} channels of real-valued samples (${datatype}). If they are I and Q, pass --real-pairs.`,
+      `${name} holds ${channels} channels of real-valued samples (${datatype}). If they are I and Q, pass --real-pairs, and if they are an IF, --if.`,
     );
   return {
     ...found,

@@ -74,11 +74,6 @@ const outlineSchema = z.looseObject({
 });
 
 function formatOf(datatype: string, name: string): SampleFormat {
-  if (/^r[fiu]\d/.test(datatype)) {
-    throw new InputError(
-      `${name} holds real-valued samples (${datatype}). Velocity needs complex I/Q, such as ci16_le.`,
-    );
-  }
   const format = SAMPLE_FORMATS.find((known) => known === datatype.replace(/(?<=8)_[lb]e$/, ''));
   if (!format)
     throw new InputError(

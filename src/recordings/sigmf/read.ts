@@ -8,7 +8,7 @@ import type { StampName } from '../../core/stamps.js';
 import type { Feed, FeedItem } from '../../profile/feed.js';
 import { readJsonFile } from '../../profile/json-file.js';
 import { ByteReader } from '../byte-reader.js';
-import type { RecordingChoice } from '../format.js';
+import type { OpenRequest } from '../format.js';
 import { sampleBytesOf } from '../raw.js';
 import { fromPlasma, fromRealPairs } from './dialects.js';
 import { DATA, META, parseDatetime, parseMetadata, STAMPS, stemOf } from './metadata.js';
@@ -45,10 +45,10 @@ export function sigmfFeed(
   metaPath: string,
   json: unknown,
   openSibling: OpenSibling,
-  { realPairs }: RecordingChoice = {},
+  request: OpenRequest = {},
 ): Feed {
   const { json: standard, note } = fromPlasma(json, metaPath);
-  const { metadata, format } = parseMetadata(fromRealPairs(standard, metaPath, realPairs), metaPath);
+  const { metadata, format } = parseMetadata(fromRealPairs(standard, metaPath, request), metaPath);
   const { global } = metadata;
   const segments = segmentsOf(metadata, format, name);
   const dataPath = global['core:dataset'] ? join(dirname(metaPath), global['core:dataset']) : stemOf(metaPath) + DATA;
@@ -114,7 +114,7 @@ export function metaPathOf(path: string): string | undefined {
     : undefined;
 }
 
-export function openSigmfPair(name: string, metaPath: string, choice: RecordingChoice): Feed {
+export function openSigmfPair(name: string, metaPath: string, choice: OpenRequest): Feed {
   return sigmfFeed(
     name,
     metaPath,
