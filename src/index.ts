@@ -6,7 +6,7 @@ export type { Gap, GapCause, StreamEvent, Warning } from './core/events.js';
 export { type Iq, toFloatIq } from './core/iq.js';
 export { QUALITY, type QualityName } from './core/quality.js';
 export type { SampleArray } from './core/sample-array.js';
-export type { Carrier, CleanedDwell, Dwell, Pulses, Radar, Ray } from './core/signal.js';
+export type { Carrier, CleanedDwell, Compression, Dwell, Pulses, Radar, Ray } from './core/signal.js';
 export type { Driver } from './devices/own-driver.js';
 export type { SampleSink } from './devices/sample-sink.js';
 export { type FakeDevice, type FakeDeviceOptions, fakeDevice } from './emulators/fake-device.js';

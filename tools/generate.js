@@ -1,7 +1,7 @@
 // Rewrites the generated files that are committed: the JSON Schemas, the table of settings and the fixtures' recordings.
 import { readFileSync, writeFileSync } from 'node:fs';
 import * as z from 'zod';
-import { DEFAULT_SETTINGS, flagName, flagOf, settingsSchema } from '../dist/profile/settings.js';
+import { choicesOf, DEFAULT_SETTINGS, flagName, flagOf, settingsSchema } from '../dist/profile/settings.js';
 import { FIXTURE_SCENES, loadScene } from '../dist/simulate/presets.js';
 import { sceneSchema } from '../dist/simulate/scene.js';
 import { writeScene } from '../dist/simulate/write-scene.js';
@@ -15,8 +15,9 @@ for (const [name, schema] of Object.entries(SCHEMAS)) {
   writeFileSync(`firmware-profiles/${name}.schema.json`, `${text}\n`);
 }
 const rows = Object.entries(settingsSchema.shape).map(([name, schema]) => {
-  const inner = schema.unwrap();
-  const choices = inner instanceof z.ZodEnum ? `: ${inner.options.map((choice) => `\`${choice}\``).join(', ')}` : '';
+  const choices = choicesOf(name)
+    .map((choice, k) => `${k ? ',' : ':'} \`${choice}\``)
+    .join('');
   const fallback = DEFAULT_SETTINGS[name] ? ` (default ${DEFAULT_SETTINGS[name]})` : '';
   return `| \`${name}\` | ${flagOf(name) ? `\`${flagName(name)}\`` : ''} | ${schema.description}${choices}${fallback} |\n`;
 });

@@ -5,6 +5,7 @@ import { parseQuantity, type Unit } from '../core/quantity.js';
 import { DEVICE_FLAGS } from '../devices/catalogue.js';
 import { withoutUndefined } from '../profile/resolve.js';
 import {
+  choicesOf,
   DEFAULT_SETTINGS,
   flagName,
   flagOf,
@@ -31,7 +32,7 @@ function optionsFor(name: SettingName): Option[] {
   const schema = settingsSchema.shape[name];
   const inner = schema.unwrap();
   const fallback: Settings = DEFAULT_SETTINGS;
-  const choices = inner instanceof z.ZodEnum ? `: ${inner.options.join(', ')}` : '';
+  const choices = choicesOf(name).length > 0 ? `: ${choicesOf(name).join(', ')}` : '';
   const help = `${schema.description}${choices}${fallback[name] ? ` (default ${fallback[name]})` : ''}`;
   if (inner instanceof z.ZodBoolean) {
     return [new Option(flag.syntax, help), new Option(flag.syntax.replace('--', '--no-'), 'the opposite')];

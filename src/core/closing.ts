@@ -1,7 +1,10 @@
 /** Runs a check on something just opened, and closes it if the check fails. */
-export async function closingOnError<Result>(opened: { close(): Promise<void> }, check: () => Result): Promise<Result> {
+export async function closingOnError<Result>(
+  opened: { close(): Promise<void> },
+  check: () => Result | Promise<Result>,
+): Promise<Result> {
   try {
-    return check();
+    return await check();
   } catch (error) {
     await opened.close();
     throw error;

@@ -10,6 +10,8 @@ export const QUALITY = {
   clipped: 8,
   /** Another trip's echo lies over this gate. */
   overlaid: 16,
+  /** Part of a long pulse's echo went unheard: under the transmitter, or after the last sample. */
+  blind: 32,
 } as const;
 
 export type QualityName = keyof typeof QUALITY;

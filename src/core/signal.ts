@@ -15,6 +15,17 @@ export const SCAN_MODES = [
   'manual_rhi',
 ] as const;
 
+/** A long pulse, which the moments see compressed. */
+export interface Compression {
+  /** I, Q, I, Q, … as the receiver hears it, a sample to a gate, with a mean power of 1. */
+  readonly pulse: Float32Array;
+  readonly isTapered: boolean;
+  /** Of a ray. The last of them needs a whole pulse of samples after it, so a dwell may have more. */
+  readonly gates: number;
+  /** The first gates, whose echoes begin before the pulse has ended. */
+  readonly blindGates: number;
+}
+
 /** What turns samples into physical quantities. A change of settings makes a new object. */
 export interface Radar {
   readonly frequencyHz: number;
@@ -36,6 +47,10 @@ export interface Radar {
   readonly dbzOffsetDb?: number;
   readonly zdrCorrectionDb?: number;
   readonly pulseWidthSeconds?: number;
+  /** Pulses and dwells have it, and their rays do not. */
+  readonly compression?: Compression;
+  /** What filters have done to white noise since the converter. `noiseDb` allows for it. */
+  readonly noiseGainDb?: number;
   /** Where a fixed antenna points. */
   readonly azimuthDeg?: number;
   readonly elevationDeg?: number;

@@ -127,3 +127,18 @@ export function readCleanedDwell(workspace: Workspace, dwell: Dwell): CleanedDwe
   });
   return { ...dwell, channels, flags, weights, quality: workspace.quality.slice(), isAssessed: workspace.isAssessed };
 }
+
+/** The first `gates` of the samples as they now stand, with full scale 1. */
+export function readSamples(workspace: Workspace, gates: number): Float32Array[] {
+  const { hits, stride, scale } = workspace;
+  return workspace.channels.map(({ i, q }) => {
+    const iq = new Float32Array(2 * hits * gates);
+    for (let hit = 0, to = 0; hit < hits; hit++) {
+      for (let from = hit * stride; from < hit * stride + gates; from++) {
+        iq[to++] = scale * i[from];
+        iq[to++] = scale * q[from];
+      }
+    }
+    return iq;
+  });
+}

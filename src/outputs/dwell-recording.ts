@@ -2,6 +2,7 @@ import { bytesOf, type Iq, toFloatIq } from '../core/iq.js';
 import { interleaveChannels, type SampleFormat } from '../core/sample-format.js';
 import type { Dwell } from '../core/signal.js';
 import type { Output, RunInfo } from '../pipeline/output.js';
+import { afterFrontEnd } from '../profile/front-end.js';
 import { settingsOf } from '../profile/radar.js';
 import { withoutUndefined } from '../profile/resolve.js';
 import type { ResolvedSettings } from '../profile/settings.js';
@@ -21,7 +22,7 @@ export function dwellWriter(file: SigmfFile, settings: ResolvedSettings): (dwell
     if (radar !== last?.radar) {
       const { pulsesPerFrame } = radar;
       const replay = {
-        ...settings,
+        ...afterFrontEnd(settings, 'The input'),
         ...settingsOf(radar, channels.length),
         format: formatOf(samples),
         ...(samples instanceof Float32Array && { bits: undefined, justify: undefined }),

@@ -24,9 +24,10 @@ function describeNoise({ dwells, dwellsWithoutNoise, lastRay }: Tally): string {
   if (dwellsWithoutNoise === dwells) return 'unknown, since no gates look like noise; pass --noise to get SNR';
   if (dwellsWithoutNoise > 0) return `estimated, but unknown in ${counted(dwellsWithoutNoise, 'dwell')}`;
   const givenDb = lastRay?.radar.noiseDb?.[0];
-  return givenDb === undefined
-    ? `${lastRay?.noiseDb.toFixed(1)} dB, estimated in the last dwell`
-    : `${givenDb.toFixed(1)} dB, given`;
+  const levelDb = givenDb ?? lastRay?.noiseDb ?? Number.NaN;
+  const gainDb = lastRay?.radar.noiseGainDb;
+  const before = gainDb ? `; ${(levelDb - gainDb).toFixed(1)} dB in the stored samples, as --noise takes it` : '';
+  return `${levelDb.toFixed(1)} dB, ${givenDb === undefined ? 'estimated in the last dwell' : 'given'}${before}`;
 }
 
 function describeBursts(bursts: BurstReport, gates: number): string {

@@ -1,7 +1,10 @@
 // The one chain from a source's bytes to its rays. Every command, and the library's `rays$`, is built on it.
+
 import { map, type OperatorFunction, pipe, tap } from 'rxjs';
 import type { Dwell } from '../core/signal.js';
 import { detectorNamed } from '../interference/catalogue.js';
+import { type Detector, noDetector } from '../interference/detector.js';
+import type { Look } from '../interference/report/watch.js';
 import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { decodeSamples } from './decode.js';
@@ -36,6 +39,16 @@ export function processingFor(settings: ResolvedSettings, processor: Processor, 
   return { detector, process: (dwell: Dwell) => processor.process(dwell, detector, settings, keepIq) };
 }
 
+function lookAt(result: ProcessedDwell, processor: Processor, detector: Detector, settings: ResolvedSettings): Look {
+  const { dwell, ray, cancelled, cleaned = processor.clean(dwell, detector, settings) } = result;
+  const { compression, ...radar } = dwell.radar;
+  return [
+    cancelled.length > 0 ? processor.clean(dwell, noDetector(), settings) : dwell,
+    cleaned,
+    compression ? processor.measure({ ...cleaned, radar }, settings) : ray,
+  ];
+}
+
 /** Both halves, for one run. */
 export function toResults(
   source: string,
@@ -50,6 +63,6 @@ export function toResults(
   return pipe(
     toDwells(source, tally, onWarning),
     map(process),
-    tap((result) => tally.countDwell(result, (cleaner = detector) => processor.clean(result.dwell, cleaner, settings))),
+    tap((result) => tally.countDwell(result, () => lookAt(result, processor, detector, settings))),
   );
 }

@@ -1,6 +1,6 @@
 // Once integers have become floats, nothing in them says where the converter's range ended. So pulses carry a mask.
-import type { Iq } from '../core/iq.js';
-import { bytesPerSample, isFloatFormat, type SampleFormat } from '../core/sample-format.js';
+import { type Iq, toFloatIq } from '../core/iq.js';
+import { bitsOf, isFloatFormat, type SampleFormat } from '../core/sample-format.js';
 import { countClipped } from '../kernels/clipping.js';
 import type { Engine } from '../kernels/wasm.js';
 
@@ -9,7 +9,7 @@ const WIDE_LIMIT = 1 - 2 ** -23;
 
 /** The ends of an integer format's range, with full scale 1. */
 function limitsOf(format: SampleFormat): [lowest: number, highest: number] {
-  const bits = 4 * bytesPerSample(format);
+  const bits = bitsOf(format);
   return bits > 16 ? [-WIDE_LIMIT, WIDE_LIMIT] : [-1, 1 - 2 ** (1 - bits)];
 }
 
@@ -27,4 +27,14 @@ export function clippedMask(engine: Engine, channels: readonly Iq[], format: Sam
     }
   }
   return mask;
+}
+
+/** The same, for samples that may still be integers, and are about to stop being so. */
+export function clippedInAnyType(
+  engine: Engine,
+  channels: readonly Iq[],
+  format: SampleFormat,
+): Uint8Array | undefined {
+  const isClipped = !isFloatFormat(format) && channels.some((iq) => countClipped(engine, iq) > 0);
+  return isClipped ? clippedMask(engine, channels.map(toFloatIq), format) : undefined;
 }

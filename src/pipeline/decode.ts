@@ -16,6 +16,8 @@ export interface Samples {
   readonly count: number;
   readonly channels: readonly Iq[];
   readonly stamps?: Stamps;
+  /** As for pulses: for floats that were filtered from integers. */
+  readonly clipped?: Uint8Array;
 }
 
 /** The size of one sample of every channel. */

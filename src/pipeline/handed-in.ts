@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { InputError, typeNameOf } from '../core/errors.js';
 import type { StreamEvent } from '../core/events.js';
 import { type Iq, isIq } from '../core/iq.js';
-import { checkDwellSize, checkStaggeredHits } from '../core/limits.js';
+import { checkDwellSize, checkStaggeredHits, LIMITS } from '../core/limits.js';
 import { staggerOf } from '../core/physics.js';
 import type { CleanedDwell, Dwell, Pulses, Radar } from '../core/signal.js';
 import { STAMP_NAMES, type Stamps } from '../core/stamps.js';
@@ -23,11 +23,25 @@ const radarSchema = z.looseObject({
   noiseDb: z.array(z.number().or(z.nan())).optional(),
   dbzOffsetDb: z.number().optional(),
   zdrCorrectionDb: z.number().optional(),
+  compression: z
+    .looseObject({
+      pulse: z
+        .instanceof(Float32Array)
+        .refine(
+          ({ length }) => length >= 2 && length % 2 === 0 && length <= 2 * LIMITS.pulseSamples,
+          `must hold 1 to ${LIMITS.pulseSamples} pairs of I and Q`,
+        ),
+      gates: z.int().min(1),
+      blindGates: z.int().min(0),
+    })
+    .optional(),
 });
 
 function checkRadar(radar: Radar): void {
   if (isOwnRadar(radar)) return;
   const { prtSeconds, longPrtSeconds } = validate(radarSchema, radar, 'The radar');
+  if ((radar.compression?.pulse.length ?? 0) > 2 * radar.rangeMetres.length)
+    throw new InputError('The radar: its pulse is longer than its gates.');
   if (longPrtSeconds && !(longPrtSeconds > prtSeconds && staggerOf(prtSeconds, longPrtSeconds)))
     throw new InputError('The radar: prtSeconds over longPrtSeconds must be 2/3, 3/4 or 4/5.');
 }

@@ -32,10 +32,10 @@ function commonestBreak({ gaps, radarChanges, sweepChanges }: Tally): string | u
   return breaks.filter(({ count }) => count > 0).sort((a, b) => b.count - a.count)[0]?.text;
 }
 
-function whyNoDwell(name: string, { sync, hits }: ResolvedSettings, tally: Tally): string {
+function whyNoDwell(name: string, { sync, hits, waveform = 'none' }: ResolvedSettings, tally: Tally): string {
   if (tally.samples === 0) return `${name} is empty: it holds no samples.`;
   if (sync === 'burst' && tally.pulses === 0) {
-    return `${name} has no pulse train within 500 ppm of --prt. \`pulsepair inspect\` estimates the period, if there is one.`;
+    return `${name} has no pulse train ${waveform === 'none' ? '' : 'of this waveform '}within 500 ppm of --prt. \`pulsepair inspect\` estimates the period, if there is one.`;
   }
   const gave = `${name} gave ${counted(tally.pulses, 'whole pulse')}`;
   const cause = commonestBreak(tally);

@@ -1,10 +1,11 @@
-import type { Carrier, CleanedDwell, Dwell, Ray } from '../core/signal.js';
+import type { Carrier, CleanedDwell, Dwell, Radar, Ray } from '../core/signal.js';
 import { applyDetector } from '../interference/apply.js';
 import { cancelCarriers } from '../interference/carriers/carriers.js';
 import type { Detector } from '../interference/detector.js';
-import { excludeUnusableHits, loadDwell, readCleanedDwell, shapeOf } from '../kernels/transfer.js';
+import { excludeUnusableHits, loadDwell, readCleanedDwell, readSamples, shapeOf } from '../kernels/transfer.js';
 import { Engine } from '../kernels/wasm.js';
 import { Workspace } from '../kernels/workspace.js';
+import { type Compressor, compress, compressorFor, cropped } from '../moments/compression/compress.js';
 import { type MomentOptions, measureRay } from '../moments/ray.js';
 import { measureNoise } from '../moments/ray-noise.js';
 
@@ -25,12 +26,13 @@ export interface ProcessedDwell {
 export class Processor {
   private readonly engine = new Engine();
   private workspace: Workspace | undefined;
+  private readonly compressors = new WeakMap<Radar, Compressor>();
 
   /** `clean` and `measure` in one step, which spares copying the cleaned samples out and back. */
   process(dwell: Dwell, detector: Detector, options: CleaningOptions & MomentOptions, keepIq = false): ProcessedDwell {
     const { workspace, cancelled } = this.detect(dwell, detector, options);
     const cleaned = keepIq ? readCleanedDwell(workspace, dwell) : undefined;
-    return { dwell, cleaned, cancelled, ray: measureRay(workspace, dwell, options) };
+    return { dwell, cleaned, cancelled, ray: this.rayOf(workspace, dwell, options) };
   }
 
   clean(dwell: Dwell, detector: Detector, options: CleaningOptions = {}): CleanedDwell {
@@ -41,7 +43,27 @@ export class Processor {
   measure(dwell: Dwell, options: MomentOptions = {}): Ray {
     const workspace = this.load(dwell);
     excludeUnusableHits(workspace, dwell);
-    return measureRay(workspace, dwell, options);
+    return this.rayOf(workspace, dwell, options);
+  }
+
+  /** The samples whose moments `measure` takes, before any clutter filter. Only a long pulse changes them. */
+  compressed(dwell: Dwell): Dwell {
+    const compressor = this.compressorOf(dwell.radar);
+    if (!compressor) return dwell;
+    const workspace = this.load(dwell);
+    compress(workspace, compressor);
+    const { index, firstPulse, hits, stamps, gapsBefore } = dwell;
+    const gates = compressor.rayRadar.rangeMetres.length;
+    return {
+      index,
+      firstPulse,
+      hits,
+      stamps,
+      gapsBefore,
+      gates,
+      radar: compressor.rayRadar,
+      channels: readSamples(workspace, gates),
+    };
   }
 
   /** The workspace with the dwell in it. It is laid out afresh only when the shape changes. */
@@ -50,6 +72,20 @@ export class Processor {
     if (!this.workspace?.hasShape(shape)) this.workspace = new Workspace(this.engine, shape);
     loadDwell(this.workspace, dwell);
     return this.workspace;
+  }
+
+  private compressorOf(radar: Radar): Compressor | undefined {
+    if (!radar.compression) return undefined;
+    const compressor = this.compressors.get(radar) ?? compressorFor(radar, radar.compression);
+    this.compressors.set(radar, compressor);
+    return compressor;
+  }
+
+  private rayOf(workspace: Workspace, dwell: Dwell, options: MomentOptions): Ray {
+    const compressor = this.compressorOf(dwell.radar);
+    if (!compressor) return measureRay(workspace, dwell, options);
+    compress(workspace, compressor);
+    return cropped(measureRay(workspace, { ...dwell, radar: compressor.wholeRadar }, options), compressor);
   }
 
   private detect(dwell: Dwell, detector: Detector, { cancelTones }: CleaningOptions) {

@@ -43,7 +43,7 @@ export class PulseCutter implements PulseFinder {
     this.firstPosition = clock.position;
   }
 
-  push({ channels, count, stamps }: Samples): void {
+  push({ channels, count, stamps, clipped }: Samples): void {
     let used = 0;
     const take = (wanted: number): Iq[] => {
       const first = used;
@@ -57,7 +57,8 @@ export class PulseCutter implements PulseFinder {
 
     if (this.partialCount > 0) this.addToPartial(take(Math.min(this.gates - this.partialCount, count - used)));
     const whole = Math.floor((count - used) / this.gates);
-    if (whole > 0) this.emitPulses(take(whole * this.gates), whole, stamps);
+    const mask = clipped?.subarray(used, used + whole * this.gates);
+    if (whole > 0) this.emitPulses(take(whole * this.gates), whole, stamps, mask);
     if (used < count) this.addToPartial(take(count - used));
   }
 
@@ -100,7 +101,7 @@ export class PulseCutter implements PulseFinder {
   }
 
   /** The pulses end at the clock's position. */
-  private emitPulses(channels: Iq[], count: number, stamps?: Stamps): void {
+  private emitPulses(channels: Iq[], count: number, stamps?: Stamps, clipped?: Uint8Array): void {
     const { clock, gates } = this;
     const timeSeconds = new Float64Array(count);
     for (let pulse = 0, position = clock.position - count * gates; pulse < count; pulse++, position += gates) {
@@ -116,7 +117,7 @@ export class PulseCutter implements PulseFinder {
       radar: this.radar,
       count,
       channels,
-      clipped: clippedMask(this.engine, channels, this.format),
+      clipped: clipped ?? clippedMask(this.engine, channels, this.format),
       stamps: this.staggered({ ...stamps, timeSeconds }, !stamps?.timeSeconds),
     });
   }

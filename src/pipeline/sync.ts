@@ -4,10 +4,10 @@ import type { Pulses, Radar } from '../core/signal.js';
 import { slippedUnits } from '../profile/doubts.js';
 import { radarOf } from '../profile/radar.js';
 import type { ResolvedSettings } from '../profile/settings.js';
-import { BurstSync } from './burst/burst-sync.js';
 import type { Samples } from './decode.js';
-import { PulseCutter, type PulseFinder } from './pulse-cutter.js';
-import { SampleClock, samplesPerSecond } from './sample-clock.js';
+import { finderOf } from './finder.js';
+import type { PulseFinder } from './pulse-cutter.js';
+import { SampleClock } from './sample-clock.js';
 import { operatorOf } from './stage.js';
 
 const LOSSY = 'Around each "lossy" gap, samples were lost at unknown places. A dwell there may span a loss.';
@@ -27,14 +27,9 @@ export function findPulses(source: string): OperatorFunction<Samples | StreamEve
     function finderFor(settings: ResolvedSettings): PulseFinder {
       if (current?.settings !== settings) {
         current?.finder.end();
-        clock.retune(settings);
         const radar = radarOf(settings, source);
         slippedUnits(settings).forEach(tell);
-        const finder =
-          settings.sync === 'burst'
-            ? new BurstSync(radar, settings.format, samplesPerSecond(settings), clock, emit)
-            : new PulseCutter(radar, settings.format, settings.prtSeconds === radar.longPrtSeconds, clock, emit);
-        current = { settings, radar, finder };
+        current = { settings, radar, finder: finderOf(settings, radar, { source, clock, emit, tell }) };
       }
       return current.finder;
     }

@@ -1,9 +1,8 @@
 import type { GapCause, StreamEvent } from '../core/events.js';
 import { QUALITY } from '../core/quality.js';
 import { isFloatFormat } from '../core/sample-format.js';
-import type { CleanedDwell, Pulses, Radar, Ray } from '../core/signal.js';
-import { type Detector, noDetector } from '../interference/detector.js';
-import { InterfererWatch } from '../interference/report/watch.js';
+import type { Pulses, Radar, Ray } from '../core/signal.js';
+import { InterfererWatch, type Look } from '../interference/report/watch.js';
 import { countClipped } from '../kernels/clipping.js';
 import { Engine } from '../kernels/wasm.js';
 import type { Samples } from './decode.js';
@@ -64,8 +63,8 @@ export class Tally {
     else this.lostPulses += input.lostPulses;
   }
 
-  /** `clean` cleans the dwell again, with the run's detector or another, if its samples are wanted. */
-  countDwell({ dwell, ray, cleaned, cancelled }: ProcessedDwell, clean: (detector?: Detector) => CleanedDwell): void {
+  /** `look` is called if the dwell's samples are wanted. */
+  countDwell({ ray, cancelled }: ProcessedDwell, look: () => Look): void {
     const { hits, flaggedHits, quality } = ray;
     let [flagged, untrusted] = [0, 0];
     for (let gate = 0; gate < flaggedHits.length; gate++) {
@@ -78,10 +77,7 @@ export class Tally {
     this.flaggedSamples += flagged;
     this.gates += quality.length;
     this.untrustedGates += untrusted / QUALITY.interference;
-    this.interferers.follow(ray, cancelled, flagged, () => [
-      cancelled.length > 0 ? clean(noDetector()) : dwell,
-      cleaned ?? clean(),
-    ]);
+    this.interferers.follow(ray, cancelled, flagged, look);
     this.invalidSamples += ray.invalidSamples;
     if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;
     this.lastRay = ray;

@@ -6,6 +6,7 @@ import { QUALITY, type QualityName } from '../core/quality.js';
 const LOOKS: Record<QualityName, readonly [label: string, colour: string]> = {
   interference: ['Do not trust', '#ff00c8'],
   overlaid: ['Overlaid', '#e69f00'],
+  blind: ['Blind', '#8c6d31'],
   clipped: ['Clipped', '#000000'],
   clutter: ['Clutter filtered', '#009e73'],
   replaced: ['Hits replaced', '#a6d6f4'],

@@ -2,10 +2,12 @@ import { clutterTerms } from '../core/clutter-options.js';
 import { InputError } from '../core/errors.js';
 import { checkDwellSize, checkGatesForCarriers, checkStaggeredHits, LIMITS } from '../core/limits.js';
 import { SPEED_OF_LIGHT_MPS, staggerOf } from '../core/physics.js';
-import type { Radar } from '../core/signal.js';
+import type { Compression, Radar } from '../core/signal.js';
 import type { Feed } from './feed.js';
+import { afterFrontEnd, frontEndOf, noiseGainDbOf } from './front-end.js';
 import { missingSetting } from './resolve.js';
 import type { ResolvedSettings, Settings } from './settings.js';
+import { inSenseOf, sentPulseOf, settingsForPulse } from './waveform.js';
 
 function rangesOf(settings: ResolvedSettings, gates: number, source: string): Float64Array {
   const { gateRangesMetres, gateSpacingMetres, firstGateMetres, sampleRateHz } = settings;
@@ -31,8 +33,16 @@ export function prtOf({ prtSeconds, gates, sampleRateHz, sync }: ResolvedSetting
 /** How far the true PRT may be from the stated one, as a share of it, for `sync: burst`. */
 export const MOST_PRT_ERROR = 500e-6;
 
-/** The gates of a stream that is cut at its bursts: by default, all the samples that fit before the next burst. */
-function burstGates({ sampleRateHz, gates }: ResolvedSettings, prtSeconds: number, source: string): number {
+/**
+ * The gates of a stream that is cut at its bursts: by default, all the samples that fit before the next burst.
+ * A long pulse's echo runs `overhang` samples past the last gate, and those are cut too where there is room.
+ */
+function burstGates(
+  { sampleRateHz, gates }: ResolvedSettings,
+  prtSeconds: number,
+  source: string,
+  overhang: number,
+): number {
   if (sampleRateHz === undefined)
     throw missingSetting(source, 'sampleRateHz', 'the sample rate, which --sync burst needs');
   const period = prtSeconds * sampleRateHz;
@@ -44,7 +54,8 @@ function burstGates({ sampleRateHz, gates }: ResolvedSettings, prtSeconds: numbe
   if (gates !== undefined && gates > Math.ceil(period)) {
     throw new InputError(`${gates} gates do not fit in a PRT of ${Number(period.toFixed(2))} samples. Lower --gates.`);
   }
-  return gates ?? Math.min(LIMITS.gates, Math.floor(period * (1 - MOST_PRT_ERROR)) - 1);
+  const room = Math.min(LIMITS.gates, Math.floor(period * (1 - MOST_PRT_ERROR)) - 1);
+  return gates === undefined ? room : Math.max(gates, Math.min(room, gates + overhang));
 }
 
 function intervalsOf(settings: ResolvedSettings, firstSeconds: number): Pick<Radar, 'prtSeconds' | 'longPrtSeconds'> {
@@ -59,6 +70,26 @@ function intervalsOf(settings: ResolvedSettings, firstSeconds: number): Pick<Rad
   if (sync === 'burst') throw new InputError('--sync burst cannot follow a staggered PRT.');
   checkStaggeredHits(hits);
   return { prtSeconds, longPrtSeconds };
+}
+
+function compressionOf(settings: ResolvedSettings, pulse: Float32Array, rangeMetres: Float64Array): Compression {
+  const samples = pulse.length / 2;
+  if (samples > LIMITS.pulseSamples)
+    throw new InputError(
+      `The pulse is ${samples} gates long, and the limit is ${LIMITS.pulseSamples}. Raise --decimate.`,
+    );
+  if (samples > rangeMetres.length)
+    throw new InputError(
+      `The pulse is ${samples} samples long, and only ${rangeMetres.length} follow each burst. Check --waveform, --pulse-width and --gates.`,
+    );
+  const isCutAtBurst = settings.sync === 'burst';
+  const gatesBeforeFirst = isCutAtBurst ? 0 : Math.round(rangeMetres[0] / (rangeMetres[1] - rangeMetres[0])) || 0;
+  return {
+    pulse: inSenseOf(settings, pulse),
+    isTapered: settings.taper ?? true,
+    gates: settings.gates ?? rangeMetres.length - samples + 1,
+    blindGates: Math.max(0, samples - gatesBeforeFirst),
+  };
 }
 
 /** The settings that a radar carries as they are. */
@@ -83,13 +114,16 @@ const ownRadars = new WeakSet<Radar>();
 export const isOwnRadar = (radar: Radar): boolean => ownRadars.has(radar);
 
 /** Checks that the settings describe a radar whose samples can be processed. */
-export function radarOf(settings: ResolvedSettings, source: string, hints: Feed['hints'] = {}): Radar {
+export function radarOf(stored: ResolvedSettings, source: string, hints: Feed['hints'] = {}): Radar {
+  const settings = afterFrontEnd(stored, source);
   const { frequencyHz, hits, pulsesPerFrame, swapIq, noiseDb, channels } = settings;
   const prtSeconds = prtOf(settings);
   if (frequencyHz === undefined)
     throw missingSetting(source, 'frequencyHz', 'the carrier frequency', hints.frequencyHz);
   if (prtSeconds === undefined) throw missingSetting(source, 'prtSeconds', 'the time between pulses', hints.prtSeconds);
-  const gates = settings.sync === 'burst' ? burstGates(settings, prtSeconds, source) : settings.gates;
+  const pulse = sentPulseOf(settings, source);
+  const overhang = pulse ? pulse.length / 2 - 1 : 0;
+  const gates = settings.sync === 'burst' ? burstGates(settings, prtSeconds, source, overhang) : settings.gates;
   if (gates === undefined) throw missingSetting(source, 'gates', 'the number of gates in a pulse', hints.gates);
   checkDwellSize(hits, gates);
   if (settings.cancelTones) checkGatesForCarriers(gates);
@@ -99,12 +133,15 @@ export function radarOf(settings: ResolvedSettings, source: string, hints: Feed[
       `${source} comes in separate frames of ${pulsesPerFrame} pulses, too few for a dwell of ${hits}. Lower --hits.`,
     );
   }
+  const rangeMetres = rangesOf(settings, gates, source);
   const radar = {
     ...carried(settings),
     ...intervalsOf(settings, prtSeconds),
     frequencyHz,
     hits,
-    rangeMetres: rangesOf(settings, gates, source),
+    rangeMetres,
+    ...(pulse && { compression: compressionOf(settings, pulse, rangeMetres) }),
+    ...(settings !== stored && { noiseGainDb: noiseGainDbOf(frontEndOf(stored, source)) }),
     swapIq,
     pulsesPerFrame,
     noiseDb: noiseDb === undefined ? undefined : [noiseDb, settings.noiseVDb ?? noiseDb].slice(0, channels),
@@ -132,5 +169,6 @@ export function settingsOf(radar: Radar, channels: number): Settings {
     firstGateMetres: isEven ? rangeMetres[0] : undefined,
     gateSpacingMetres: isEven ? spacing : undefined,
     gateRangesMetres: isListed ? [...rangeMetres] : undefined,
+    ...(radar.compression && settingsForPulse(inSenseOf(radar, radar.compression.pulse))),
   };
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../core/errors.js';
+import { isRealFormat } from '../core/sample-format.js';
 import type { OwnSettings } from './feed.js';
 import { DEFAULT_SETTINGS, flagName, type ResolvedSettings, type SettingName, type Settings } from './settings.js';
 
@@ -40,11 +41,15 @@ export function resolveSettings(source: string, own: OwnSettings, user: UserSett
     ...DEFAULT_SETTINGS,
     ...overlay(own.stated, user.profile, user.flags, own.actual ?? {}, own.fixed),
   };
-  const { format } = settings;
+  const { format, ifHz = 0, swapIq } = settings;
   if (!format) {
     throw new InputError(
       `${source} is not a recording of a known kind. If it is bare I/Q, pass --format (such as cf32_le, ci16_le or cu8).`,
     );
   }
+  // A recording that knows of no offset gives the frequency that was tuned to, and the carrier lies beside that.
+  const tunedHz = own.stated.ifHz === undefined && !isRealFormat(format) ? own.stated.frequencyHz : undefined;
+  const isCarrierGiven = (user.flags.frequencyHz ?? user.profile.frequencyHz) !== undefined;
+  if (tunedHz && !isCarrierGiven && ifHz) settings.frequencyHz = tunedHz + (swapIq ? -ifHz : ifHz);
   return { ...settings, format };
 }

@@ -32,7 +32,11 @@ const threshold = (name: string, meaning: string) =>
 const level = z.number().min(-400).max(400);
 
 const radarSettings = {
-  format: setting(z.enum(SAMPLE_FORMATS), 'SigMF datatype of samples with no header', '--format <datatype>'),
+  format: setting(
+    z.enum(SAMPLE_FORMATS),
+    'SigMF datatype of samples with no header, with r for c where they are real',
+    '--format <datatype>',
+  ),
   bits: setting(
     z.int().min(2).max(32),
     'bits of the converter, where they are fewer than those of the format',
@@ -105,7 +109,42 @@ const radarSettings = {
     'decibels',
   ),
   zdrCorrectionDb: setting(level, 'calibration: added to ZDR', '--zdr-correction <dB>', 'decibels'),
-  pulseWidthSeconds: setting(z.number().positive(), 'length of the transmitted pulse, for the record'),
+  ifHz: setting(
+    z.number().min(-1e12).max(1e12),
+    'where the carrier lies in the samples: an IF, or the offset from the tuning',
+    '--if <Hz>',
+    'hertz',
+  ),
+  decimation: setting(
+    z.int().min(1).max(LIMITS.decimation),
+    'filter, and keep one sample in so many as a gate',
+    '--decimate <n>',
+    'plain',
+  ),
+  waveform: setting(
+    z.string().min(1).max(4096),
+    'the pulse to compress: none, lfm, barker13, burst to learn it from the leak, or a file of its samples',
+    '--waveform <name|file>',
+  ),
+  waveformSamples: setting(
+    z
+      .array(z.number())
+      .min(2)
+      .max(2 * LIMITS.storedPulseSamples),
+    'with the waveform "samples": I, Q, I, Q, … of the pulse, as a capture stores a file of them',
+  ),
+  bandwidthHz: setting(
+    z.number().min(-1e12).max(1e12),
+    'lfm: the width of the sweep, negative for a falling one',
+    '--bandwidth <Hz>',
+    'hertz',
+  ),
+  pulseWidthSeconds: setting(
+    z.number().positive(),
+    'length of the transmitted pulse',
+    '--pulse-width <seconds>',
+    'seconds',
+  ),
   azimuthDeg: setting(
     z.number().min(0).max(360),
     'where a fixed antenna points, clockwise from north',
@@ -146,6 +185,7 @@ const processingSettings = {
   c1Db: threshold('c1', 'vaisala: largest step between the two previous hits'),
   c2Db: threshold('c2', 'vaisala: smallest step that counts as a spike'),
   cancelTones: setting(z.boolean(), 'find steady carriers and spurs, and subtract them', '--cancel-tones'),
+  taper: setting(z.boolean(), "taper a chirp's filter, for low range sidelobes; on unless set", '--taper'),
   clutter: setting(z.enum(CLUTTER_FILTERS), 'clutter filter', '--clutter <filter>'),
   clutterOrder: setting(
     z.int().min(0).max(MOST_CLUTTER_ORDER),
@@ -197,3 +237,10 @@ export type ResolvedSettings = Settings & Required<Pick<Settings, keyof typeof D
 
 export const flagOf = (name: SettingName): SettingFlag | undefined => flags.get(settingsSchema.shape[name]);
 export const flagName = (name: SettingName): string => flagOf(name)?.syntax.split(' ')[0] ?? name;
+
+/** The words that a setting takes, for help. The real formats follow from the complex ones. */
+export function choicesOf(name: SettingName): string[] {
+  const inner = settingsSchema.shape[name].unwrap();
+  const words: string[] = inner instanceof z.ZodEnum ? inner.options : [];
+  return words.filter((word) => name !== 'format' || word.startsWith('c'));
+}

@@ -12,12 +12,14 @@ import { radarOf } from '../profile/radar.js';
 import { overlay, type UserSettings } from '../profile/resolve.js';
 import { settingsSchema } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
+import { rangeRateOf } from '../profile/waveform.js';
 import { ByteSource } from './byte-source.js';
 import { isStreamOrIterable } from './chunks.js';
 import { openRecordings } from './joined.js';
 import type { SourceOptions } from './options.js';
 import { openArray, openStream } from './own-samples.js';
 import { loadProfile, type Profile, type ProfileInput } from './profile.js';
+import { withPulseRead } from './pulse-file.js';
 
 /** A device that is reached through transports of its own, as a fake one is. */
 export interface Device {
@@ -112,7 +114,11 @@ export async function openBytes(input: Input, options: SourceOptions = {}): Prom
     flags: validate(settingsSchema, options.settings ?? {}, 'settings'),
   };
   const feed = await openFeed(input, profile, user, options);
-  return closingOnError(feed, () => new ByteSource(feed, user, options));
+  return closingOnError(feed, async () => {
+    const inForce = overlay(feed.stated, user.profile, user.flags, feed.actual ?? {});
+    const pulse = await withPulseRead({ waveform: user.flags.waveform ?? user.profile.waveform }, rangeRateOf(inForce));
+    return new ByteSource(feed, { ...user, flags: overlay(user.flags, pulse) }, options);
+  });
 }
 
 /** Opens an input for processing: a setting that is missing or impossible is an error now, not in mid-run. */

@@ -7,6 +7,7 @@ import { deviceSchema } from '../devices/catalogue.js';
 import { readJsonFile } from '../profile/json-file.js';
 import { settingsSchema } from '../profile/settings.js';
 import { documentKeys, nearestName, validateDocument } from '../profile/validate.js';
+import { withPulseBeside } from './pulse-file.js';
 
 const PROFILE_VERSION = 1;
 
@@ -36,5 +37,6 @@ function readProfile(nameOrPath: string): unknown {
 export function loadProfile(profile: string | URL | ProfileInput): Profile {
   if (profile instanceof URL) return loadProfile(pathOf(profile));
   if (typeof profile !== 'string') return validateDocument(profileSchema, PROFILE_VERSION, profile, 'The profile');
-  return validateDocument(profileSchema, PROFILE_VERSION, readProfile(profile), profile);
+  const loaded = validateDocument(profileSchema, PROFILE_VERSION, readProfile(profile), profile);
+  return { ...loaded, settings: withPulseBeside(profile, loaded.settings) };
 }

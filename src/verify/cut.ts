@@ -32,7 +32,12 @@ function cropper({ rangeMetres, gates }: Cut): (dwell: Dwell) => Dwell {
   return (dwell) => {
     const isKept = (range: number, gate: number): boolean => isWithin(gate, gates) && isWithin(range, rangeMetres);
     const ranges = dwell.radar.rangeMetres;
-    const [first, end] = [ranges.findIndex(isKept), ranges.findLastIndex(isKept) + 1];
+    // A long pulse's echo runs on past its gate.
+    const overhang = (dwell.radar.compression?.pulse.length ?? 2) / 2 - 1;
+    const [first, end] = [
+      ranges.findIndex(isKept),
+      Math.min(ranges.length, ranges.findLastIndex(isKept) + 1 + overhang),
+    ];
     if (first < 0)
       throw new InputError(
         `No gate is in that span. There are ${ranges.length}, from ${ranges[0]} to ${ranges.at(-1)} m.`,

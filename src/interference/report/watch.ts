@@ -20,6 +20,9 @@ export interface ContinuousReport {
   readonly dwells: number;
 }
 
+/** The samples before and after the detector, and the moments of the latter with no pulse compression. */
+export type Look = [before: Dwell, after: CleanedDwell, ray: Ray];
+
 export type Interferer = BurstReport | CarrierReport | ContinuousReport;
 
 /** Looking at a dwell costs as much as processing it twice. So this many samples are looked at, and then one in 256. */
@@ -45,8 +48,8 @@ export class InterfererWatch {
   /** The number of dwells at each estimated noise level, in half decibels. */
   private readonly noiseLevels = new Map<number, number>();
 
-  /** `look` gives the samples before and after the detector, and is called only for a dwell that is worth it. */
-  follow(ray: Ray, cancelled: readonly Carrier[], flaggedSamples: number, look: () => [Dwell, CleanedDwell]): void {
+  /** `look` is called only for a dwell that is worth it. */
+  follow(ray: Ray, cancelled: readonly Carrier[], flaggedSamples: number, look: () => Look): void {
     this.noteCarrier(ray, ray.carrier, false);
     this.noteCarrier(ray, cancelled[0], true);
     this.noteNoise(ray);
@@ -66,9 +69,9 @@ export class InterfererWatch {
     if (flaggedSamples === 0) return;
 
     this.allowance -= samples;
-    const [dwell, cleaned] = look();
-    this.lastLook = { ray, isWeighted: cleaned.isAssessed ?? false };
-    for (const burst of burstsIn(dwell, cleaned, ray)) {
+    const [dwell, cleaned, uncompressed] = look();
+    this.lastLook = { ray: uncompressed, isWeighted: cleaned.isAssessed ?? false };
+    for (const burst of burstsIn(dwell, cleaned, uncompressed)) {
       if (this.bursts.push({ ...burst, stretch: this.stretch }) === 2 * MOST_BURSTS) break;
     }
   }

@@ -13,6 +13,7 @@ const FLAG_MEANINGS: Record<QualityName, string> = {
   clutter: 'clutter_filtered',
   clipped: 'samples_clipped',
   overlaid: 'overlaid_by_another_trip',
+  blind: 'blind_range',
 };
 
 /** A CF flag variable. It is never missing, and with no fill value, readers keep it as integers. */

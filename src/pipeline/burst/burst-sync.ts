@@ -5,21 +5,24 @@
 //    └ goes out at next burst   └────────── both go out at the burst after ────────────┘
 //
 // A pulse is held until a later burst turns up on time, which shows that no samples vanished inside it.
+
 import { type Gap, type StreamEvent, warning } from '../../core/events.js';
+import { zeroPadded } from '../../core/iq.js';
 import { formatQuantity } from '../../core/quantity.js';
 import { bitsOf, isFloatFormat, type SampleFormat } from '../../core/sample-format.js';
-import type { Pulses, Radar } from '../../core/signal.js';
+import type { Pulses } from '../../core/signal.js';
 import { Engine } from '../../kernels/wasm.js';
 import { clippedMask } from '../clipping.js';
 import type { Samples } from '../decode.js';
 import type { PulseFinder } from '../pulse-cutter.js';
 import type { SampleClock } from '../sample-clock.js';
 import type { Emit } from '../stage.js';
-import { findPulseTrain } from './acquire.js';
 import { DcOffset } from './dc-offset.js';
 import { Envelope } from './envelope.js';
+import { INTERPOLATION_REACH } from './fine-timing.js';
 import { SampleWindow } from './sample-window.js';
-import { type Burst, BurstTracker } from './tracker.js';
+import type { Seeker } from './seeker.js';
+import type { Burst, Tracker } from './tracker.js';
 
 const SEARCH_PERIODS = 16;
 const FEWEST_SEARCH_PERIODS = 8;
@@ -30,7 +33,7 @@ const SEARCHES_BEFORE_WARNING = 8;
 export const NO_TRAIN = 'No pulse train is in sight';
 
 interface Lock {
-  readonly tracker: BurstTracker;
+  readonly tracker: Tracker;
   readonly offsets: readonly DcOffset[];
   /** The last burst that was seen, then the start of each pulse since whose burst was not. */
   held?: { burst: Burst; missed: number[] };
@@ -42,26 +45,28 @@ export class BurstSync implements PulseFinder {
   private readonly engine = new Engine();
   private readonly window = new SampleWindow();
   private readonly nominalPeriod: number;
-  private readonly gates: number;
   private lock: Lock | undefined;
   private failedSearches = 0;
   /** Keeps an echo from passing for the burst just after the lock is lost. It sinks with each failed search. */
   private leastAmplitude = 0;
 
   constructor(
-    private readonly radar: Radar,
+    private readonly seeker: Seeker,
     private readonly format: SampleFormat,
     sampleRateHz: number,
     private readonly clock: SampleClock,
     private readonly emit: Emit<Pulses | StreamEvent>,
   ) {
-    this.nominalPeriod = radar.prtSeconds * sampleRateHz;
-    this.gates = radar.rangeMetres.length;
+    this.nominalPeriod = seeker.radar.prtSeconds * sampleRateHz;
     this.window.restartAt(clock.position);
   }
 
-  push({ channels, count }: Samples): void {
-    this.window.append(channels);
+  private get gates(): number {
+    return this.seeker.radar.rangeMetres.length;
+  }
+
+  push({ channels, count, clipped }: Samples): void {
+    this.window.append(channels, clipped);
     this.clock.position += count;
     while (this.lock ? this.track(this.lock) : this.search(SEARCH_PERIODS));
   }
@@ -93,16 +98,18 @@ export class BurstSync implements PulseFinder {
 
     const offsets = window.channels.map((_, channel) => new DcOffset(window, channel, window.start, end));
     const envelope = new Envelope(window, offsets[0]);
-    const train = findPulseTrain(envelope, window.start, periods, nominalPeriod, offsets[0].medianPower);
-    if (train && train.amplitude >= this.leastAmplitude) {
-      this.lock = { tracker: new BurstTracker(envelope, train), offsets, misses: 0 };
+    const tracker = this.seeker.seek(envelope, window.start, periods, offsets[0].medianPower);
+    if (tracker && tracker.amplitude >= this.leastAmplitude) {
+      this.lock = { tracker, offsets, misses: 0 };
       this.failedSearches = 0;
       return true;
     }
     this.leastAmplitude *= 0.95;
     window.forgetBefore(window.start + (periods * nominalPeriod) / 2);
     if (++this.failedSearches === SEARCHES_BEFORE_WARNING) {
-      this.emit(warning(`${NO_TRAIN} at a PRT of ${formatQuantity(this.radar.prtSeconds, 's')}. Still searching.`));
+      this.emit(
+        warning(`${NO_TRAIN} at a PRT of ${formatQuantity(this.seeker.radar.prtSeconds, 's')}. Still searching.`),
+      );
     }
     return true;
   }
@@ -110,8 +117,11 @@ export class BurstSync implements PulseFinder {
   /** Returns whether it got anywhere. */
   private track(lock: Lock): boolean {
     const { tracker, held } = lock;
-    const expected = Math.round(tracker.expectedEdge);
-    const needed = Math.max(expected + tracker.reach + 2, (held?.missed.at(-1) ?? held?.burst.start ?? 0) + this.gates);
+    const expected = Math.round(tracker.beat.expected);
+    const needed = Math.max(
+      expected + tracker.reach + 2,
+      (held?.missed.at(-1) ?? held?.burst.start ?? 0) + this.gates + tracker.margin - 1,
+    );
     if (needed > this.window.end) return false;
 
     const burst = tracker.next();
@@ -119,7 +129,7 @@ export class BurstSync implements PulseFinder {
       if (held) this.release(lock, held);
       lock.held = { burst, missed: [] };
       lock.misses = 0;
-      this.window.forgetBefore(burst.start - 1);
+      this.window.forgetBefore(burst.start - tracker.margin);
       return true;
     }
     held?.missed.push(expected);
@@ -135,18 +145,11 @@ export class BurstSync implements PulseFinder {
   /** A pulse with no burst has no known phase. The one before it keeps its place, marked as unusable. */
   private release({ offsets }: Lock, { burst, missed }: NonNullable<Lock['held']>): void {
     const { window, gates } = this;
-    const { start, cos, sin } = burst;
+    const { start } = burst;
     const count = 1 + missed.length;
-    const channels = window.channels.map((stream, channel) => {
-      const offset = offsets[channel];
-      const { i: dcI, q: dcQ } = offset;
-      const iq = new Float32Array(2 * gates * count);
-      for (let to = 0, from = window.indexOf(start); to < 2 * gates; to += 2, from += 2) {
-        const i = stream[from] - dcI;
-        const q = stream[from + 1] - dcQ;
-        iq[to] = i * cos + q * sin;
-        iq[to + 1] = q * cos - i * sin;
-      }
+    const channels = offsets.map((offset, channel) => {
+      const row = this.rowOf(channel, offset, burst);
+      const iq = count === 1 ? row : zeroPadded(row, 0, (count - 1) * gates);
       for (let copy = 1; copy < count; copy++) iq.copyWithin(2 * gates * copy, 0, 2 * gates);
       offset.follow(start, Math.min(window.end, start + Math.floor(0.99 * this.nominalPeriod) - 2));
       return iq;
@@ -154,7 +157,7 @@ export class BurstSync implements PulseFinder {
     const timeSeconds = Float64Array.from([start, ...missed], (place) => this.clock.secondsAt(place));
     this.emit({
       kind: 'pulses',
-      radar: this.radar,
+      radar: this.seeker.radar,
       count,
       channels,
       clipped: this.clippedFrom(start, count),
@@ -163,13 +166,30 @@ export class BurstSync implements PulseFinder {
     });
   }
 
+  /** One pulse's gates, with the offset and the burst's phase taken out, and at the burst's own timing where that is known. */
+  private rowOf(channel: number, { i: dcI, q: dcQ }: DcOffset, { start, cos, sin, fraction = 0 }: Burst): Float32Array {
+    const { window, gates } = this;
+    const stream = window.channels[channel];
+    const margin = fraction ? INTERPOLATION_REACH : 0;
+    const iq = new Float32Array(2 * (gates + 2 * margin));
+    const [first, end] = [Math.max(window.start, start - margin), Math.min(window.end, start + gates + margin)];
+    const stop = window.indexOf(end);
+    for (let to = 2 * (first - start + margin), from = window.indexOf(first); from < stop; to += 2, from += 2) {
+      const i = stream[from] - dcI;
+      const q = stream[from + 1] - dcQ;
+      iq[to] = i * cos + q * sin;
+      iq[to + 1] = q * cos - i * sin;
+    }
+    return (fraction && this.seeker.timing?.shifted(iq, fraction)) || iq;
+  }
+
   /** Clipping shows only before the offset and the phase are taken out. Pulses that only keep a place have none. */
   private clippedFrom(start: number, count: number): Uint8Array | undefined {
     const { window, gates } = this;
     const heard = window.channels.map((stream) =>
       stream.subarray(window.indexOf(start), window.indexOf(start + gates)),
     );
-    const mask = clippedMask(this.engine, heard, this.format);
+    const mask = window.clippedFrom(start, gates) ?? clippedMask(this.engine, heard, this.format);
     if (!mask) return undefined;
     const clipped = new Uint8Array(count * gates);
     clipped.set(mask);

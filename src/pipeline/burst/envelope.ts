@@ -5,7 +5,7 @@ import type { SampleWindow } from './sample-window.js';
 export class Envelope {
   constructor(
     private readonly window: SampleWindow,
-    private readonly dc: DcOffset,
+    private readonly dc: Pick<DcOffset, 'i' | 'q'>,
   ) {}
 
   i(place: number): number {
@@ -14,6 +14,15 @@ export class Envelope {
 
   q(place: number): number {
     return this.part(place, 1, this.dc.q);
+  }
+
+  samples(first: number, count: number): Float32Array {
+    const iq = new Float32Array(2 * count);
+    for (let k = 0; k < count; k++) {
+      iq[2 * k] = this.i(first + k);
+      iq[2 * k + 1] = this.q(first + k);
+    }
+    return iq;
   }
 
   power(place: number): number {

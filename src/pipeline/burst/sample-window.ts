@@ -7,6 +7,8 @@ export class SampleWindow {
   start = 0;
   end = 0;
   private origin = 0;
+  /** The masks that came with samples, each with the place of its first. */
+  private masks: (readonly [first: number, clipped: Uint8Array])[] = [];
 
   indexOf(place: number): number {
     return 2 * (place - this.origin);
@@ -14,13 +16,27 @@ export class SampleWindow {
 
   restartAt(place: number): void {
     this.origin = this.start = this.end = place;
+    this.masks = [];
   }
 
   forgetBefore(place: number): void {
     this.start = Math.max(this.start, Math.min(this.end, Math.floor(place)));
   }
 
-  append(channels: readonly Iq[]): void {
+  /** Which of `count` samples from `first` came marked as clipped. Undefined where none did. */
+  clippedFrom(first: number, count: number): Uint8Array | undefined {
+    if (this.masks.length === 0) return undefined;
+    const clipped = new Uint8Array(count);
+    for (const [start, mask] of this.masks) {
+      const part = mask.subarray(Math.max(0, first - start), Math.max(0, first + count - start));
+      if (part.length > 0) clipped.set(part, Math.max(0, start - first));
+    }
+    return clipped.includes(1) ? clipped : undefined;
+  }
+
+  append(channels: readonly Iq[], clipped?: Uint8Array): void {
+    this.masks = this.masks.filter(([first, mask]) => first + mask.length > this.start);
+    if (clipped) this.masks.push([this.end, clipped]);
     const count = channels[0].length / 2;
     if (this.indexOf(this.end + count) > (this.channels[0]?.length ?? 0)) this.makeRoom(channels.length, count);
     const at = this.indexOf(this.end);

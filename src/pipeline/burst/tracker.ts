@@ -1,9 +1,9 @@
 import { edgeTolerance, type PulseTrain } from './acquire.js';
+import { Beat } from './beat.js';
 import type { Envelope } from './envelope.js';
 
 /** Enough of a long burst to give its phase. */
 const MOST_TEMPLATE_SAMPLES = 256;
-const MEMORY_PULSES = 32;
 /** Sampling alone can halve a burst that is one sample long. */
 const WEAKEST_SHARE = 0.4;
 const STRONGEST_SHARE = 1.7;
@@ -12,33 +12,43 @@ const STRONGEST_SHARE = 1.7;
 export interface Burst {
   /** The sample that is gate 0. */
   readonly start: number;
+  /** How far after that sample the burst truly begins, where that is measured. */
+  readonly fraction?: number;
   /** The burst's phase, as a unit phasor. */
   readonly cos: number;
   readonly sin: number;
 }
 
-/** Follows a pulse train from burst to burst, refining its period, height and shape. */
-export class BurstTracker {
-  period: number;
-  amplitude: number;
-  /** Where the next burst should begin. */
-  expectedEdge: number;
-  readonly tolerance: number;
-  /** How many samples after the expected edge `next` looks at. */
+/** Follows a pulse train from burst to burst. */
+export interface Tracker {
+  readonly beat: Beat;
+  readonly amplitude: number;
+  /** How many samples before and after the expected place `next` and the cutting look at. */
+  readonly margin: number;
   readonly reach: number;
+  /** The next burst, or undefined if it is missing or drowned. Either way the tracker moves on by one period. */
+  next(): Burst | undefined;
+}
+
+export const isUsualHeight = (share: number): boolean => share >= WEAKEST_SHARE && share <= STRONGEST_SHARE;
+
+/** Follows a plain pulse by its rising edge, refining its height and shape. */
+export class EdgeTracker implements Tracker {
+  readonly beat: Beat;
+  amplitude: number;
+  readonly margin = 1;
+  readonly reach: number;
+  private readonly tolerance: number;
   /** The mean shape of the burst. Matching against it allows for a chirp, or a frequency offset within the burst. */
   private readonly template: Float64Array;
-  private pulses: number;
 
   constructor(
     private readonly envelope: Envelope,
     train: PulseTrain,
   ) {
-    this.period = train.period;
+    this.beat = new Beat(train.firstEdge, train.period, train.edges.length);
     this.amplitude = train.amplitude;
-    this.expectedEdge = train.firstEdge;
     this.tolerance = edgeTolerance(train.width);
-    this.pulses = train.edges.length;
     const length = Math.min(MOST_TEMPLATE_SAMPLES, Math.ceil(train.width));
     this.template = new Float64Array(2 * length);
     this.reach = Math.ceil(this.tolerance) + length + 1;
@@ -49,20 +59,15 @@ export class BurstTracker {
     });
   }
 
-  /** The next burst, or undefined if it is missing or drowned. Either way the tracker moves on by one period. */
   next(): Burst | undefined {
     const edge = this.findEdge();
     const start = Math.round(edge);
     const burst = !Number.isNaN(edge) && this.hasUsualHeight(start) ? this.burstAt(start) : undefined;
     if (!burst || Number.isNaN(burst.cos)) {
-      this.expectedEdge += this.period;
+      this.beat.coast();
       return undefined;
     }
-    // The gains of a least-squares line through the last n edges.
-    const n = Math.min(MEMORY_PULSES, ++this.pulses);
-    const error = edge - this.expectedEdge;
-    this.period += (6 * error) / (n * (n + 1));
-    this.expectedEdge += (2 * (2 * n - 1) * error) / (n * (n + 1)) + this.period;
+    const n = this.beat.follow(edge);
     this.amplitude += (this.heightAt(start) - this.amplitude) / n;
     this.learnShape(burst, 1 / n);
     return burst;
@@ -70,7 +75,8 @@ export class BurstTracker {
 
   /** The rise through half height that is nearest the expected place, or NaN. */
   private findEdge(): number {
-    const { envelope, expectedEdge, tolerance } = this;
+    const { envelope, tolerance } = this;
+    const expectedEdge = this.beat.expected;
     const level = Math.min(this.amplitude, this.heightAt(Math.round(expectedEdge) - 1, 2)) / 2;
     let nearest = Number.NaN;
     for (let place = Math.floor(expectedEdge - tolerance); place <= expectedEdge + tolerance + 1; place++) {
@@ -90,8 +96,7 @@ export class BurstTracker {
   }
 
   private hasUsualHeight(start: number): boolean {
-    const share = this.heightAt(start) / this.amplitude;
-    return share >= WEAKEST_SHARE && share <= STRONGEST_SHARE;
+    return isUsualHeight(this.heightAt(start) / this.amplitude);
   }
 
   /** φ = arg Σ x(k)·conj template(k) */

@@ -1,0 +1,79 @@
+// Pulse compression of the dwell in a workspace. It comes after the detector, since it would spread a spike.
+import { QUALITY } from '../../core/quality.js';
+import type { Compression, Radar, Ray } from '../../core/signal.js';
+import type { Workspace } from '../../kernels/workspace.js';
+import { type CompressionFilter, filterFor } from './filter.js';
+
+/** What one sample passes on to every gate whose echo covers it. */
+const SPREADING_BITS = [QUALITY.interference, QUALITY.clipped];
+/** A hit counts half where a tenth of the pulse was replaced, and next to nothing where a third was. */
+const WEIGHT_POWER = 6;
+
+export interface Compressor extends CompressionFilter {
+  /** The radar as it is afterwards: with every gate of the dwell, and with those of the ray. */
+  readonly wholeRadar: Radar;
+  readonly rayRadar: Radar;
+  readonly blindGates: number;
+}
+
+export function compressorFor(before: Radar, compression: Compression): Compressor {
+  const filter = filterFor(compression);
+  const { compression: _done, noiseDb, dbzOffsetDb, noiseGainDb = 0, ...radar } = before;
+  const wholeRadar = {
+    ...radar,
+    noiseDb: noiseDb?.map((db) => db + filter.noiseGainDb),
+    noiseGainDb: noiseGainDb + filter.noiseGainDb,
+    dbzOffsetDb: dbzOffsetDb === undefined ? undefined : dbzOffsetDb - filter.rainGainDb,
+  };
+  const rayRadar = { ...wholeRadar, rangeMetres: radar.rangeMetres.slice(0, compression.gates) };
+  return { ...filter, wholeRadar, rayRadar, blindGates: compression.blindGates };
+}
+
+function spreadQuality(quality: Uint8Array, samples: number): void {
+  for (const bit of SPREADING_BITS) {
+    for (let gate = quality.length - 1, left = 0; gate >= 0; gate--, left--) {
+      if (quality[gate] & bit) left = samples;
+      if (left > 0) quality[gate] |= bit;
+    }
+  }
+}
+
+/** From the weight of each sample to that of each hit of a compressed gate. */
+function spreadWeights({ hits, gates, stride, channels: [{ weights }] }: Workspace, samples: number): void {
+  for (let row = 0; row < hits * stride; row += stride) {
+    let sum = 0;
+    for (let at = row; at < row + samples - 1; at++) sum += weights[at];
+    for (let at = row; at <= row + gates - samples; at++) {
+      sum += weights[at + samples - 1];
+      const share = Math.max(0, sum / samples);
+      sum -= weights[at];
+      weights[at] = Math.min(1, share ** WEIGHT_POWER);
+    }
+  }
+}
+
+/** Gates whose echo runs past the last sample come out empty, and so missing. */
+export function compress(workspace: Workspace, { correlation, blindGates }: Compressor): void {
+  const { hits, gates, stride, quality, kernels, scratch } = workspace;
+  const wholeGates = gates - correlation.taps + 1;
+  for (const { i, q } of workspace.channels) {
+    const rows = { i: i.byteOffset, q: q.byteOffset, rows: hits, rowBytes: 4 * stride, sampleBytes: 4, length: gates };
+    correlation.ofRows(kernels, scratch.compression, rows);
+    for (const plane of [i, q])
+      for (let row = 0; row < hits * stride; row += stride) plane.fill(0, row + wholeGates, row + gates);
+  }
+  if (workspace.isWeighted) spreadWeights(workspace, correlation.taps);
+  spreadQuality(quality, correlation.taps);
+  for (let gate = 0; gate < gates; gate++) if (gate < blindGates || gate >= wholeGates) quality[gate] |= QUALITY.blind;
+}
+
+/** Leaves off the gates that were cut only to hold the end of the last echo. */
+export function cropped(ray: Ray, { rayRadar: radar }: Compressor): Ray {
+  const { rangeMetres } = radar;
+  const fields = Object.entries(ray).flatMap(([name, values]) =>
+    values instanceof Float32Array || values instanceof Uint8Array
+      ? [[name, values.subarray(0, rangeMetres.length)]]
+      : [],
+  );
+  return { ...ray, ...Object.fromEntries(fields), radar, rangeMetres };
+}
