@@ -3,6 +3,7 @@ import { InputError } from '../core/errors.js';
 import { checkOutputPaths, writeWholeFile } from '../outputs/output-file.js';
 import { sigmfPaths } from '../outputs/sigmf-file.js';
 import { withoutUndefined } from '../profile/resolve.js';
+import { WAVEFORM_SETTINGS } from '../profile/waveform.js';
 import { loadScene, PRESETS } from '../simulate/presets.js';
 import { sceneSchema } from '../simulate/scene.js';
 import { truthCsv } from '../simulate/truth.js';
@@ -30,6 +31,7 @@ export function define(program: Command): void {
     'gates',
     'gateSpacingMetres',
     'hits',
+    ...WAVEFORM_SETTINGS,
   ]).action(async (name: string, options) => {
     const { seed, dwells, out } = options;
     const given = loadScene(name);

@@ -5,6 +5,7 @@ import type { LinkListener, SerialLink, Transports, UsbHandle } from '../devices
 import { overlay } from '../profile/resolve.js';
 import { settingsSchema } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
+import { WAVEFORM_SETTINGS } from '../profile/waveform.js';
 import type { Device } from '../sources/open.js';
 import { loadProfile, type Profile, type ProfileInput } from '../sources/profile.js';
 import { Emulation, type EmulationOptions } from './emulation.js';
@@ -40,6 +41,17 @@ const optionsSchema = z
 
 /** An adapter's buffer, which a short reply does not fill. */
 const SOUND_BYTES = 512;
+
+const PLAYED_SETTINGS = [
+  'frequencyHz',
+  'prtSeconds',
+  'sampleRateHz',
+  'gates',
+  'gateSpacingMetres',
+  'channels',
+  'ifHz',
+  ...WAVEFORM_SETTINGS,
+] as const;
 
 const ADDRESSES = { serial: 'serial:fake', usb: 'usb:1209:0001', tcp: 'rtl-tcp://fake' };
 
@@ -138,15 +150,8 @@ export async function fakeDevice(profile: string | ProfileInput, options: FakeDe
   const { isSdr } = emulation.emulator;
   const link = options.link ?? (isSdr ? 'usb' : 'serial');
   // The profile that comes with it describes what it plays, so that it opens with no options.
-  const { frequencyHz, prtSeconds, sampleRateHz, gates, gateSpacingMetres, channels } = emulation.playback.settings;
-  const settings = overlay(loaded.settings, {
-    frequencyHz,
-    prtSeconds,
-    sampleRateHz,
-    gates,
-    gateSpacingMetres,
-    channels,
-  });
+  const played = emulation.playback.settings;
+  const settings = overlay(loaded.settings, Object.fromEntries(PLAYED_SETTINGS.map((name) => [name, played[name]])));
   return new Fake(
     isSdr && link === 'usb' ? `${driver}:` : ADDRESSES[link],
     { ...loaded, settings },

@@ -9,6 +9,7 @@ import type { Settings } from './settings.js';
 
 /** Any other waveform is the path of a file, which becomes "samples" when it has been read. */
 const NAMED_WAVEFORMS = ['none', 'lfm', 'barker13', 'burst', 'samples'] as const;
+export const WAVEFORM_SETTINGS = ['waveform', 'waveformSamples', 'bandwidthHz', 'pulseWidthSeconds'] as const;
 const BARKER_13 = [1, 1, 1, 1, 1, -1, -1, 1, 1, -1, 1, -1, 1];
 
 export const waveformOf = ({ waveform = 'none' }: Settings) =>

@@ -1,6 +1,7 @@
 import type { ByteSource } from '../sources/byte-source.js';
 import { openBytes } from '../sources/open.js';
 import type { SourceOptions } from '../sources/options.js';
+import { withScenePulse } from './long-pulse.js';
 import { isPreset, loadScene } from './presets.js';
 import type { Scene, SceneInput } from './scene.js';
 import { sceneFeed } from './scene-feed.js';
@@ -13,7 +14,10 @@ export function sceneNamed(input: string | SceneInput): Scene | undefined {
 }
 
 /** Opens a scene, or anything that `process` can open. */
-export function openSceneOrInput(input: string | SceneInput, options: SourceOptions = {}): Promise<ByteSource> {
+export async function openSceneOrInput(input: string | SceneInput, options: SourceOptions = {}): Promise<ByteSource> {
   const scene = sceneNamed(input);
-  return openBytes(scene ? sceneFeed(scene, typeof input === 'string' ? input : undefined) : String(input), options);
+  return openBytes(
+    scene ? sceneFeed(await withScenePulse(scene), typeof input === 'string' ? input : undefined) : String(input),
+    options,
+  );
 }

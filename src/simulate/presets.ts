@@ -107,8 +107,31 @@ const storm: SceneInput = {
   ],
 };
 
+const chirp: SceneInput = {
+  version: 1,
+  description: "An SDR's stream of a chirped radar, with two targets 600 m apart and a neighbour",
+  dwells: 8,
+  radar: {
+    frequencyHz: 1.3e9,
+    prtSeconds: 0.5e-3,
+    gates: 600,
+    hits: 64,
+    waveform: 'lfm',
+    bandwidthHz: 1e6,
+    pulseWidthSeconds: 100e-6,
+  },
+  noiseDb: -40,
+  targets: [
+    { gate: 300, powerDb: -36, velocityMps: 20 },
+    { gate: 308, powerDb: -40, velocityMps: -30 },
+    { gate: 480, powerDb: -56, velocityMps: 70 },
+  ],
+  interferers: [{ powerDb: -3, prtSeconds: 0.7371e-3, pulseWidthSeconds: 2e-6 }],
+  stream: { burstDb: -12, prtErrorPpm: 80, frequencyOffsetHz: 2e3 },
+};
+
 /** The scenes that go by name. */
-export const PRESETS = { ...FIXTURE_SCENES, storm };
+export const PRESETS = { ...FIXTURE_SCENES, storm, chirp };
 
 export const isPreset = (name: string): name is keyof typeof PRESETS => Object.hasOwn(PRESETS, name);
 

@@ -2,6 +2,7 @@ import { amplitudeRatio, radians, SPEED_OF_LIGHT_MPS } from '../core/physics.js'
 import { fadingEcho, steadyEcho } from './echo.js';
 import { pulseSeconds } from './envelope.js';
 import { type Spoiler, spoilersOf } from './interferer.js';
+import { addLongEchoes, pulseOfScene } from './long-pulse.js';
 import { Random } from './random.js';
 import { blankingGain, noiseOf } from './receiver.js';
 import type { Scene } from './scene.js';
@@ -46,7 +47,7 @@ const isHeardAt = ({ sectorsDeg }: Spoiler, azimuthDeg: number): boolean =>
   Number.isNaN(azimuthDeg) ||
   sectorsDeg.some(([from, to]) => (azimuthDeg - from + 360) % 360 <= (to - from + 360) % 360);
 
-export function* renderScene(scene: Scene): Generator<RenderedDwell> {
+export function* renderScene(scene: Scene, longPulse = pulseOfScene(scene)): Generator<RenderedDwell> {
   const { gates, hits, channels = 1 } = scene.radar;
   const random = new Random(scene.seed);
   const noises = Array.from({ length: channels }, () => noiseOf(scene, random));
@@ -69,10 +70,12 @@ export function* renderScene(scene: Scene): Generator<RenderedDwell> {
       const marks = spoiled.subarray(hit * gates, (hit + 1) * gates);
       const [echoGain, receiverGain] = [blankingGain(scene, 'echo', hit), blankingGain(scene, 'all', hit)];
       for (const [channel, row] of rows.entries()) noises[channel](row);
+      const echoed = longPulse ? rows.map((row) => new Float32Array(row.length)) : rows;
       for (const { add, envelope, gate } of echoes) {
-        add(h, v, seconds, echoGain * (envelope?.[hit] ?? 1));
+        add(echoed[0], echoed[1], seconds, echoGain * (envelope?.[hit] ?? 1));
         if (echoGain < 1) marks[gate] = 1;
       }
+      if (longPulse) for (const [channel, row] of rows.entries()) addLongEchoes(row, echoed[channel], longPulse);
       for (const spoiler of spoilers)
         if (isHeardAt(spoiler, azimuthAt(scene, pulse))) spoiler.spoil(h, v, marks, hit, seconds);
       if (receiverGain === 1) continue;

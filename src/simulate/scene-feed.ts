@@ -60,7 +60,10 @@ function* sceneItems(scene: Scene): Generator<FeedItem> {
 export function sceneFeed(scene: Scene, name = 'Simulated scene'): Feed {
   const { format, gates, channels, ...radar } = scene.radar;
   const own: OwnSettings = scene.stream
-    ? { fixed: { format }, stated: { ...radar, gates, sync: 'burst', sampleRateHz: scene.stream.sampleRateHz } }
+    ? {
+        fixed: { format },
+        stated: { ...radar, gates, sync: 'burst', sampleRateHz: scene.stream.sampleRateHz, ifHz: scene.stream.ifHz },
+      }
     : { fixed: { format, gates, channels }, stated: radar };
   async function* items(): AsyncGenerator<FeedItem> {
     for (const item of sceneItems(scene)) {

@@ -6,7 +6,10 @@ import { formatQuantity } from '../core/quantity.js';
 import { readJsonFile } from '../profile/json-file.js';
 import { settingsSchema } from '../profile/settings.js';
 import { documentKeys, validateDocument } from '../profile/validate.js';
+import { waveformOf } from '../profile/waveform.js';
+import { withPulseBeside } from '../sources/pulse-file.js';
 import { lastHitSeconds } from './envelope.js';
+import { pulseOfScene } from './long-pulse.js';
 import { blankingSchema, carrierSchema, interfererSchema, linkSchema } from './scene-disturbances.js';
 import { alongRange, angle, index, level, listOf, parts, polarimetry, span, velocity, width } from './scene-values.js';
 
@@ -22,6 +25,9 @@ const streamSchema = z
     prtErrorPpm: z.number().min(-1e4).max(1e4).default(0),
     magnetron: z.boolean().default(false).describe('Each pulse is sent with a random phase.'),
     frequencyOffsetHz: z.number().default(0),
+    ifHz: setting.ifHz.describe(
+      'Where the carrier lies in the samples, as the recording then states. Real formats need it.',
+    ),
     dcOffsetDb: level.optional(),
     missingBursts: z.array(index).max(4096).default([]),
     vanishings: parts(z.strictObject({ pulse: index, samples: z.int().min(1) })).describe(
@@ -72,6 +78,10 @@ export const sceneSchema = z.strictObject({
       secondPrtSeconds: setting.secondPrtSeconds,
       channels: setting.channels,
       dbzOffsetDb: setting.dbzOffsetDb,
+      waveform: setting.waveform.describe('The pulse that is sent: none, lfm, barker13, or a file of its samples.'),
+      waveformSamples: setting.waveformSamples,
+      bandwidthHz: setting.bandwidthHz,
+      pulseWidthSeconds: setting.pulseWidthSeconds,
     })
     .prefault({}),
   noiseDb: level.default(-60),
@@ -168,7 +178,11 @@ export function parseScene(json: unknown, name = 'The scene'): Scene {
   checkPlaces(scene, name);
   checkTimes(scene, name);
   if (scene.stream) scene.radar.gateSpacingMetres = SPEED_OF_LIGHT_MPS / (2 * scene.stream.sampleRateHz);
+  if (waveformOf(scene.radar)) pulseOfScene(scene, name);
   return scene;
 }
 
-export const readScene = (path: string): Scene => parseScene(readJsonFile(path), path);
+export function readScene(path: string): Scene {
+  const scene = parseScene(readJsonFile(path), path);
+  return { ...scene, radar: withPulseBeside(path, scene.radar) };
+}

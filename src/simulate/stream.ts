@@ -1,5 +1,6 @@
 import { amplitudeRatio } from '../core/physics.js';
 import { spoilersOf } from './interferer.js';
+import { pulseOfScene } from './long-pulse.js';
 import { Random } from './random.js';
 import { blankingGain } from './receiver.js';
 import { renderScene } from './render.js';
@@ -41,19 +42,22 @@ export function* renderStream(scene: Scene, stream: NonNullable<Scene['stream']>
   const period = prtSeconds * stream.sampleRateHz;
   const rowSamples = Math.ceil(period);
   const random = new Random(scene.seed, RANDOM_STREAM);
-  const turn = (2 * Math.PI * stream.frequencyOffsetHz) / stream.sampleRateHz;
+  const turn = (2 * Math.PI * (stream.frequencyOffsetHz + (stream.ifHz ?? 0))) / stream.sampleRateHz;
   const [turnCos, turnSin] = [Math.cos(turn), Math.sin(turn)];
   const dc = stream.dcOffsetDb === undefined ? 0 : amplitudeRatio(stream.dcOffsetDb) * Math.SQRT1_2;
   const addCarriers = carriersOf(scene);
+  const longPulse = pulseOfScene(scene);
+  const burst = longPulse ?? new Float32Array(2 * stream.burstSamples).map((_, k) => 1 - (k % 2));
+  const burstAmplitude = amplitudeRatio(stream.burstDb);
   let pulse = 0;
   let toVanish = 0;
 
-  for (const { iq } of renderScene(overWholePeriod(scene, prtSeconds, rowSamples))) {
+  for (const { iq } of renderScene(overWholePeriod(scene, prtSeconds, rowSamples), longPulse)) {
     for (let row = 0; row < iq.length; row += 2 * rowSamples, pulse++) {
       const start = Math.ceil(pulse * period);
       const heard = iq.subarray(row, row + 2 * (Math.ceil((pulse + 1) * period) - start));
       if (!stream.missingBursts.includes(pulse)) {
-        for (let k = 0; k < stream.burstSamples; k++) heard[2 * k] += amplitudeRatio(stream.burstDb);
+        for (let k = 0; k < burst.length; k++) heard[k] += burstAmplitude * burst[k];
       }
       const phase = (stream.magnetron ? random.phase() : 0) + turn * start;
       let [cos, sin] = [Math.cos(phase), Math.sin(phase)];

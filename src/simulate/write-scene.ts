@@ -1,6 +1,7 @@
 import { SigmfFile } from '../outputs/sigmf-file.js';
 import { stemOf } from '../recordings/sigmf/metadata.js';
 import { openBytes } from '../sources/open.js';
+import { withScenePulse } from './long-pulse.js';
 import type { Scene } from './scene.js';
 import { sceneFeed } from './scene-feed.js';
 
@@ -9,7 +10,8 @@ const NO_PROCESSING: object = { detector: undefined, clutter: undefined };
 export const truthPath = (name: string): string => `${stemOf(name)}.truth.csv`;
 
 /** Writes a scene as a SigMF recording, with the scene itself in the metadata. */
-export async function writeScene(scene: Scene, name: string, signal?: AbortSignal): Promise<void> {
+export async function writeScene(given: Scene, name: string, signal?: AbortSignal): Promise<void> {
+  const scene = await withScenePulse(given);
   const source = await openBytes(sceneFeed(scene));
   const { $schema: _editorHint, ...stored } = scene;
   const file = await SigmfFile.create(name, {

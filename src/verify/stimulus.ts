@@ -50,7 +50,7 @@ async function hackrfPlayer(stimulus: Stimulus, played: string | Scene, transpor
   const transmitter = await openHackrfTransmitter(parseAddress(stimulus.to), transports, {
     ...stimulus,
     sampleRateHz,
-    frequencyHz: stimulus.tuneHz ?? frequencyHz,
+    frequencyHz: stimulus.tuneHz ?? frequencyHz - (settings.ifHz ?? 0),
   });
   return {
     settings,

@@ -10,6 +10,8 @@ import type { Tally } from '../pipeline/tally.js';
 import { RayHistory } from '../plots/ray-history.js';
 import { overlay, withoutUndefined } from '../profile/resolve.js';
 import type { ResolvedSettings, Settings } from '../profile/settings.js';
+import { WAVEFORM_SETTINGS } from '../profile/waveform.js';
+import { withScenePulse } from '../simulate/long-pulse.js';
 import { parseScene, type Scene } from '../simulate/scene.js';
 import { sceneFeed } from '../simulate/scene-feed.js';
 import { type Truth, truthOf } from '../simulate/truth.js';
@@ -25,6 +27,17 @@ import type { Check, VerifyOptions } from './verdict.js';
 const MARGIN_MS = 400;
 /** A receiver may be silent until the stimulus comes, and a stimulus is never played twice. */
 const LOOP_LINK = { timeoutSeconds: 30, reconnectSeconds: 0 };
+
+/** What a receiver takes from its stimulus. */
+const PLAYED_SETTINGS = [
+  'frequencyHz',
+  'prtSeconds',
+  'sampleRateHz',
+  'gates',
+  'hits',
+  'ifHz',
+  ...WAVEFORM_SETTINGS,
+] as const;
 
 /** One run of a case. */
 export interface Trial {
@@ -63,16 +76,17 @@ async function openInput(
   player: Player | undefined,
   options: VerifyOptions,
 ): Promise<ByteSource> {
-  const { frequencyHz, prtSeconds, sampleRateHz, gates, hits }: Settings = player?.settings ?? {};
+  const played: Settings = player?.settings ?? {};
+  const shared = Object.fromEntries(PLAYED_SETTINGS.map((name) => [name, played[name]]));
   const { transports } = options;
   const device = transports && isDeviceAddress(spec.input) ? { address: spec.input, transports } : spec.input;
-  const { source } = await openRadar(scene && !player ? sceneFeed(scene, spec.input) : device, {
+  const { source } = await openRadar(scene && !player ? sceneFeed(await withScenePulse(scene), spec.input) : device, {
     ...(player && LOOP_LINK),
     ...withoutUndefined({ timeoutSeconds: options.timeoutSeconds }),
     profile: options.profile ?? spec.profile,
     entry: spec.entry,
     durationSeconds: spec.durationSeconds,
-    settings: overlay({ frequencyHz, prtSeconds, sampleRateHz, gates, hits }, spec.settings, options.settings ?? {}),
+    settings: overlay(shared, spec.settings, options.settings ?? {}),
     device: { ...spec.device, ...options.device },
   });
   return source;
