@@ -3,8 +3,9 @@ import { CSV } from './csv.js';
 import { CLEANED_SIGMF } from './dwell-recording.js';
 import { CLEANED_IWRF } from './iwrf/format.js';
 import { JSON_LINES } from './json-lines.js';
-import { PICTURE } from './picture/format.js';
+import { PICTURE, RANGE_DOPPLER } from './picture/format.js';
 
-export const OUTPUT_FORMATS = [CSV, JSON_LINES, CFRADIAL, CLEANED_IWRF, CLEANED_SIGMF, PICTURE];
+/** The first whose ending fits a name writes it. */
+export const OUTPUT_FORMATS = [CSV, JSON_LINES, CFRADIAL, CLEANED_IWRF, CLEANED_SIGMF, RANGE_DOPPLER, PICTURE];
 
 export const OUTPUT_EXTENSIONS = OUTPUT_FORMATS.flatMap(({ extensions }) => extensions);

@@ -1,4 +1,3 @@
-import { extname } from 'node:path';
 import { InputError } from '../core/errors.js';
 import { abandonAll, type Output, type RunInfo } from '../pipeline/output.js';
 import { OUTPUT_EXTENSIONS, OUTPUT_FORMATS } from './catalogue.js';
@@ -14,7 +13,9 @@ const STANDARD_OUTPUT: OutputFormat = {
 
 function formatFor(path: string): OutputFormat {
   if (path === '-') return STANDARD_OUTPUT;
-  const format = OUTPUT_FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
+  const format = OUTPUT_FORMATS.find(({ extensions }) =>
+    extensions.some((ending) => path.toLowerCase().endsWith(ending)),
+  );
   if (format) return format;
   throw new InputError(
     `Cannot tell what to write to ${path}. End its name with one of ${OUTPUT_EXTENSIONS.join(', ')}.`,

@@ -32,6 +32,13 @@ export interface Frame {
   readonly quality: { readonly before: number[]; readonly after: number[] };
   /** In base64, a byte for each shown gate on each row of hits: the power over `lowDb` in half dB, plus 128 if flagged. */
   readonly picture: { readonly rows: number; readonly lowDb: number; readonly cells: string };
+  /** In base64, a byte for each shown gate on each row of velocity, lowest first: the power over `lowDb` in half dB. */
+  readonly rangeDoppler: {
+    readonly rows: number;
+    readonly lowDb: number;
+    readonly before: string;
+    readonly after: string;
+  };
   readonly chosen: {
     readonly gate: number;
     readonly range: number;

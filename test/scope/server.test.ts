@@ -80,7 +80,7 @@ test('a frame keeps the quality of gates that it has no room to show, and gives 
   const { gates: shown, quality, markedShares, chosen } = frameOf(processor, dwell, { detector: 'none' }, 601);
   expect([shown[300], chosen.quality]).toEqual([600, 2]);
   expect(quality.after).toEqual(times(512, (cell) => (cell === 300 ? 6 : 0)));
-  expect(markedShares).toEqual({ 1: 0, 2: 1 / 1024, 4: 1 / 1024, 8: 0, 16: 0 });
+  expect(markedShares).toEqual({ 1: 0, 2: 1 / 1024, 4: 1 / 1024, 8: 0, 16: 0, 32: 0 });
 });
 
 test.each([false, true])("a tone's spectrum peaks at its velocity and power, with swapIq %s", (swapIq) => {

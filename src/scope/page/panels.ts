@@ -1,7 +1,7 @@
 import { PALETTES } from '../../plots/colours.js';
 import type { Frame } from '../messages.js';
 import { byId, show } from './dom.js';
-import { type Colouring, dwellPicture, History } from './pictures.js';
+import { type Colouring, dopplerPicture, dwellPicture, History } from './pictures.js';
 import { Plan } from './plan.js';
 import { COLOURS, dots, line, Plot, SteadySpan } from './plot.js';
 
@@ -22,6 +22,7 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
   const [powerSpan, spectrumSpan, history] = [new SteadySpan(), new SteadySpan(), new History()];
   const plan = new Plan();
   const plans = { before: new Plot('plan-before', []), after: new Plot('plan-after', []) };
+  const maps = { before: new Plot('doppler-before', [], chooseNear), after: new Plot('doppler-after', [], chooseNear) };
   const historyField = byId<HTMLSelectElement>('history-field');
 
   function draw(frame: Frame): void {
@@ -48,6 +49,16 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
       quality,
     });
     dwell.show({ ...alongRange, yTitle: 'Hit', ySpan: [-0.5, hits - 0.5], picture: { image: dwellPicture(frame) } });
+    const halfRow = nyquistMps / frame.rangeDoppler.rows;
+    for (const stage of ['before', 'after'] as const) {
+      maps[stage].show({
+        ...alongRange,
+        marker: undefined, // It would hide the target that it marks.
+        yTitle: 'Velocity (m/s, + away)',
+        ySpan: [-nyquistMps - halfRow, nyquistMps - halfRow],
+        picture: { image: dopplerPicture(frame, stage) },
+      });
+    }
     const colourings: Record<string, Colouring> = {
       velocityMps: { field: 'velocityMps', palette: PALETTES.velocity, span: [-nyquistMps, nyquistMps] },
       powerDb: { field: 'powerDb', palette: PALETTES.power, span: powers },

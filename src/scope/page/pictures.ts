@@ -6,6 +6,7 @@ import { resized } from './quality.js';
 
 const FLAGGED = [255, 90, 31, 255];
 const DWELL_SPAN_DB = 60;
+const DOPPLER_SPAN_DB = 50;
 const HISTORY_ROWS = 300;
 const LEAST_HISTORY_SECONDS = 10;
 
@@ -70,17 +71,36 @@ function showScale(id: string, palette: Palette, [low, high]: readonly number[],
   );
 }
 
+const fromTheBottom = (cell: number, columns: number, rows: number): number =>
+  (rows - 1 - Math.floor(cell / columns)) * columns + (cell % columns);
+
 /** Hit by gate, with the first hit at the bottom. */
 export function dwellPicture({ picture, gates }: Frame): HTMLCanvasElement {
   const cells = atob(picture.cells);
   showScale('dwell-scale', PALETTES.power, [picture.lowDb, picture.lowDb + DWELL_SPAN_DB], 'dB');
   return canvasOf(gates.length, picture.rows, (pixels) => {
     for (let cell = 0; cell < cells.length; cell++) {
-      const pixel = (picture.rows - 1 - Math.floor(cell / gates.length)) * gates.length + (cell % gates.length);
+      const pixel = fromTheBottom(cell, gates.length, picture.rows);
       const code = cells.charCodeAt(cell);
       if (code & 128) pixels.set(FLAGGED, 4 * pixel);
       else paint(pixels, pixel, PALETTES.power, code / 2 / DWELL_SPAN_DB);
     }
+  });
+}
+
+/** Velocity by gate, with the lowest velocity at the bottom. */
+export function dopplerPicture({ rangeDoppler, gates }: Frame, stage: 'before' | 'after'): HTMLCanvasElement {
+  const { rows, lowDb } = rangeDoppler;
+  const cells = atob(rangeDoppler[stage]);
+  showScale('doppler-scale', PALETTES.power, [lowDb, lowDb + DOPPLER_SPAN_DB], 'dB');
+  return canvasOf(gates.length, rows, (pixels) => {
+    for (let cell = 0; cell < cells.length; cell++)
+      paint(
+        pixels,
+        fromTheBottom(cell, gates.length, rows),
+        PALETTES.power,
+        cells.charCodeAt(cell) / 2 / DOPPLER_SPAN_DB,
+      );
   });
 }
 

@@ -1,0 +1,50 @@
+import { basename } from 'node:path';
+import { counted } from '../../core/quantity.js';
+import type { Ray } from '../../core/signal.js';
+import { type RangeDoppler, rangeDopplerOf } from '../../moments/spectrum.js';
+import type { Output, RunInfo } from '../../pipeline/output.js';
+import { Processor } from '../../pipeline/processor.js';
+import { renderPng } from '../../plots/png.js';
+import { MAP_WIDTH, rangeDopplerFigure } from '../../plots/range-doppler.js';
+import { OutputFile } from '../output-file.js';
+
+/** Enough to smooth the noise. Over many more, targets would move. */
+const MOST_DWELLS = 16;
+const FEWEST_ROWS = 128;
+
+/** The mean range-Doppler map of the first dwells, before cleaning and after. */
+export async function openRangeDoppler(path: string, { feed, settings }: RunInfo): Promise<Output> {
+  const file = await OutputFile.create(path);
+  const processor = new Processor();
+  const taken: RangeDoppler[][] = [];
+  let first: Ray | undefined;
+  const meanOf = (stage: number): RangeDoppler => ({
+    ...taken[0][stage],
+    powers: taken[0][stage].powers.map(
+      (_, cell) => taken.reduce((sum, maps) => sum + maps[stage].powers[cell], 0) / taken.length,
+    ),
+  });
+  return {
+    needsIq: true,
+    write({ dwell, cleaned, ray }) {
+      first ??= ray;
+      if (taken.length === MOST_DWELLS || ray.radar !== first.radar) return;
+      const gatesPerCell = Math.ceil(ray.rangeMetres.length / MAP_WIDTH);
+      taken.push(
+        [dwell, cleaned ?? dwell].map((samples) =>
+          rangeDopplerOf(processor.compressed(samples), gatesPerCell, FEWEST_ROWS),
+        ),
+      );
+    },
+    async finish(isComplete) {
+      const panels = ['Before cleaning', `After detector ${settings.detector}`].map((title, stage) => ({
+        title,
+        ...meanOf(stage),
+      }));
+      const title = `${basename(feed.name)}: mean of the first ${counted(taken.length, 'dwell')}, with no clutter filter`;
+      if (first) file.writer.write(await renderPng(rangeDopplerFigure(title, first, panels)));
+      return file.commit(isComplete);
+    },
+    abandon: () => file.discard(),
+  };
+}
