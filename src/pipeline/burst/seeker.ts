@@ -45,8 +45,9 @@ export class Seeker {
     if (!this.radar.compression) return undefined;
     this.compressed ??= new CompressedSearch(this.radar.compression.pulse);
     const tracker = this.compressed.find(...stretch);
-    if (!tracker || tracker.likeness >= GOOD_LIKENESS) return tracker;
-    const isRefused = tracker.likeness < LEAST_LIKENESS;
+    // A pulse of another shape is spread by compression, and may leave no peak at all.
+    if (tracker ? tracker.likeness >= GOOD_LIKENESS : !findPulseTrain(...stretch)) return tracker;
+    const isRefused = !tracker || tracker.likeness < LEAST_LIKENESS;
     this.warn(`The burst ${isRefused ? 'does not match' : 'is only roughly like'} the waveform. ${REMEDY}`);
     return isRefused ? undefined : tracker;
   }
