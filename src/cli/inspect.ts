@@ -27,12 +27,12 @@ function processingRows({ settings, feed }: ByteSource, samples: number): Row[] 
   try {
     const radar = radarOf(settings, 'It', feed.hints);
     const { rangeMetres, hits } = radar;
-    const span = [rangeMetres[0], rangeMetres[rangeMetres.length - 1]];
+    const span = [rangeMetres[0], rangeMetres[(radar.compression?.gates ?? rangeMetres.length) - 1]];
     return [
       ['Range', span.some(Number.isNaN) ? undefined : span.map((range) => formatQuantity(range, 'm', 4)).join(' to ')],
       [
         'Pulses',
-        settings.sync === 'none' ? `${Math.floor(samples / rangeMetres.length)}, in dwells of ${hits}` : undefined,
+        settings.sync === 'none' ? `${Math.floor(samples / (settings.gates ?? 1))}, in dwells of ${hits}` : undefined,
       ],
       ['Nyquist velocity', `${Number(unambiguousVelocity(radar).toPrecision(4))} m/s`],
     ];
@@ -67,6 +67,8 @@ function describe(source: ByteSource, found: Survey): Row[] {
     ['Clipped', counted(found.clippedSamples, 'sample')],
     ['Invalid', found.invalidSamples > 0 ? counted(found.invalidSamples, 'sample') : undefined],
     ['Gaps', gaps ? `${gaps}; ${counted(found.lostSamples, 'sample')} known to be lost` : 'none'],
+    ['Harmless', describeCounts(feed.health?.incidents ?? {})],
+    ...(feed.health?.misfits ?? []).map((misfit): Row => ['Frames', misfit]),
     ...processingRows(source, found.samples),
   ];
 }
@@ -93,6 +95,8 @@ export function define(program: Command): void {
       startTime: feed.startTime,
       settings,
       ...found,
+      incidents: feed.health?.incidents,
+      frameMisfits: feed.health?.misfits,
       periodsSeconds: found.periodsSamples.map((period) => period / samplesPerSecond(settings)),
     };
     process.stdout.write(options.json ? `${JSON.stringify(facts, null, 2)}\n` : formatRows(describe(source, found)));

@@ -35,6 +35,16 @@ export interface PacketTap {
   listen(listener: (packet: Packet) => void): void;
 }
 
+export type Incident =
+  | 'short read'
+  | 'empty read'
+  | 'counter wrap'
+  | 'saturated frame'
+  | 'run of stray bytes'
+  | 'repeated datagram'
+  | 'reordered datagram'
+  | 'late datagram';
+
 export interface LinkHealth {
   isConnected: boolean;
   /** From the loss of a device until its next samples. */
@@ -42,7 +52,9 @@ export interface LinkHealth {
   /** True if it was still streaming when its reader stopped. */
   isCutOff?: boolean;
   /** Oddities that lost nothing, and so break no dwell. */
-  readonly incidents: Partial<Record<'short read' | 'empty read' | 'counter wrap' | 'saturated frame', number>>;
+  readonly incidents: Partial<Record<Incident, number>>;
+  /** How a digitizer's frames differ from its profile, in words. */
+  readonly misfits?: string[];
 }
 
 /** The one contract of recordings, devices and scenes: say what you are, deliver bytes in order, and close. */

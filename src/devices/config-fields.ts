@@ -17,12 +17,26 @@ export const inSteps = (step: number, most: number) =>
 
 export const BAUD_FLAG: Flag = { key: 'baudRate', syntax: '--baud <rate>', help: 'serial: baud rate', unit: 'plain' };
 
+export const GAIN_FLAG: Flag = {
+  key: 'gainDb',
+  syntax: '--gain <dB>',
+  help: 'RTL-SDR and SoapySDR: gain',
+  unit: 'decibels',
+};
+export const FILTER_FLAG: Flag = {
+  key: 'filterHz',
+  syntax: '--filter <Hz>',
+  help: 'HackRF and SoapySDR: baseband filter',
+  unit: 'hertz',
+};
+export const TUNE_FLAG: Flag = {
+  key: 'tuneHz',
+  syntax: '--tune <Hz>',
+  help: 'SDR behind a converter: where to tune, if not to --frequency',
+  unit: 'hertz',
+};
+
 export const SDR_FLAGS: readonly Flag[] = [
-  {
-    key: 'tuneHz',
-    syntax: '--tune <Hz>',
-    help: 'SDR behind a converter: where to tune, if not to --frequency',
-    unit: 'hertz',
-  },
+  TUNE_FLAG,
   { key: 'biasTee', syntax: '--bias-tee', help: 'SDR: power the antenna port' },
 ];

@@ -35,29 +35,52 @@ export function checkExtent(
   return markers.some((marker) => findMarker(more, marker, bodyStart) < length) ? 'cut' : 'whole';
 }
 
+export interface Counting {
+  readonly bits: number;
+  readonly step?: number;
+  /** How many values it has, where that is fewer than its bits allow. */
+  readonly modulus?: number;
+}
+
+/** A step of this many frames or more is a restart, whatever the counter's width. */
+const MOST_STEPS = 2 ** 32;
+
+/** The frames from one count to another, the shorter way round; NaN if that is not a whole number. */
+export function framesBetween({ bits, step = 1, modulus }: Counting, from: bigint, to: bigint): number {
+  const values = modulus ? BigInt(modulus) : 1n << BigInt(bits);
+  const ahead = (((to - from) % values) + values) % values;
+  const frames = Number(ahead > values / 2n && ahead !== BigInt(step) ? ahead - values : ahead) / step;
+  return Number.isInteger(frames) && frames <= MOST_STEPS ? frames : Number.NaN;
+}
+
 /** Turns a frame counter, and any damage that the parser saw, into gaps. */
 export class FrameCounter {
   private last: bigint | undefined;
 
   constructor(
-    private readonly bits: number,
+    private readonly counting: Counting,
     private readonly samplesPerFrame: number,
     private readonly session: Pick<Session, 'count'>,
   ) {}
 
-  gapBefore(counter: bigint | undefined, damage: GapCause | undefined): Gap | undefined {
-    const { last, bits } = this;
+  /** `strayFrames` is how many frames the bytes that were passed over could have been. */
+  gapBefore(counter: bigint | undefined, damage: GapCause | undefined, strayFrames = 0): Gap | undefined {
+    const { last, counting } = this;
     this.last = counter;
     if (counter === undefined || last === undefined) return damage && { kind: 'gap', cause: damage };
-    const skipped = BigInt.asUintN(bits, counter - last - 1n);
-    // A step of more than half the range is a restart, which says nothing of how much was lost.
-    const isRestart = skipped >= 1n << BigInt(Math.min(bits, 33) - 1);
-    if (counter < last && !isRestart) this.session.count('counter wrap');
-    if (skipped === 0n && !damage) return undefined;
+    const frames = framesBetween(counting, last, counter);
+    // A step back is a restart, and so much damage may hide whole turns of the counter. Neither says how much was lost.
+    const isMeasured =
+      frames > 0 && strayFrames < (counting.modulus ?? 2 ** counting.bits) / (counting.step ?? 1) / 2 + 1;
+    if (counter < last && isMeasured) this.session.count('counter wrap');
+    if (isMeasured && frames === 1) {
+      if (damage) this.session.count('run of stray bytes');
+      return undefined;
+    }
     return {
       kind: 'gap',
       cause: damage ?? 'counter',
-      lostSamples: isRestart ? undefined : Number(skipped) * this.samplesPerFrame,
+      lostSamples: isMeasured ? (frames - 1) * this.samplesPerFrame : undefined,
     };
   }
 }

@@ -20,6 +20,8 @@ export interface RecordingChoice {
 export interface OpenRequest extends RecordingChoice {
   /** What the user has said: the flags over the profile. */
   readonly given?: Settings;
+  /** Has the first look at bare samples and text, which may be the frames of the profile's digitizer. */
+  openFramed?(reader: ByteReader): Promise<Feed | undefined>;
   /** Ends the wait for a stream's first bytes. */
   readonly signal?: AbortSignal;
 }

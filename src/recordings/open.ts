@@ -10,6 +10,7 @@ import { withNamedSettings } from './file-name.js';
 import { HEAD_BYTES, type OpenRequest, type RecordingFormat } from './format.js';
 import { inflated } from './inflate.js';
 import { openRaw } from './raw.js';
+import { TEXT_FORMAT } from './refused.js';
 import { DATA, META, stemOf } from './sigmf/metadata.js';
 
 /** It is here and not in the list, because what it holds is opened by the list. */
@@ -46,6 +47,8 @@ export async function openByContent(reader: ByteReader, request: OpenRequest): P
   const { name } = reader;
   const format = await formatOf(reader);
   if (format === GZIP_FORMAT) return format.open(reader, request);
+  const framed = !format || format === TEXT_FORMAT ? await request.openFramed?.(reader) : undefined;
+  if (framed) return framed;
   if (format) {
     checkNeeds(format, reader);
     if (format.needs === 'file') reader.close();

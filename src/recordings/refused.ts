@@ -24,6 +24,12 @@ function isText(head: Buffer): boolean {
 
 export const DIGITAL_RF_REMEDY = 'Read a span with its Python package, and save that with numpy.save';
 
+export const TEXT_FORMAT = refused(
+  'text',
+  'Load the numbers in NumPy or MATLAB, and save them as a complex array in .npy or .mat',
+  isText,
+);
+
 export const REFUSED_FORMATS = [
   compressed('bzip2', 'bzcat', /^425a683[1-9]314159265359/),
   compressed('xz', 'xzcat', /^fd377a585a00/),
@@ -35,5 +41,5 @@ export const REFUSED_FORMATS = [
   refused('Ogg audio', 'Record I/Q without lossy compression, as WAV', /^4f67675300/),
   refused('a PNG picture', 'Name a recording of I/Q', /^89504e470d0a1a0a/),
   refused('NetCDF', 'Name a recording of I/Q, and not of moments', /^4344460[125]00/),
-  refused('text', 'Load the numbers in NumPy or MATLAB, and save them as a complex array in .npy or .mat', isText),
+  TEXT_FORMAT,
 ];

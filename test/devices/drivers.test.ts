@@ -69,7 +69,7 @@ describe.each(Object.keys(DRIVERS))('%s', (name) => {
 });
 
 test.each([
-  ['digitizer on serial', 'garbage', { garbage: 1 }, 0],
+  ['digitizer on serial', 'garbage', {}, 0],
   ['digitizer on serial', 'corrupt', { checksum: 1 }, 1],
   ['digitizer on serial', 'truncate', { checksum: 1 }, 1],
   ['digitizer on serial', 'skip', { counter: 1 }, 1],

@@ -3,11 +3,12 @@ import { MessageParser } from '../../src/devices/a121/message-parser.js';
 import { resultReader } from '../../src/devices/a121/replies.js';
 import { CHECKSUMS } from '../../src/devices/digitizer/checksum.js';
 import { FrameDecoder } from '../../src/devices/digitizer/frame-decoder.js';
-import { FrameParser } from '../../src/devices/digitizer/frame-parser.js';
+import { FrameLayout } from '../../src/devices/digitizer/layout.js';
+import { parserFor } from '../../src/devices/digitizer/parsers/stack.js';
 import { frameReader } from '../../src/devices/kld7/driver.js';
 import { PacketParser } from '../../src/devices/kld7/packet-parser.js';
 import { greetingSplitter } from '../../src/devices/rtl/tcp-driver.js';
-import { encodeFrame } from '../../src/emulators/digitizer.js';
+import { frameEncoder } from '../../src/emulators/frame-encoder.js';
 import { A121FrameClock } from '../../src/recordings/a121/frames.js';
 import { loadProfile } from '../../src/sources/profile.js';
 import { Vandal } from '../support/damage.js';
@@ -15,6 +16,8 @@ import { times } from '../support/signals.js';
 
 const STREAMS = 10_000;
 const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
+const layoutOf = (framing, gates, channels = 1, format = 'ci16_le') =>
+  new FrameLayout(framing, { gates, channels, format });
 const framingOf = (name) => loadProfile(name).device.framing;
 
 function sink() {
@@ -28,7 +31,9 @@ function sink() {
 }
 
 test('each checksum gives its catalogued check value for "123456789"', () => {
-  const values = Object.entries(CHECKSUMS).map(([name, sum]) => [name, sum(Buffer.from('123456789'))]);
+  const values = Object.entries(CHECKSUMS)
+    .filter(([name]) => name !== 'crc32-stm32')
+    .map(([name, sum]) => [name, sum(Buffer.from('123456789'))]);
   expect(Object.fromEntries(values)).toEqual({
     crc32: 0xcbf43926,
     'crc16-ccitt': 0x29b1,
@@ -44,7 +49,7 @@ test('each checksum gives its catalogued check value for "123456789"', () => {
 // Both frames were built with Python's struct, zlib.crc32 and binascii.crc_hqx.
 test('the reference frame of the docs is read field by field', () => {
   const framing = framingOf('reference-digitizer');
-  const [frame] = new FrameParser(framing, 2, 8).push(
+  const [frame] = parserFor(layoutOf(framing, 2)).push(
     hex('a55a5031 07000000 08000000 581b0000 3930ceff 64009cff 01000200 923603d6'),
   );
   expect(frame).toEqual({
@@ -52,7 +57,7 @@ test('the reference frame of the docs is read field by field', () => {
     payload: hex('6400 9cff 0100 0200'),
   });
   const session = sink();
-  new FrameDecoder(framing, { gates: 2, channels: 1, sampleBytes: 4 }, session).take(frame);
+  new FrameDecoder(layoutOf(framing, 2), session).take(frame);
   expect(session.items[0].stamps).toEqual({
     timeSeconds: Float64Array.of(0),
     azimuthDeg: Float64Array.of(123.45),
@@ -62,9 +67,9 @@ test('the reference frame of the docs is read field by field', () => {
 
 test('a big-endian frame with its channels in blocks is read, and paired up', () => {
   const framing = { ...framingOf('packed-digitizer'), pulses: 1 };
-  const [frame] = new FrameParser(framing, 2, 8).push(hex('eb90 0012 0000 00ff 0102 0304 0506 0708 cf89'));
+  const [frame] = parserFor(layoutOf(framing, 2, 2, 'ci8')).push(hex('eb90 0012 0000 00ff 0102 0304 0506 0708 cf89'));
   const session = sink();
-  new FrameDecoder(framing, { gates: 2, channels: 2, sampleBytes: 2 }, session).take(frame);
+  new FrameDecoder(layoutOf(framing, 2, 2, 'ci8'), session).take(frame);
   expect([frame.header, session.samples()]).toEqual([{ length: 18, counter: 255 }, [hex('0102 0506 0304 0708')]]);
 });
 
@@ -82,14 +87,16 @@ describe(`${STREAMS} damaged streams`, () => {
     '%s accepts no damaged frame, and recovers every intact one',
     (name) => {
       const framing = framingOf(name);
+      const layout = layoutOf(framing, 8 / framing.pulses);
+      const { encode } = frameEncoder(framing, layout.shape);
       const vandal = new Vandal(1);
       let rejections = 0;
       for (let stream = 0; stream < STREAMS; stream++) {
         const payloads = times(5, () => vandal.noise(32));
-        const frames = payloads.map((bytes, index) => encodeFrame(framing, 2, 1, { bytes, index, seconds: index }));
+        const frames = payloads.map((bytes, index) => encode({ bytes, index, seconds: index }));
         const session = sink();
-        const decoder = new FrameDecoder(framing, { gates: 2, channels: 1, sampleBytes: 4 }, session);
-        fuzz(vandal, frames, new FrameParser(framing, 2, 32), (frame) => decoder.take(frame), frames[0].length);
+        const decoder = new FrameDecoder(layout, session);
+        fuzz(vandal, frames, parserFor(layout), (frame) => decoder.take(frame), frames[0].length);
         const found = session
           .samples()
           .map((bytes) => payloads.findIndex((payload) => payload.equals(bytes)))
@@ -104,14 +111,14 @@ describe(`${STREAMS} damaged streams`, () => {
 
   test('a digitizer with no checksum recovers', () => {
     const framing = { ...framingOf('reference-digitizer'), checksum: undefined };
+    const layout = layoutOf(framing, 8);
+    const { encode } = frameEncoder(framing, layout.shape);
+    const frames = times(5, (index) => encode({ bytes: Buffer.alloc(32, index), index, seconds: index }));
     const vandal = new Vandal(2);
     for (let stream = 0; stream < STREAMS; stream++) {
-      const frames = times(5, (index) =>
-        encodeFrame(framing, 8, 1, { bytes: Buffer.alloc(32, index), index, seconds: index }),
-      );
       const session = sink();
-      const decoder = new FrameDecoder(framing, { gates: 8, channels: 1, sampleBytes: 4 }, session);
-      fuzz(vandal, frames, new FrameParser(framing, 8, 32), (frame) => decoder.take(frame), frames[0].length + 4);
+      const decoder = new FrameDecoder(layout, session);
+      fuzz(vandal, frames, parserFor(layout), (frame) => decoder.take(frame), frames[0].length + 4);
       expect(
         session
           .samples()

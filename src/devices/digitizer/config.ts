@@ -28,7 +28,7 @@ export const digitizerSchema = z.strictObject({
   outEndpoint: z.int().min(0x01).max(0x0f).default(0x01),
   start: commands,
   stop: commands,
-  framing: framingSchema,
+  framing: framingSchema.optional().describe('Without it, the link carries bare samples.'),
 });
 
 export type DigitizerConfig = z.output<typeof digitizerSchema>;

@@ -1,110 +1,132 @@
 // Any digitizer whose link and framing a profile describes.
-import { setTimeout } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { FaultError, InputError } from '../../core/errors.js';
+import { warning } from '../../core/events.js';
 import { bytesPerSample } from '../../core/sample-format.js';
 import { missingSetting } from '../../profile/resolve.js';
-import { BulkRing, transferBytesFor } from '../bulk-ring.js';
-import { type Driver, listenerFor, type Session } from '../driver.js';
-import { type LinkListener, within } from '../transports/transport.js';
+import { type Connection, listenerFor, type Session } from '../driver.js';
+import type { ConnectorOptions } from '../kind.js';
 import type { DigitizerConfig } from './config.js';
-import { FrameDecoder } from './frame-decoder.js';
-import { FrameParser } from './frame-parser.js';
-import { hexBytes } from './framing.js';
+import { FrameReader, layoutOf, widthOf } from './frame-reader.js';
+import { type Framing, hexBytes } from './framing.js';
+import { type DigitizerLink, openLink } from './link.js';
 
-type Config = DigitizerConfig;
+/** How long a datagram may be overtaken for, when no more come to settle it. */
+const REORDER_MS = 50;
 
-interface DigitizerLink {
-  write(bytes: Uint8Array): Promise<void>;
-  listen(): void;
+/** What becomes of the link's bytes. */
+interface Reading {
+  readonly bytesPerSecond: number;
+  readonly frameSeconds: number;
+  push(bytes: Uint8Array): void;
+  stalled(): void;
+  end(): void;
+  explain(checkFirst: string): string;
 }
 
-async function openLink(
-  config: Config,
-  session: Session,
-  listener: LinkListener,
-  bytesPerSecond: number,
-  stalled: () => void,
-): Promise<DigitizerLink> {
-  const { address, transports } = session;
-  if (address.link === 'serial') {
-    let isListening = false;
-    const link = await transports.openSerial(address.path, config, {
-      ...listener,
-      data: (bytes) => isListening && listener.data(bytes),
-    });
-    session.onClose(() => link.close());
-    return {
-      write: (bytes) => link.write(bytes),
-      listen() {
-        isListening = true;
-      },
-    };
-  }
-  const [ids, serial] = address.link === 'usb' && address.id ? [[address.id], address.serial] : [config.usbIds];
-  const usb = await transports.openUsb({ name: address.text, ids, serial, interfaceNumber: config.usbInterface });
-  const ring = new BulkRing(usb, config.inEndpoint, transferBytesFor(bytesPerSecond), session, {
-    data: listener.data,
-    stalled,
-  });
-  session.onClose(() => usb.close());
-  session.onClose(() => ring.stop());
+function bareReading(session: Session): Reading {
+  const { address, settings } = session;
+  const { format, channels = 1, sampleRateHz = 1e6 } = settings;
+  if (address.link !== 'tcp' && address.link !== 'udp')
+    throw new InputError(`${address.text} needs a "framing" in its profile.`);
+  if (!format) throw missingSetting(address.text, 'format', 'the format of its samples');
   return {
-    async write(bytes) {
-      await within(
-        2,
-        `${address.text} takes no commands. Check outEndpoint in the profile.`,
-        usb.bulkOut(config.outEndpoint, bytes).result,
-      );
-    },
-    listen: () => ring.start(),
+    bytesPerSecond: sampleRateHz * channels * bytesPerSample(format),
+    frameSeconds: 0,
+    push: (bytes) => session.emit({ kind: 'bytes', bytes }),
+    stalled() {},
+    end() {},
+    explain: () => '',
   };
 }
 
-async function send(link: DigitizerLink, commands: Config['start']): Promise<void> {
+function framedReading(framing: Framing, config: DigitizerConfig, session: Session, isWaiting: boolean): Reading {
+  const { address, settings } = session;
+  const { prtSeconds, sampleRateHz } = settings;
+  const layout = layoutOf(framing, settings, address.text);
+  const frameSeconds =
+    framing.samples && sampleRateHz ? framing.samples / sampleRateHz : framing.pulses * (prtSeconds ?? 0);
+  if (!frameSeconds) throw missingSetting(address.text, 'prtSeconds', 'the time between pulses');
+  const reader = new FrameReader(layout, settings, session, address.link === 'udp');
+  // A line that is joined in its first number would still have them all.
+  if (framing.encoding === 'text' && !framing.sync && address.link === 'serial' && config.start.length === 0)
+    reader.breakOff('garbage');
+  const reordering = setTimeout(() => reader.resequencer?.flush(), REORDER_MS);
+  session.onClose(() => void clearTimeout(reordering));
+  return {
+    bytesPerSecond: layout.frameBytes / frameSeconds,
+    frameSeconds,
+    push(bytes) {
+      reader.push(bytes);
+      if (reader.resequencer?.isWaiting) reordering.refresh();
+      if (isWaiting && reader.isHopeless) throw new FaultError(`${address.text} gave no samples. ${reader.explain()}`);
+    },
+    stalled: () => reader.breakOff('stall'),
+    end() {
+      reader.end();
+      if (reader.frames === 0) throw new FaultError(`${address.text} closed, and gave no samples. ${reader.explain()}`);
+    },
+    explain: (checkFirst) => reader.explain(checkFirst),
+  };
+}
+
+async function send(link: DigitizerLink, commands: DigitizerConfig['start']): Promise<void> {
   for (const command of commands) {
-    if ('waitSeconds' in command) await setTimeout(1000 * command.waitSeconds);
+    if ('waitSeconds' in command) await sleep(1000 * command.waitSeconds);
     else await link.write('hex' in command ? hexBytes(command.hex) : Buffer.from(command.text));
   }
 }
 
-function explainSilence({ seen, expectedLength }: FrameParser, config: Config, isSerial: boolean): string {
-  const baud = isSerial ? `the baud rate (${config.baudRate}; --baud changes it) and ` : '';
-  if (seen.bytes === 0) return `Nothing came at all: check the cable, ${baud}the profile's start commands.`;
-  if (seen.badChecksums > 0)
-    return "Frames came, but all failed their checksum: check the profile's checksum, format and gates.";
-  if (seen.wrongLength !== undefined) {
-    return `Its frames give a length of ${seen.wrongLength}, where the settings make it ${expectedLength}: check --gates and --format.`;
-  }
-  return `${seen.bytes} bytes came with no frame in them: check ${baud}the profile's sync word.`;
-}
-
-export const digitizer: Driver<Config> = async (config, session) => {
-  const { address, settings } = session;
-  const { format, gates, channels = 1, prtSeconds } = settings;
-  if (!format) throw missingSetting(address.text, 'format', 'the format of its samples');
-  if (!gates) throw missingSetting(address.text, 'gates', 'the number of gates in a pulse');
-  if (!prtSeconds) throw missingSetting(address.text, 'prtSeconds', 'the time between pulses');
+export async function digitizer(
+  config: DigitizerConfig,
+  session: Session,
+  { timeoutSeconds, reconnectSeconds }: ConnectorOptions,
+  isReconnecting: boolean,
+): Promise<Connection> {
   const { framing } = config;
-  const sampleBytes = bytesPerSample(format);
-  const frameSeconds = framing.pulses * prtSeconds;
-  const parser = new FrameParser(framing, gates, framing.pulses * gates * channels * sampleBytes);
-  const decoder = new FrameDecoder(framing, { gates, channels, sampleBytes }, session);
+  const { link: kind, text: name } = session.address;
+  // A listener cannot start its sender, and so waits for it.
+  const isWaiting = kind === 'udp' && timeoutSeconds === undefined && !isReconnecting;
+  const reading = framing ? framedReading(framing, config, session, isWaiting) : bareReading(session);
+  if (kind === 'udp' && !framing?.header.some(({ field }) => field === 'counter'))
+    session.emit(warning(`${name} carries no counter, so a lost or reordered datagram cannot be seen.`));
 
+  let hasHeard = false;
   const listener = listenerFor(session, (bytes) => {
-    for (const frame of parser.push(bytes)) decoder.take(frame);
+    hasHeard = true;
+    reading.push(bytes);
   });
-  const link = await openLink(config, session, listener, parser.frameBytes / frameSeconds, () => parser.reset('stall'));
+  const ended = (): void => {
+    listenerFor(session, reading.end).data(new Uint8Array());
+    if (reconnectSeconds) listener.lost('the server hung up');
+    else session.end();
+  };
+  const link = await openLink(
+    config,
+    session,
+    { ...listener, stalled: reading.stalled, ended },
+    reading.bytesPerSecond,
+  );
+  const baud = kind === 'serial' ? `the baud rate (${config.baudRate}; --baud changes it) and ` : '';
+  const toCheck =
+    kind === 'udp'
+      ? 'where the digitizer sends to, and any firewall'
+      : `the cable, ${baud}the profile's start commands`;
+  const startSeconds = config.start.reduce(
+    (sum, command) => sum + ('waitSeconds' in command ? command.waitSeconds : 0),
+    0,
+  );
   return {
-    description: 'Digitizer',
+    description: framing ? 'Digitizer' : 'Bare samples',
     fixed: {},
     stated: {},
-    quietSeconds:
-      frameSeconds +
-      config.start.reduce((sum, command) => sum + ('waitSeconds' in command ? command.waitSeconds : 0), 0),
-    explainSilence: () => explainSilence(parser, config, address.link === 'serial'),
+    actual: framing && widthOf(framing),
+    quietSeconds: isWaiting ? Number.POSITIVE_INFINITY : reading.frameSeconds + startSeconds,
+    explainSilence: () => (hasHeard ? reading.explain(baud) : `Nothing came at all: check ${toCheck}.`),
     async start() {
       session.onClose(() => send(link, config.stop));
       link.listen();
       await send(link, config.start);
     },
   };
-};
+}

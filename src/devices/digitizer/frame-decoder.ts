@@ -1,47 +1,44 @@
 import type { Stamps } from '../../core/stamps.js';
 import type { Session } from '../driver.js';
-import { FrameCounter } from '../framing.js';
-import type { Frame } from './frame-parser.js';
+import { type Counting, FrameCounter } from '../framing.js';
 import { FIELD_BYTES, type Framing } from './framing.js';
+import type { Frame, FrameLayout } from './layout.js';
+import { payloadReader } from './payload.js';
 
-export interface FrameShape {
-  readonly gates: number;
-  readonly channels: number;
-  readonly sampleBytes: number;
-}
-
-/** From all of H and then all of V in each pulse, to H and V by turns. The values are not touched. */
-function interleaved(payload: Buffer, { gates, channels, sampleBytes }: FrameShape): Buffer {
-  const result = Buffer.allocUnsafe(payload.length);
-  for (let sample = 0; sample * sampleBytes < payload.length; sample++) {
-    const inPulse = sample % (gates * channels);
-    const to = sampleBytes * (sample - inPulse + (inPulse % gates) * channels + Math.floor(inPulse / gates));
-    for (let k = 0; k < sampleBytes; k++) result[to + k] = payload[sample * sampleBytes + k];
-  }
-  return result;
+export function countingOf({ header }: Framing): Counting | undefined {
+  const counter = header.find((field) => field.field === 'counter');
+  return counter && { ...counter, bits: 8 * FIELD_BYTES[counter.type] };
 }
 
 /** Turns good frames into samples, stamps and gaps. */
 export class FrameDecoder {
+  private readonly framing: Framing;
   private readonly counter: FrameCounter;
+  private readonly samplesOf: (payload: Buffer) => Buffer;
+  private isInStep = false;
   private lastTime: number | bigint | undefined;
   private elapsedCounts = 0;
 
+  /** `framesPerPulse` is for pulses that are cut by counting and sent in parts, whose first has a count of 0. */
   constructor(
-    private readonly framing: Framing,
-    private readonly shape: FrameShape,
+    private readonly layout: FrameLayout,
     private readonly session: Pick<Session, 'emit' | 'count'>,
+    private readonly framesPerPulse = 1,
   ) {
-    const counter = framing.header.find((field) => field.field === 'counter');
-    this.counter = new FrameCounter(counter ? 8 * FIELD_BYTES[counter.type] : 1, framing.pulses * shape.gates, session);
+    this.framing = layout.framing;
+    this.counter = new FrameCounter(countingOf(this.framing) ?? { bits: 1 }, layout.samples, session);
+    this.samplesOf = payloadReader(layout);
   }
 
-  take({ header, payload, damage }: Frame): void {
-    const gap = this.counter.gapBefore(header.counter === undefined ? undefined : BigInt(header.counter), damage);
-    if (gap) this.session.emit(gap);
-    const bytes =
-      this.framing.channelLayout === 'blocks' && this.shape.channels > 1 ? interleaved(payload, this.shape) : payload;
-    this.session.emit({ kind: 'bytes', bytes, stamps: this.stampsOf(header) });
+  take({ header, payload, damage, strayBytes = 0 }: Frame): void {
+    const counter = header.counter === undefined ? undefined : BigInt(header.counter);
+    const gap = this.counter.gapBefore(counter, damage, strayBytes / this.layout.frameBytes);
+    if (gap && this.isInStep) this.session.emit(gap);
+    if (gap && gap.lostSamples === undefined) this.isInStep = false;
+    this.isInStep ||=
+      ((counter ?? 0n) / BigInt(countingOf(this.framing)?.step ?? 1)) % BigInt(this.framesPerPulse) === 0n;
+    if (this.isInStep)
+      this.session.emit({ kind: 'bytes', bytes: this.samplesOf(payload), stamps: this.stampsOf(header) });
   }
 
   private stampsOf(header: Frame['header']): Stamps | undefined {

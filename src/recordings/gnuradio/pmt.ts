@@ -1,12 +1,15 @@
-// GNU Radio's serialised polymorphic types, as far as a header needs them. Numbers are big-endian.
+// GNU Radio's serialised polymorphic types, as far as headers and tags need them. Numbers are big-endian.
 const DEEPEST = 16;
 const [NULL, PAIR, DICTIONARY] = [0x06, 0x07, 0x09];
+/** By a uniform vector's type: u8, s8, u16, s16, u32, s32, u64, s64, f32, f64, c32 and c64. */
+const ELEMENT_BYTES = [1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16];
 
 /** Throws a RangeError where the bytes end early or make no sense. */
 export class PmtParser {
-  private at = 0;
-
-  constructor(private readonly bytes: Buffer) {}
+  constructor(
+    private readonly bytes: Buffer,
+    public at = 0,
+  ) {}
 
   /** A dictionary is a list of pairs. Its links are tagged as pairs before version 3.9. */
   dictionary(depth = 0): Map<unknown, unknown> {
@@ -19,7 +22,7 @@ export class PmtParser {
     return entries;
   }
 
-  private value(depth: number): unknown {
+  value(depth = 0): unknown {
     if (depth > DEEPEST) throw new RangeError('nested too deep');
     const [tag] = this.take(1);
     switch (tag) {
@@ -44,6 +47,8 @@ export class PmtParser {
       case 0x08:
       case 0x0c:
         return this.values(this.take(4).readUInt32BE(), depth);
+      case 0x0a:
+        return this.uniformVector();
       case 0x0b:
         return Number(this.take(8).readBigUInt64BE());
       case 0x0d:
@@ -51,6 +56,14 @@ export class PmtParser {
       default:
         throw new RangeError(`type ${tag}`);
     }
+  }
+
+  private uniformVector(): Buffer {
+    const size = ELEMENT_BYTES[this.take(1)[0]];
+    if (!size) throw new RangeError('unknown element');
+    const count = this.take(4).readUInt32BE();
+    this.take(this.take(1)[0]); // Padding.
+    return this.take(count * size);
   }
 
   private values(count: number, depth: number): unknown[] {
