@@ -39,18 +39,24 @@ const FOR_NODE = {
   metafile: true,
 };
 
-/** The thread that processes beside a capture, as one text that needs no file. */
-export async function bundleWorker() {
+/** A thread's code, as one text that needs no file. */
+async function bundleThread(name, entryPoint) {
   const { metafile, outputFiles } = await build({
     ...FOR_NODE,
-    entryPoints: ['dist/capture/processing-worker.js'],
+    entryPoints: [entryPoint],
     format: 'cjs',
     banner: { js: "const threadModuleUrl = require('node:worker_threads').workerData.moduleUrl;" },
     define: { 'import.meta.url': 'threadModuleUrl' },
     write: false,
   });
-  embed('worker', outputFiles[0].text);
-  writeLicences(metafile, 'dist/embedded/worker.LICENCES.txt');
+  embed(name, outputFiles[0].text);
+  writeLicences(metafile, `dist/embedded/${name}.LICENCES.txt`);
+}
+
+/** The thread that reads SoapySDR, and the one that processes beside a capture. */
+export async function bundleWorker() {
+  await bundleThread('soapy-worker', 'dist/devices/soapy/worker.js');
+  await bundleThread('worker', 'dist/capture/processing-worker.js');
 }
 
 /** Loading hundreds of small modules takes several times as long as starting Node, so the command is bundled. */

@@ -6,10 +6,11 @@ export function define(program: Command): void {
     .command('devices')
     .description('list the attached devices, with their addresses and profiles')
     .option('--profile <file>', 'also look for the USB ids in your own profile')
+    .option('--soapy [args]', 'ask every SoapySDR module, or those that the arguments name; some search the network')
     .option('--json', 'print JSON')
     .action(async (options) => {
       const { listDevices } = await import('../sources/attached.js');
-      const devices = await listDevices(options.profile);
+      const devices = await listDevices(options.profile, options.soapy === true ? '' : options.soapy);
       const rows = devices.map(
         ({ address, description, profiles }) =>
           [address, `${description}${profiles.length > 0 ? `; profile ${profiles.join(' or ')}` : ''}`] as const,
