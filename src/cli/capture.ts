@@ -42,7 +42,7 @@ function statusLine({ meter, isLocked }: Capture, { feed }: ByteSource): string 
   const lock = isLocked === undefined ? [] : [isLocked ? 'locked' : 'NO LOCK'];
   return [
     `${(meter.seconds || 0).toFixed(0)} s`,
-    feed.health?.isConnected ? formatQuantity(meter.rate, 'S/s', 3) : 'WAITING FOR DEVICE',
+    feed.health?.isConnected !== false ? formatQuantity(meter.rate, 'S/s', 3) : 'WAITING FOR DEVICE',
     `${Number.isFinite(meter.levelDb) ? meter.levelDb.toFixed(0) : '-'} dBFS`,
     `${meter.clippedSamples} clipped`,
     ...lock,
@@ -60,7 +60,10 @@ function stopReason(
   const signal = signalReceived();
   if (signal) return `by ${signal}`;
   if (hasFailed) return feed.health?.isLost ? 'with the device lost' : 'by the fault below';
-  if (!feed.health?.isCutOff) return 'by the device, which ended its stream';
+  const isAtLimit =
+    (size !== undefined && meter.bytes > 0.99 * size) || (duration !== undefined && meter.seconds > 0.99 * duration);
+  if (!feed.isLive && !isAtLimit) return 'at the end of the input';
+  if (feed.isLive && !feed.health?.isCutOff) return 'by the device, which ended its stream';
   const isSizeNearer =
     meter.bytes / (size ?? Number.POSITIVE_INFINITY) > meter.seconds / (duration ?? Number.POSITIVE_INFINITY);
   return isSizeNearer || duration === undefined ? 'at --size' : 'at --duration';
@@ -85,7 +88,7 @@ function summary({ meter, stems, processingSummary }: Capture, { feed }: ByteSou
 
 async function capture(address: string, options: OptionValues): Promise<void> {
   const signal = catchInterrupts({ outlivesHangUp: true });
-  parseAddress(address); // A file is copied, not captured.
+  if (address !== '-') parseAddress(address); // A file is copied, not captured.
   const sourceOptions = { maxBytes: options.size, ...sourceOptionsFrom(options) };
   const source = await openForCapture(address, options.out, options.process !== undefined, sourceOptions);
 
@@ -116,7 +119,7 @@ export function define(program: Command): void {
   const command = program
     .command('capture')
     .description("record a device's samples as SigMF, until --duration, --size or Ctrl-C")
-    .argument('<device>', 'a device address; `pulsepair devices` lists them')
+    .argument('<device>', 'a device address, as `pulsepair devices` lists them, or - for standard input')
     .requiredOption('--out <name>', 'writes NAME.sigmf-meta and NAME.sigmf-data')
     .addOption(numberOption('--size <bytes>', 'stop at this size, such as 500MB', 'bytes', z.number().positive()))
     .option('--rotate <size|time>', 'start NAME-0002, NAME-0003, … after each 2GB or 10min, say', parseRotation)

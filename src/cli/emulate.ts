@@ -13,9 +13,9 @@ export function define(program: Command): void {
   const command = program
     .command('emulate')
     .description('play a scene or a recording as a device, until Ctrl-C')
-    .argument('<address>', 'where to be that device: serial:PORT or rtl-tcp://127.0.0.1:PORT')
+    .argument('<address>', 'where to be that device: serial:PORT, or tcp, udp or rtl-tcp on ://127.0.0.1:PORT')
     .argument('[input]', 'a scene or a recording (default: one receding target)')
-    .option('--profile <name|file>', 'which serial device to be')
+    .option('--profile <name|file>', 'which serial device or digitizer to be')
     .option('--fault <kind@time>', `such as garbage@1.5s; repeatable. Kinds: ${FAULT_KINDS.join(', ')}`, repeatable)
     .option('--loop', 'start again at the end, instead of falling silent')
     .option('--fast', "send as fast as the reader takes it, not at the samples' pace");

@@ -3,7 +3,8 @@
 type Place =
   | { readonly link: 'serial'; readonly path: string }
   | { readonly link: 'usb'; readonly id?: string; readonly serial?: string }
-  | { readonly link: 'tcp'; readonly host: string; readonly port: number }
+  | { readonly link: 'tcp' | 'udp'; readonly host: string; readonly port: number }
+  | { readonly link: 'library'; readonly args: string }
   | { readonly link: 'own' };
 
 export type Address = { readonly text: string; readonly scheme: string } & Place;
@@ -45,12 +46,13 @@ export const usbByName = (scheme: string): AddressForm => ({
   ofUsb: (_id, serial) => `${scheme}:${serial}`,
 });
 
-export const tcpAddress = (scheme: string, usualPort: number): AddressForm => ({
+/** With no usual port, the address must name one. */
+export const networkAddress = (scheme: string, link: 'tcp' | 'udp', usualPort?: number): AddressForm => ({
   scheme,
-  example: `${scheme}://127.0.0.1:${usualPort}`,
+  example: `${scheme}://127.0.0.1:${usualPort ?? 5000}`,
   parse(rest) {
     const url = URL.canParse(`${scheme}:${rest}`) ? new URL(`${scheme}:${rest}`) : undefined;
-    if (!url?.hostname) return undefined;
-    return { link: 'tcp', host: url.hostname.replace(/^\[|\]$/g, ''), port: url.port ? Number(url.port) : usualPort };
+    const port = url?.port ? Number(url.port) : usualPort;
+    return url?.hostname && port !== undefined ? { link, host: url.hostname.replace(/^\[|\]$/g, ''), port } : undefined;
   },
 });

@@ -1,5 +1,5 @@
 import { causeOf } from '../core/errors.js';
-import type { GapCause } from '../core/events.js';
+import { type GapCause, type Warning, warning } from '../core/events.js';
 import type { LinkHealth } from '../core/feed.js';
 import type { FeedItem } from '../profile/feed.js';
 import { overlay, type UserSettings } from '../profile/resolve.js';
@@ -20,6 +20,13 @@ export interface AttemptRequest {
   readonly transports: Transports;
   /** The record of the device's set-up, which its driver keeps true. */
   readonly deviceConfig?: object;
+}
+
+/** Keeps a finding about a digitizer's frames, and gives the warning for it if it is new. */
+export function noteMisfit({ misfits = [] }: LinkHealth, name: string, finding: string): Warning[] {
+  if (misfits.includes(finding)) return [];
+  misfits.push(finding);
+  return [warning(`${name} does not fit its profile: ${finding}${finding.endsWith('?') ? '' : '.'}`)];
 }
 
 /** One connection to a device, from opening to closing. */
@@ -72,6 +79,10 @@ export class Attempt implements Session {
 
   count(incident: keyof LinkHealth['incidents']): void {
     this.health.incidents[incident] = (this.health.incidents[incident] ?? 0) + 1;
+  }
+
+  misfit(finding: string): void {
+    for (const item of noteMisfit(this.health, this.address.text, finding)) this.emit(item);
   }
 
   record(applied: object): void {

@@ -7,8 +7,10 @@ import { HACKRF } from './hackrf/index.js';
 import { IWRF } from './iwrf/index.js';
 import { KLD7 } from './kld7/index.js';
 import { RTLSDR } from './rtl/index.js';
+import { SOAPY } from './soapy/index.js';
+import { ZMQ } from './zmq/index.js';
 
-export const DEVICES = [DIGITIZER, A121, KLD7, HACKRF, RTLSDR, IWRF] as const;
+export const DEVICES = [DIGITIZER, A121, KLD7, HACKRF, RTLSDR, IWRF, SOAPY, ZMQ] as const;
 
 const [first, ...others] = DEVICES;
 

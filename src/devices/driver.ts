@@ -14,6 +14,8 @@ export interface Session {
   /** Times in what is emitted count from this connection's first samples. */
   emit(item: FeedItem): void;
   count(incident: keyof LinkHealth['incidents']): void;
+  /** Says how the frames differ from the profile. */
+  misfit(finding: string): void;
   /** Corrects the record of how the device was set up, where it took other values than were asked. */
   record(applied: object): void;
   /** Starts the wait for samples afresh, after the driver has itself held them up. */

@@ -60,7 +60,7 @@ export class LiveFeed implements Feed {
 
   /** Sets the device up. It starts to stream when the items are first read. */
   static async open(request: LiveRequest): Promise<LiveFeed> {
-    const health = { isConnected: false, incidents: {} };
+    const health = { isConnected: false, incidents: {}, misfits: [] };
     const attempt = new Attempt(request, health);
     try {
       return new LiveFeed(request, health, attempt, await request.connect(attempt));

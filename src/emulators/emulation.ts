@@ -36,8 +36,9 @@ function defaultScene(emulator: Emulator, settings: Settings): SceneInput {
   };
 }
 
-function generalNeed({ isSdr }: Emulator, played: ResolvedSettings): string | undefined {
+function generalNeed({ isSdr, playsAnything }: Emulator, played: ResolvedSettings): string | undefined {
   const { sync, gates, sampleRateHz, prtSeconds } = played;
+  if (playsAnything && sampleRateHz) return undefined;
   if (isSdr) {
     const isStream = sampleRateHz && (sync === 'burst' || !gates);
     return isStream ? undefined : 'an unbroken stream with a sample rate, such as the scene "sdr"';

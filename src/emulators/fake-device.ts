@@ -153,7 +153,7 @@ export async function fakeDevice(profile: string | ProfileInput, options: FakeDe
   const played = emulation.playback.settings;
   const settings = overlay(loaded.settings, Object.fromEntries(PLAYED_SETTINGS.map((name) => [name, played[name]])));
   return new Fake(
-    isSdr && link === 'usb' ? `${driver}:` : ADDRESSES[link],
+    isSdr && link === 'usb' ? `${driver}:` : link === 'tcp' && !isSdr ? 'tcp://fake:1' : ADDRESSES[link],
     { ...loaded, settings },
     emulation,
     options.soundBaudRate,

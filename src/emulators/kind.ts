@@ -11,6 +11,8 @@ export interface Emulator {
   readonly nativeSettings?: Settings;
   /** An SDR plays an unbroken stream, and is on USB unless told otherwise. Any other plays pulse after pulse. */
   readonly isSdr?: boolean;
+  /** True where its frames take no heed of pulses, so that it can also play a stream. */
+  readonly playsAnything?: boolean;
   /** The serial line as it is when the device is switched on. */
   readonly firstLine?: SerialLine;
   /** What it can play, in words, if these settings are not that. */

@@ -1,3 +1,4 @@
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { existsSync, realpathSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
@@ -5,6 +6,7 @@ import { setTimeout } from 'node:timers/promises';
 import { causeOf, FaultError, InputError } from '../core/errors.js';
 import type { Address } from '../devices/address.js';
 import { SYSTEM_TRANSPORTS } from '../devices/transports/system.js';
+import { bytesOfCommands } from './digitizer.js';
 import type { Emulation } from './emulation.js';
 import type { LineDevice } from './emulator.js';
 
@@ -63,12 +65,34 @@ async function serveSerial(path: string, emulation: Emulation): Promise<Served> 
   };
 }
 
-async function serveTcp(
-  { scheme, host, port }: Extract<Address, { link: 'tcp' }>,
-  emulation: Emulation,
-): Promise<Served> {
-  if (!['127.0.0.1', 'localhost', '::1'].includes(host))
-    throw new InputError(`The emulator listens only on loopback. Use ${scheme}://127.0.0.1:PORT`);
+type NetworkAddress = Extract<Address, { host: string }>;
+
+/** A listener sends no commands, so the device is given its start commands here. */
+async function serveUdp({ text, host, port }: NetworkAddress, emulation: Emulation): Promise<Served> {
+  const socket = createSocket(host === '::1' ? 'udp6' : 'udp4');
+  const { config } = emulation;
+  const device = emulation.onLine({
+    send: (bytes) =>
+      new Promise((resolve) =>
+        socket.send(bytes, port, host, (error) =>
+          error ? socket.emit('error', new InputError(`Cannot send to ${text}: ${causeOf(error)}.`)) : resolve(),
+        ),
+      ),
+    setBaudRate: async () => {},
+    unplug() {},
+  });
+  if (config.driver === 'digitizer') device.receive(bytesOfCommands(config.start));
+  return {
+    address: text,
+    failure: new Promise((_, reject) => socket.on('error', reject)),
+    async close() {
+      device.stop();
+      socket.close();
+    },
+  };
+}
+
+async function serveTcp({ scheme, host, port }: NetworkAddress, emulation: Emulation): Promise<Served> {
   let hangUp = (): void => {};
   const server = createServer((socket) => {
     hangUp();
@@ -85,7 +109,7 @@ async function serveTcp(
     socket
       .on('error', () => {})
       .on('close', () => device.stop())
-      .resume();
+      .on('data', (bytes: Buffer) => device.receive(bytes));
   });
   await once(server.listen(port, host), 'listening').catch((error) => {
     throw new InputError(`Cannot listen on port ${port}: ${causeOf(error)}. Choose another.`);
@@ -102,6 +126,9 @@ async function serveTcp(
 
 export function serve(address: Address, emulation: Emulation): Promise<Served> {
   if (address.link === 'serial') return serveSerial(address.path, emulation);
-  if (address.link === 'tcp') return serveTcp(address, emulation);
-  throw new InputError(`${address.text} cannot be emulated. Give serial:PORT or rtl-tcp://127.0.0.1:PORT`);
+  if (!('host' in address))
+    throw new InputError(`${address.text} cannot be emulated. Give serial:PORT, or tcp, udp or rtl-tcp on 127.0.0.1.`);
+  if (!['127.0.0.1', 'localhost', '::1'].includes(address.host))
+    throw new InputError(`The emulator works only on loopback. Use ${address.scheme}://127.0.0.1:PORT`);
+  return (address.link === 'udp' ? serveUdp : serveTcp)(address, emulation);
 }

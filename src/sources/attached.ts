@@ -1,4 +1,5 @@
 import { deviceNamed } from '../devices/catalogue.js';
+import { listSoapyDevices } from '../devices/soapy/driver.js';
 import { listSerialPorts, type SerialPortInfo } from '../devices/transports/serial.js';
 import { listUsbDevices } from '../devices/transports/usb.js';
 import { loadProfile, profileNames } from './profile.js';
@@ -26,8 +27,14 @@ export function describePort(
   };
 }
 
-/** Serial ports, and the USB devices that a shipped profile or `ownProfile` knows. */
-export async function listDevices(ownProfile?: string): Promise<AttachedDevice[]> {
+/** Unless it is asked for, SoapySDR may be absent. */
+async function soapyDevices(args: string | undefined): Promise<AttachedDevice[]> {
+  const found = await listSoapyDevices(args).catch((error) => (args === undefined ? [] : Promise.reject(error)));
+  return found.map((device) => ({ ...device, profiles: [] }));
+}
+
+/** Serial ports, the USB devices that a shipped profile or `ownProfile` knows, and those of SoapySDR. */
+export async function listDevices(ownProfile?: string, soapyArgs?: string): Promise<AttachedDevice[]> {
   const known = [...profileNames(), ...(ownProfile ? [ownProfile] : [])].flatMap((name) => {
     const { device } = loadProfile(name);
     if (!device || !('usbIds' in device)) return [];
@@ -54,5 +61,6 @@ export async function listDevices(ownProfile?: string): Promise<AttachedDevice[]
         matching(port.usbId).map(({ name }) => name),
       ),
     ),
+    ...(await soapyDevices(soapyArgs)),
   ];
 }

@@ -13,6 +13,7 @@ import { overlay, type UserSettings } from '../profile/resolve.js';
 import { settingsSchema } from '../profile/settings.js';
 import { validate } from '../profile/validate.js';
 import { rangeRateOf } from '../profile/waveform.js';
+import type { ByteReader } from '../recordings/byte-reader.js';
 import { ByteSource } from './byte-source.js';
 import { isStreamOrIterable } from './chunks.js';
 import { openRecordings } from './joined.js';
@@ -79,7 +80,13 @@ async function openFeed(
   user: UserSettings,
   options: SourceOptions,
 ): Promise<Feed> {
-  const request = { ...options, given: overlay(user.profile, user.flags) };
+  const given = overlay(user.profile, user.flags);
+  const framing = profile?.device?.driver === 'digitizer' ? profile.device.framing : undefined;
+  const openFramed =
+    framing &&
+    (async (reader: ByteReader) =>
+      (await import('../devices/digitizer/framed-file.js')).openFramedFile(reader, framing, given));
+  const request = { ...options, given, openFramed };
   const places = isPlace(input) ? [input] : input;
   if (isPlaceList(places)) {
     const paths = places.map(pathOf);

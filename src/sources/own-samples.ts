@@ -74,6 +74,11 @@ export async function openStream(stream: object, format: SampleFormat | undefine
   }
   const reader = readerOf(name, chunks, format);
   async function* items(): AsyncGenerator<FeedItem> {
+    const framed = await choice.openFramed?.(reader);
+    if (framed) {
+      yield { kind: 'retune', fixed: {}, stated: {}, actual: framed.actual };
+      return yield* framed.items;
+    }
     const found = (await reader.peek(1)).length > 0 ? await formatOf(reader) : undefined;
     if (found) throw new InputError(`${name} is ${found.name}, not bare I/Q. Leave "format" out of the settings.`);
     yield* sampleBytesOf(reader);

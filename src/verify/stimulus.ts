@@ -3,8 +3,8 @@ import { counted } from '../core/quantity.js';
 import { parseAddress } from '../devices/catalogue.js';
 import { openHackrfTransmitter } from '../devices/hackrf/transmitter.js';
 import type { Transports } from '../devices/transports/transport.js';
-import { encodeFrame } from '../emulators/digitizer.js';
 import { Emulation } from '../emulators/emulation.js';
+import { frameEncoder } from '../emulators/frame-encoder.js';
 import { forWire } from '../emulators/playback.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
 import type { ResolvedSettings } from '../profile/settings.js';
@@ -79,11 +79,9 @@ async function serialPlayer(
   const { playback, firstLine } = await Emulation.open(profile, { play: played, realtime: true });
   const { settings } = playback;
   const { gates = 1, channels } = settings;
-  const wire = {
-    samples: gates * device.framing.pulses,
-    format: profile.settings.format ?? settings.format,
-    swapIq: profile.settings.swapIq ?? false,
-  };
+  const { format = settings.format, swapIq = false } = profile.settings;
+  const { samples, encode } = frameEncoder(device.framing, { gates, channels, format });
+  const wire = { samples, format, swapIq };
   const link = await transports
     .openSerial(stimulus.to.slice('serial:'.length), firstLine, { data() {}, lost() {} })
     .catch(async (error) => {
@@ -98,7 +96,7 @@ async function serialPlayer(
       let worstLagSeconds = 0;
       await playback.stream(wire, signal, async (block) => {
         worstLagSeconds = Math.max(worstLagSeconds, playback.lagSeconds);
-        await link.write(encodeFrame(device.framing, gates, channels, block)).catch((error) => {
+        await link.write(encode(block)).catch((error) => {
           failure = error;
           throw error;
         });

@@ -1,5 +1,5 @@
 import { USB, usbByName } from '../address.js';
-import { SDR_FLAGS } from '../config-fields.js';
+import { FILTER_FLAG, SDR_FLAGS } from '../config-fields.js';
 import { deviceKind } from '../kind.js';
 import { hackrfSchema } from './config.js';
 
@@ -16,7 +16,7 @@ export const HACKRF = deviceKind({
       unit: 'decibels',
     },
     { key: 'amplifier', syntax: '--amplifier', help: 'HackRF: turn the RF amplifier on' },
-    { key: 'filterHz', syntax: '--filter <Hz>', help: 'HackRF: baseband filter', unit: 'hertz' },
+    FILTER_FLAG,
     { key: 'trigger', syntax: '--trigger', help: 'HackRF: wait for the trigger input' },
     ...SDR_FLAGS,
   ],

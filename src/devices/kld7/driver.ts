@@ -47,7 +47,7 @@ function pairedSamples(radc: Buffer, block: number): Buffer {
 
 /** A frame counts only when its DONE follows directly, which shows that it neither lost nor gained bytes. */
 export function frameReader(session: Pick<Session, 'emit' | 'count'>, block: number): (packet: Packet) => void {
-  const counter = new FrameCounter(32, SAMPLES, session);
+  const counter = new FrameCounter({ bits: 32 }, SAMPLES, session);
   let radc: Buffer | undefined;
   let isDamaged = false;
   return ({ code, payload, followsGarbage }) => {

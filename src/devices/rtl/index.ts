@@ -1,14 +1,14 @@
-import { tcpAddress, USB, usbByName } from '../address.js';
-import { SDR_FLAGS } from '../config-fields.js';
+import { networkAddress, USB, usbByName } from '../address.js';
+import { GAIN_FLAG, SDR_FLAGS } from '../config-fields.js';
 import { deviceKind } from '../kind.js';
 import { rtlsdrSchema } from './config.js';
 
 /** An RTL-SDR, on USB or behind rtl_tcp. */
 export const RTLSDR = deviceKind({
   schema: rtlsdrSchema,
-  addresses: [usbByName('rtlsdr'), USB, tcpAddress('rtl-tcp', 1234)],
+  addresses: [usbByName('rtlsdr'), USB, networkAddress('rtl-tcp', 'tcp', 1234)],
   flags: [
-    { key: 'gainDb', syntax: '--gain <dB>', help: 'RTL-SDR: tuner gain', unit: 'decibels' },
+    GAIN_FLAG,
     { key: 'correctionPpm', syntax: '--ppm <n>', help: 'RTL-SDR: crystal correction', unit: 'plain' },
     ...SDR_FLAGS,
   ],

@@ -63,6 +63,12 @@ export interface UsbHandle {
 export interface Transports {
   openSerial(path: string, line: SerialLine, listener: LinkListener): Promise<SerialLink>;
   openTcp(host: string, port: number, listener: LinkListener & { ended?(): void }): Promise<Link>;
+  /** Listens there. Each call of `data` is one datagram, and `stranger` hears of those from a second host. */
+  openUdp?(
+    host: string,
+    port: number,
+    listener: LinkListener & { stranger(host: string): void },
+  ): Promise<Pick<Link, 'close'>>;
   openUsb(query: UsbQuery): Promise<UsbHandle>;
 }
 
