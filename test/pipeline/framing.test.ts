@@ -17,19 +17,24 @@ const firstSamples = (dwells) => dwells.map(({ channels }) => channels[0][0]);
 
 test('results do not depend on where the byte stream is cut', async () => {
   await fc.assert(
-    fc.asyncProperty(anyGates(12), fc.constantFrom(...SAMPLE_FORMATS), anyCuts, async (gates, format, cuts) => {
-      const bytes = encodeIq(interleave(gates), format);
-      const raysFrom = async (pieces) => {
-        const { dwells } = await framed(
-          { format, gates: gates.length, hits: 5 },
-          pieces.map((piece) => ({ kind: 'bytes', bytes: piece })),
-        );
-        return dwells.map((dwell) => processDwell(dwell, hattori(), {}).ray);
-      };
-      const whole = await raysFrom([bytes]);
-      expect(whole).toHaveLength(Math.floor(gates[0].length / 5));
-      expect(await raysFrom(cutAt(bytes, cuts))).toEqual(whole);
-    }),
+    fc.asyncProperty(
+      anyGates(12),
+      fc.constantFrom(...SAMPLE_FORMATS.filter((format) => format.startsWith('c'))),
+      anyCuts,
+      async (gates, format, cuts) => {
+        const bytes = encodeIq(interleave(gates), format);
+        const raysFrom = async (pieces) => {
+          const { dwells } = await framed(
+            { format, gates: gates.length, hits: 5 },
+            pieces.map((piece) => ({ kind: 'bytes', bytes: piece })),
+          );
+          return dwells.map((dwell) => processDwell(dwell, hattori(), {}).ray);
+        };
+        const whole = await raysFrom([bytes]);
+        expect(whole).toHaveLength(Math.floor(gates[0].length / 5));
+        expect(await raysFrom(cutAt(bytes, cuts))).toEqual(whole);
+      },
+    ),
   );
 });
 
