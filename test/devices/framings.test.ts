@@ -161,6 +161,19 @@ describe('datagrams', () => {
     expect(tally).toMatchObject({ gaps: { counter: 1 }, lostPulses: 2, dwells: 2 });
   });
 
+  test('whose counter starts again with other samples are a break, and no repeats', () => {
+    const { items, renewed } = readerOf(profile(), true);
+    const reader = renewed();
+    for (const count of [0, 1, 2]) reader.push(datagram(count));
+    for (const count of [0, 1]) reader.push(datagram(count).fill(99, datagram(count).length - 2));
+    expect(
+      items
+        .filter(({ kind }) => kind !== 'warning')
+        .map(({ kind }) => kind)
+        .join(),
+    ).toBe('bytes,bytes,bytes,gap,bytes,bytes');
+  });
+
   test('that each hold part of a pulse are taken up at the start of one', () => {
     const { items, renewed } = readerOf(profile({ samples: 2 }), true);
     const reader = renewed();

@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib';
 import type { Session } from '../driver.js';
 import { type Counting, framesBetween } from '../framing.js';
 import type { Frame } from './layout.js';
@@ -11,7 +12,8 @@ const MOST_BEHIND = 64;
 export class Resequencer {
   private last: bigint | undefined;
   private waiting: Frame[] = [];
-  private readonly recent: bigint[] = [];
+  /** What the last frames held, by their counts. */
+  private readonly recent = new Map<bigint, number>();
   private readonly mostBehind: number;
 
   constructor(
@@ -29,10 +31,13 @@ export class Resequencer {
   take(frame: Frame): void {
     const ahead = this.aheadOf(frame);
     const count = BigInt(frame.header.counter ?? 0);
-    if (ahead <= 0 && ahead > -this.mostBehind)
-      this.session.count(this.recent.includes(count) ? 'repeated datagram' : 'late datagram');
+    // A count that comes again with other samples is a restart, however near.
+    const isRestart = ahead <= 0 && this.recent.has(count) && this.recent.get(count) !== crc32(frame.payload);
+    if (ahead <= 0 && ahead > -this.mostBehind && !isRestart)
+      this.session.count(this.recent.has(count) ? 'repeated datagram' : 'late datagram');
     else if (!(ahead > 0)) {
       this.flush();
+      this.recent.clear();
       this.release(frame);
     } else if (this.waiting.some((other) => this.aheadOf(other) === ahead)) this.session.count('repeated datagram');
     else {
@@ -55,7 +60,8 @@ export class Resequencer {
 
   private release(frame: Frame): void {
     this.last = BigInt(frame.header.counter ?? 0);
-    if (this.recent.push(this.last) > this.mostBehind) this.recent.shift();
+    this.recent.set(this.last, crc32(frame.payload));
+    if (this.recent.size > this.mostBehind) this.recent.delete(this.recent.keys().next().value ?? this.last);
     this.pass(frame);
   }
 }
