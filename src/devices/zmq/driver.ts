@@ -13,6 +13,7 @@ import { TaggedStream } from './tagged-stream.js';
 /** A flowgraph takes a while to start. */
 const FIRST_MESSAGE_SECONDS = 30;
 const RETRY_SECONDS = 2;
+const SECOND_MESSAGE_MS = 1000;
 const MOST_MESSAGE_BYTES = 2 ** 26;
 
 /** What is used of the package, whose own types an installation without it would lack. */
@@ -67,6 +68,10 @@ export function zmqConnector({
     function take(bytes: Buffer): void {
       if (isTagged === undefined && !hasTagHeader(bytes))
         emit(warning(`${name} sends no tags, so a loss cannot be seen. Set "Pass Tags" in its sink.`));
+      if (isTagged === undefined) {
+        const timer = setTimeout(() => stream.release(), SECOND_MESSAGE_MS);
+        session.onClose(() => clearTimeout(timer));
+      }
       isTagged ??= hasTagHeader(bytes);
       const message = isTagged ? parseTagged(bytes) : undefined;
       if (message) stream.take(message);

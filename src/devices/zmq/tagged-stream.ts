@@ -50,6 +50,14 @@ export class TaggedStream {
     this.follow(message);
   }
 
+  /** For when no second message comes. */
+  release(): void {
+    const { first } = this;
+    if (!first) return;
+    [this.first, this.samplesPerItem] = [undefined, 1];
+    this.follow(first);
+  }
+
   private follow({ offset = 0, tags, samples }: Message): void {
     const { sampleBytes } = this;
     const count = samples.length / sampleBytes;
