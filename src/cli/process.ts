@@ -27,9 +27,17 @@ export function define(program: Command): void {
     const { source } = await openRadar(inputs, sourceOptionsFrom(options));
     const paths: string[] = options.out ?? (process.stdout.isTTY ? [] : ['-']);
     const { sampleBytes = Number.NaN } = source.feed;
-    const onProgress = ({ bytes, dwells }: Tally): void =>
-      showStatus(source.feed.shareRead?.() ?? bytes / sampleBytes, () => counted(dwells, 'dwell'));
-    const tally = await writeSource(source, paths, { signal, onWarning: warn, onProgress });
+    let soFar: Tally | undefined;
+    function onProgress(tally: Tally): void {
+      soFar = tally;
+      showStatus(source.feed.shareRead?.() ?? tally.bytes / sampleBytes, () => counted(tally.dwells, 'dwell'));
+    }
+    const tally = await writeSource(source, paths, { signal, onWarning: warn, onProgress }).catch((error) => {
+      // What a device gave before it failed is kept, so its losses must be told.
+      if (source.feed.isLive && soFar?.dwells && !options.quiet)
+        report(formatRows(summaryRows(soFar, source.settings)));
+      throw error;
+    });
     const written = paths.filter((path) => path !== '-').join(', ') || undefined;
     const rows = [
       ...summaryRows(tally, source.settings),
