@@ -1,5 +1,6 @@
 // The bursts of interference in one dwell, from the samples that a detector replaced.
-import { fullScale } from '../../core/iq.js';
+import { max, range } from 'd3-array';
+import { fullScale, powerAt } from '../../core/iq.js';
 import { powerRatio } from '../../core/physics.js';
 import { QUALITY } from '../../core/quality.js';
 import type { CleanedDwell, Dwell, Ray } from '../../core/signal.js';
@@ -83,6 +84,16 @@ function burstOf(
   };
 }
 
+/** A long pulse's hits are aligned by interpolation, which spreads the edges of a burst at up to a tenth of its power. */
+function withoutSkirts({ channels: [iq] }: Dwell, start: number, end: number): [start: number, end: number] {
+  const powers = range(start, end).map((at) => powerAt(iq, at));
+  const least = (max(powers) ?? 0) / 8;
+  return [
+    start + powers.findIndex((power) => power >= least),
+    start + powers.findLastIndex((power) => power >= least) + 1,
+  ];
+}
+
 export function* burstsIn(dwell: Dwell, cleaned: CleanedDwell, ray: Ray): Generator<Burst> {
   const { flags, gates } = cleaned;
   const balance = balanceOf(cleaned);
@@ -91,7 +102,11 @@ export function* burstsIn(dwell: Dwell, cleaned: CleanedDwell, ray: Ray): Genera
     const limit = gates > 1 ? gates * (Math.floor(start / gates) + 1) : flags.length;
     end = start + 1;
     for (let at = end; at < limit && at <= end + lull; at++) if (flags[at]) end = at + 1;
-    const burst = burstOf(dwell, cleaned, ray, balance, start, end);
+    const { compression } = dwell.radar;
+    // The transmitter's own leak changes from hit to hit with the sampling of its edges.
+    if (compression && start % gates < compression.blindGates) continue;
+    const [first, last] = compression ? withoutSkirts(dwell, start, end) : [start, end];
+    const burst = burstOf(dwell, cleaned, ray, balance, first, last);
     if (burst) yield burst;
   }
 }
