@@ -51,6 +51,8 @@ export interface Radar {
   readonly compression?: Compression;
   /** What filters have done to white noise since the converter. `noiseDb` allows for it. */
   readonly noiseGainDb?: number;
+  /** The correlation that they have given it, at 1, 2, … gates apart. */
+  readonly noiseCorrelation?: readonly number[];
   /** Where a fixed antenna points. */
   readonly azimuthDeg?: number;
   readonly elevationDeg?: number;

@@ -8,6 +8,7 @@ import { BurstSync } from './burst/burst-sync.js';
 import { type Learning, Seeker } from './burst/seeker.js';
 import { convertingPulses } from './down/converted-pulses.js';
 import { ConvertedStream } from './down/converted-stream.js';
+import { checkingSense } from './leak-check.js';
 import { LeakLearning } from './leak-learning.js';
 import { PulseCutter, type PulseFinder } from './pulse-cutter.js';
 import { type SampleClock, samplesPerSecond } from './sample-clock.js';
@@ -22,12 +23,19 @@ export interface FinderContext {
   tell(message: string): void;
 }
 
-function learningOf(settings: ResolvedSettings, { noiseGainDb }: Radar, source: string): Learning | undefined {
+function learningOf(
+  settings: ResolvedSettings,
+  { noiseGainDb, noiseCorrelation }: Radar,
+  source: string,
+): Learning | undefined {
   if (waveformOf(settings) !== 'burst') return undefined;
   return {
     samples: Math.round((settings.pulseWidthSeconds ?? 0) * (rangeRateOf(settings) ?? 0)) || undefined,
     radarWith: (pulse) =>
-      Object.assign(radarOf({ ...settings, ...settingsForPulse(inSenseOf(settings, pulse)) }, source), { noiseGainDb }),
+      Object.assign(radarOf({ ...settings, ...settingsForPulse(inSenseOf(settings, pulse)) }, source), {
+        noiseGainDb,
+        noiseCorrelation,
+      }),
   };
 }
 
@@ -52,7 +60,7 @@ export function finderOf(
     );
   }
   const learner = learning && new LeakLearning(learning, emit);
-  const onward: Emit<Pulses | StreamEvent> = learner ? (input) => learner.take(input) : emit;
+  const onward: Emit<Pulses | StreamEvent> = learner ? (input) => learner.take(input) : checkingSense(emit, tell);
   const isLongFirst = settings.prtSeconds === radar.longPrtSeconds;
   const cutter =
     frontEnd && !frontEnd.isStream

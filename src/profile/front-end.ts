@@ -1,10 +1,12 @@
 // From the converter's rate to the gates': a shift in frequency, a low-pass filter and decimation.
+import { range } from 'd3-array';
 import { InputError } from '../core/errors.js';
 import { energyOf } from '../core/iq.js';
 import { lowPass } from '../core/low-pass.js';
 import { decibels, fold } from '../core/physics.js';
 import { formatQuantity } from '../core/quantity.js';
 import { isRealFormat } from '../core/sample-format.js';
+import type { Radar } from '../core/signal.js';
 import { missingSetting, withoutUndefined } from './resolve.js';
 import type { ResolvedSettings } from './settings.js';
 import { rangeRateOf, sentPulseOf, settingsForPulse } from './waveform.js';
@@ -65,8 +67,17 @@ export function frontEndOf(settings: ResolvedSettings, source: string): FrontEnd
   };
 }
 
-export const noiseGainDbOf = (frontEnd: FrontEnd | undefined): number =>
-  frontEnd ? decibels(energyOf(frontEnd.taps)) : 0;
+const noiseGainDbOf = ({ taps }: FrontEnd): number => decibels(energyOf(taps));
+
+export function noiseOf(frontEnd: FrontEnd): Pick<Radar, 'noiseGainDb' | 'noiseCorrelation'> {
+  const { taps, decimation } = frontEnd;
+  const overlapAt = (lag: number): number =>
+    taps.reduce((sum, tap, k) => sum + tap * (taps[k + lag] ?? 0), 0) / energyOf(taps);
+  return {
+    noiseGainDb: noiseGainDbOf(frontEnd),
+    noiseCorrelation: range(decimation, Math.min(taps.length, 64 * decimation), decimation).map(overlapAt),
+  };
+}
 
 function decimated(pulse: Float32Array, { taps, decimation }: FrontEnd): Float32Array {
   const reach = (taps.length - 1) / 2;

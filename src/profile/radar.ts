@@ -4,7 +4,7 @@ import { checkDwellSize, checkGatesForCarriers, checkStaggeredHits, LIMITS } fro
 import { SPEED_OF_LIGHT_MPS, staggerOf } from '../core/physics.js';
 import type { Compression, Radar } from '../core/signal.js';
 import type { Feed } from './feed.js';
-import { afterFrontEnd, frontEndOf, noiseGainDbOf } from './front-end.js';
+import { afterFrontEnd, frontEndOf, noiseOf } from './front-end.js';
 import { missingSetting } from './resolve.js';
 import type { ResolvedSettings, Settings } from './settings.js';
 import { inSenseOf, sentPulseOf, settingsForPulse } from './waveform.js';
@@ -134,6 +134,7 @@ export function radarOf(stored: ResolvedSettings, source: string, hints: Feed['h
     );
   }
   const rangeMetres = rangesOf(settings, gates, source);
+  const frontEnd = frontEndOf(stored, source);
   const radar = {
     ...carried(settings),
     ...intervalsOf(settings, prtSeconds),
@@ -141,7 +142,7 @@ export function radarOf(stored: ResolvedSettings, source: string, hints: Feed['h
     hits,
     rangeMetres,
     ...(pulse && { compression: compressionOf(settings, pulse, rangeMetres) }),
-    ...(settings !== stored && { noiseGainDb: noiseGainDbOf(frontEndOf(stored, source)) }),
+    ...(frontEnd && noiseOf(frontEnd)),
     swapIq,
     pulsesPerFrame,
     noiseDb: noiseDb === undefined ? undefined : [noiseDb, settings.noiseVDb ?? noiseDb].slice(0, channels),

@@ -35,7 +35,7 @@ function lengthOf(
   return { rate, samples };
 }
 
-/** exp(jπ·(B/τ)·t²), with t counted from the middle of the pulse. */
+/** exp(jπ·(B/τ)·t²), with t counted from the middle of the pulse. The first sample is at its very start. */
 function chirpOf(settings: Settings, source: string): Float32Array {
   const { bandwidthHz, pulseWidthSeconds } = settings;
   if (!bandwidthHz) throw missingSetting(source, 'bandwidthHz', 'the width of its chirp');
@@ -52,7 +52,7 @@ function chirpOf(settings: Settings, source: string): Float32Array {
     );
   const count = Math.round(samples);
   return new Float32Array(2 * count).map((_, k) => {
-    const seconds = ((k >> 1) - (count - 1) / 2) / rate;
+    const seconds = ((k >> 1) - samples / 2) / rate;
     return (k % 2 ? Math.sin : Math.cos)(((Math.PI * bandwidthHz) / pulseWidthSeconds) * seconds ** 2);
   });
 }

@@ -73,7 +73,7 @@ const BARKER = [1, 1, 1, 1, 1, -1, -1, 1, 1, -1, 1, -1, 1];
 /** Each gives the pulse's I and Q at a time in samples, which need not be whole, and its length. */
 const chirp = (sign = 1, rate = RATE) => ({
   length: 100e-6 * rate,
-  at: (time) => polar(1, sign * Math.PI * 1e10 * ((time + 0.5) / rate - 50e-6) ** 2),
+  at: (time) => polar(1, sign * Math.PI * 1e10 * (time / rate - 50e-6) ** 2),
 });
 const barker = { length: 52, at: (time) => [BARKER[Math.floor((time + 0.5) / 4)], 0] };
 
@@ -291,4 +291,19 @@ describe('an unbroken stream', () => {
     expect([tally.pulses, tally.lostPulses, rays[6].timeSeconds]).toEqual([366, 34, expect.closeTo(0.0585, 9)]);
     for (const ray of rays) expect(ray.velocityMps[0]).toBeCloseTo((-400 * 299_792_458) / 24e9 / 2, 1);
   });
+});
+
+test('noise that a real IF has left correlated still comes out at the level that is given', async () => {
+  const real = noise(32 * 2000, 2).subarray(0, 32 * 4000);
+  const settings = { ...RADAR, ...LFM, format: 'rf32_le', sampleRateHz: 4e6, ifHz: 1e6, gates: 4000, noiseDb: 0 };
+  const [ray] = (await runOf(file('real.bin', Buffer.from(real.buffer)), { settings })).rays;
+  expect(Math.abs(meanDb(ray.powerDb.subarray(0, 3500)) - ray.noiseDb)).toBeLessThan(0.3);
+});
+
+test('a sweep in the wrong direction is named without burst sync too', async () => {
+  const iq = noise(32 * 900);
+  for (let hit = 0; hit < 32; hit++) addEcho(iq, chirp(-1), 900 * hit, 100, 0);
+  const settings = { ...RADAR, ...LFM, sampleRateHz: RATE, gates: 900 };
+  expect((await runOf(iq, { settings })).warnings).toEqual([expect.stringMatching(/sweep reversed/)]);
+  expect((await runOf(iq, { settings: { ...settings, bandwidthHz: -1e6 } })).warnings).toEqual([]);
 });

@@ -23,5 +23,8 @@ test('a capture of extension 1.2.0 keeps its IF and its pulse', async () => {
   // The Barker code at half of full scale, from sample 20, on an IF of a quarter of the rate. It turns by −45° a pulse.
   const [ray] = await raysOf('test/stored/sigmf-1.2.0/coded');
   expect(ray.powerDb.indexOf(Math.max(...ray.powerDb.filter(Number.isFinite)))).toBe(20);
-  expect([ray.powerDb[20], ray.velocityMps[20] / ray.nyquistMps]).toEqual([expect.closeTo(-6, 0), expect.closeTo(0.25, 2)]);
+  expect([ray.powerDb[20], ray.velocityMps[20] / ray.nyquistMps]).toEqual([
+    expect.closeTo(-6, 0),
+    expect.closeTo(0.25, 2),
+  ]);
 });

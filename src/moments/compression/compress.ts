@@ -17,7 +17,7 @@ export interface Compressor extends CompressionFilter {
 }
 
 export function compressorFor(before: Radar, compression: Compression): Compressor {
-  const filter = filterFor(compression);
+  const filter = filterFor(compression, before.noiseCorrelation);
   const { compression: _done, noiseDb, dbzOffsetDb, noiseGainDb = 0, ...radar } = before;
   const wholeRadar = {
     ...radar,

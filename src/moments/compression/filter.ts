@@ -28,8 +28,19 @@ function highestSidelobe(powers: Float64Array): number {
   return highest;
 }
 
+/** Σ ρ(k)·h(n + k)·conj h(n), for noise whose samples k apart have a correlation of ρ(k). */
+const noiseGainOf = (taps: Float32Array, correlation: readonly number[]): number =>
+  correlation.reduce(
+    (gain, rho, k) => gain + 2 * rho * taps.reduce((sum, tap, at) => sum + tap * (taps[at + 2 * k + 2] ?? 0), 0),
+    energyOf(taps),
+  );
+
 /** h = w·p / Σ w·|p|² */
-function weighted(pulse: Float32Array, weightAt: (share: number) => number): CompressionFilter {
+function weighted(
+  pulse: Float32Array,
+  noise: readonly number[],
+  weightAt: (share: number) => number,
+): CompressionFilter {
   const samples = pulse.length / 2;
   const shaped = pulse.map((value, k) => value * weightAt(((k >> 1) + 0.5) / samples));
   const peak = shaped.reduce((sum, value, k) => sum + value * pulse[k], 0);
@@ -38,7 +49,7 @@ function weighted(pulse: Float32Array, weightAt: (share: number) => number): Com
   const response = correlation.of(zeroPadded(pulse, samples - 1));
   return {
     correlation,
-    noiseGainDb: decibels(energyOf(taps)),
+    noiseGainDb: decibels(noiseGainOf(taps, noise)),
     rainGainDb: decibels(energyOf(response) / energyOf(pulse)),
     sidelobeDb: decibels(highestSidelobe(powersOf(response))),
   };
@@ -47,9 +58,12 @@ function weighted(pulse: Float32Array, weightAt: (share: number) => number): Com
 const hamming = (share: number): number => 0.54 - 0.46 * Math.cos(2 * Math.PI * share);
 
 /** A taper in time is one in frequency only for a linear chirp. It would spoil a phase code, so it is put to the test. */
-export function filterFor({ pulse, isTapered }: Compression): CompressionFilter {
-  const matched = weighted(pulse, () => 1);
-  const tapered = isTapered ? weighted(pulse, hamming) : matched;
+export function filterFor(
+  { pulse, isTapered }: Compression,
+  noiseCorrelation: readonly number[] = [],
+): CompressionFilter {
+  const matched = weighted(pulse, noiseCorrelation, () => 1);
+  const tapered = isTapered ? weighted(pulse, noiseCorrelation, hamming) : matched;
   const isChirp = matched.sidelobeDb > -60 && tapered.sidelobeDb < matched.sidelobeDb - WORTHWHILE_DB;
   return isChirp ? tapered : matched;
 }
