@@ -12,6 +12,7 @@ export const GAP_CAUSES = [
   'lock',
   'file',
   'lossy',
+  'skipped',
 ] as const;
 
 export type GapCause = (typeof GAP_CAUSES)[number];

@@ -26,11 +26,15 @@ export interface Packet {
   /** Counts up through the stream. A pulse has its packet's number as a stamp. */
   readonly number: number;
   readonly bytes: Buffer;
+  /** True for one that a file of its format must begin with. */
+  readonly opensFile?: boolean;
   /** For a pulse: changes one sample in `bytes`, given as the pipeline sees it. */
   replace?(channel: number, gate: number, i: number, q: number): void;
 }
 
 export interface PacketTap {
+  /** The name of the format that they are in. */
+  readonly format: string;
   /** Hears of every packet from the first, if it is called before the items are read. */
   listen(listener: (packet: Packet) => void): void;
 }
@@ -83,7 +87,7 @@ export interface FeedOf<Settings> extends OwnSettingsOf<Settings> {
   readonly hints?: Partial<Record<keyof Settings, string>>;
   /** The scene that a simulated feed was made from, not yet checked. */
   readonly scene?: unknown;
-  /** The packets of an IWRF stream as they came, for an output that writes them again. */
+  /** The packets of an IWRF or RVP stream as they came, for an output that writes them again. */
   readonly packets?: PacketTap;
   /** How a device was set up, for the record. */
   readonly deviceConfig?: object;

@@ -5,6 +5,8 @@ export const LIMITS = {
   gates: 65_536,
   fewestHits: 3,
   hits: 4096,
+  /** Of one block in dual PRF or batch mode. A longer run at one PRT is taken for a uniform PRT. */
+  blockHits: 256,
   channels: 2,
   /** Hits times gates. */
   dwellSamples: 2 ** 24,

@@ -1,3 +1,5 @@
+import type { Blocks } from './signal.js';
+
 export const SPEED_OF_LIGHT_MPS = 299_792_458;
 
 export const decibels = (powerRatio: number): number => 10 * Math.log10(powerRatio);
@@ -14,19 +16,34 @@ export const fold = (value: number, limit: number): number => value - 2 * limit 
 interface Timing {
   readonly prtSeconds: number;
   readonly longPrtSeconds?: number;
+  readonly blocks?: Blocks;
 }
 
-export const meanPrt = ({ prtSeconds, longPrtSeconds = prtSeconds }: Timing): number =>
-  (prtSeconds + longPrtSeconds) / 2;
+export function meanPrt({ prtSeconds, longPrtSeconds = prtSeconds, blocks }: Timing): number {
+  if (!blocks) return (prtSeconds + longPrtSeconds) / 2;
+  const { shortHits, longHits } = blocks;
+  return (shortHits * prtSeconds + longHits * blocks.longPrtSeconds) / (shortHits + longHits);
+}
+
+/** The longer of two intervals, in any mode. */
+export const longPrtOf = ({ longPrtSeconds, blocks }: Timing): number | undefined =>
+  longPrtSeconds ?? blocks?.longPrtSeconds;
+
+export const isLongInterval = (radar: Timing, seconds: number | undefined): boolean =>
+  Number(seconds) > (radar.prtSeconds + Number(longPrtOf(radar))) / 2;
+
+/** The range whose echo comes back with the next pulse. */
+export const unambiguousRange = (prtSeconds: number): number => (SPEED_OF_LIGHT_MPS * prtSeconds) / 2;
 
 /** m, for intervals in the ratio m/(m+1) = 2/3, 3/4 or 4/5; undefined for any other. */
 export const staggerOf = (shortSeconds: number, longSeconds: number): number | undefined =>
   [2, 3, 4].find((m) => Math.abs((shortSeconds / longSeconds) * ((m + 1) / m) - 1) < 0.01);
 
-/** With a stagger of m/(m+1), velocities fold m times later than at the shorter interval alone. */
+/** With a stagger or dual PRF of m/(m+1), velocities fold m times later than at the shorter interval alone. */
 export function unambiguousVelocity(radar: Timing & { readonly frequencyHz: number }): number {
-  const { frequencyHz, prtSeconds, longPrtSeconds } = radar;
-  return nyquistVelocity(frequencyHz, prtSeconds) * (staggerOf(prtSeconds, longPrtSeconds ?? prtSeconds) ?? 1);
+  const { frequencyHz, prtSeconds, blocks } = radar;
+  const longSeconds = blocks?.mode === 'batch' ? undefined : longPrtOf(radar);
+  return nyquistVelocity(frequencyHz, prtSeconds) * (staggerOf(prtSeconds, longSeconds ?? prtSeconds) ?? 1);
 }
 
 export const radians = (degrees: number): number => (degrees * Math.PI) / 180;

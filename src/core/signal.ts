@@ -15,6 +15,23 @@ export const SCAN_MODES = [
   'manual_rhi',
 ] as const;
 
+export const PLATFORMS = ['fixed', 'vehicle', 'ship', 'aircraft'] as const;
+
+/**
+ * What the channels hold. `simultaneous`: H, and V if there are two. `cross`: the polarisation that is sent, and the other.
+ * `alternating`: the same, with H and V sent by turns.
+ */
+export const POLARISATIONS = ['simultaneous', 'cross', 'alternating'] as const;
+
+/** Runs of pulses at two PRTs by turns. In `dual` PRF each run is a dwell. In `batch` a long run and the next short one are. */
+export interface Blocks {
+  readonly mode: 'dual' | 'batch';
+  readonly longPrtSeconds: number;
+  /** The usual length of each kind of run. */
+  readonly shortHits: number;
+  readonly longHits: number;
+}
+
 /** A long pulse, which the moments see compressed. */
 export interface Compression {
   /** I, Q, I, Q, … as the receiver hears it, a sample to a gate, with a mean power of 1. */
@@ -29,10 +46,19 @@ export interface Compression {
 /** What turns samples into physical quantities. A change of settings makes a new object. */
 export interface Radar {
   readonly frequencyHz: number;
-  /** The shorter interval, where the PRT is staggered. */
+  /** The shorter interval, where there are two. */
   readonly prtSeconds: number;
   /** The longer interval of a staggered PRT. Every dwell then starts with the shorter. */
   readonly longPrtSeconds?: number;
+  readonly blocks?: Blocks;
+  /** The gates of a pulse that the shorter interval follows, where they are fewer. The rest of it is zeros. */
+  readonly shortGates?: number;
+  /** With `alternating`, every dwell starts with H, and `noiseDb` is for H and V. */
+  readonly polarisation?: (typeof POLARISATIONS)[number];
+  /** True where the pulses that are stamped as H are V. */
+  readonly invertHv?: boolean;
+  /** The width of the bins of azimuth that dwells are cut to. */
+  readonly azimuthStepDeg?: number;
   /** The length of dwell that the settings ask for. */
   readonly hits: number;
   /** The range of each gate; NaN where the spacing is unknown. */
@@ -45,7 +71,12 @@ export interface Radar {
   readonly noiseDb?: readonly number[];
   /** The reflectivity at 1 km of an echo whose power is 0 dB, where the radar is calibrated. */
   readonly dbzOffsetDb?: number;
+  /** The same for an echo as strong as the noise. It serves where there is no `dbzOffsetDb`. */
+  readonly dbz0Db?: number;
   readonly zdrCorrectionDb?: number;
+  readonly ldrCorrectionDb?: number;
+  readonly noiseCrossDb?: number;
+  readonly systemPhidpDeg?: number;
   readonly pulseWidthSeconds?: number;
   /** Pulses and dwells have it, and their rays do not. */
   readonly compression?: Compression;
@@ -60,6 +91,9 @@ export interface Radar {
   readonly latitudeDeg?: number;
   readonly longitudeDeg?: number;
   readonly altitudeMetres?: number;
+  readonly radarName?: string;
+  readonly platform?: (typeof PLATFORMS)[number];
+  readonly beamWidthDeg?: number;
 }
 
 /** Consecutive pulses. Each channel holds them one after another, with gates adjacent. */
@@ -95,6 +129,8 @@ export interface Dwell {
   readonly quality?: Uint8Array;
   /** As for its pulses. */
   readonly step?: number;
+  /** In dual PRF, the block beside this one, by which its velocities are unfolded. */
+  readonly partner?: Dwell;
 }
 
 /** A dwell whose spoiled samples have been replaced. Full scale is 1. */
@@ -120,15 +156,25 @@ export interface Ray {
   readonly dwell: number;
   /** The time of the first hit, in seconds from the start. */
   readonly timeSeconds: number;
+  /** The mean time of its hits. */
+  readonly middleSeconds: number;
   readonly radar: Radar;
   readonly hits: number;
-  /** The extended one, where the PRT is staggered. */
+  /** In dual PRF, the PRT of this ray. Otherwise the radar's. */
+  readonly prtSeconds: number;
+  /** The extended one, with a stagger or dual PRF. */
   readonly nyquistMps: number;
   /** The mean pointing over the dwell; NaN where it is unknown, as are the next two. */
   readonly azimuthDeg: number;
   readonly elevationDeg: number;
   readonly sweep: number;
   readonly fixedAngleDeg: number;
+  /** A number that changes with each volume scan; NaN where there is no scan. */
+  readonly volume: number;
+  /** True while the antenna moves from one sweep to the next. */
+  readonly isTransition: boolean;
+  /** Where a platform that reports its position was. */
+  readonly position?: Pick<Radar, 'latitudeDeg' | 'longitudeDeg' | 'altitudeMetres'>;
   /** The noise level, given or estimated; NaN where it is neither. */
   readonly noiseDb: number;
   /** The same for the second channel, if there is one. */
@@ -155,4 +201,6 @@ export interface Ray {
   readonly zdrDb?: Float32Array;
   readonly phidpDeg?: Float32Array;
   readonly rhohv?: Float32Array;
+  /** Present with a cross-polar channel. */
+  readonly ldrDb?: Float32Array;
 }

@@ -4,9 +4,15 @@ export const STAMP_NAMES = [
   'elevationDeg',
   'sweep', // Any number that changes when the sweep does.
   'fixedAngleDeg', // The angle that the sweep aims to hold.
-  'intervalSeconds', // The time to the next pulse, where the PRT is staggered.
+  'intervalSeconds', // The time to the next pulse, where there are two PRTs.
   'unusable', // 1 for a pulse that only keeps a place, and counts in no moment.
-  'packet', // The pulse's place among the packets of an IWRF stream.
+  'packet', // The pulse's place among the packets of an IWRF or RVP stream.
+  'vertical', // 1 for a pulse that is sent as V, where H and V alternate.
+  'volume', // Any number that changes when the volume scan does.
+  'transition', // 1 while the antenna moves from one sweep to the next.
+  'latitudeDeg',
+  'longitudeDeg',
+  'altitudeMetres',
 ] as const;
 export type StampName = (typeof STAMP_NAMES)[number];
 

@@ -20,3 +20,14 @@ export function slippedUnits({ frequencyHz, prtSeconds, sampleRateHz }: Settings
     doubts.push(`The sample rate is set to ${sampleRateHz} S/s. Did you mean --sample-rate ${sampleRateHz}MS/s?`);
   return doubts;
 }
+
+/** What the numbers of such a radar leave out. */
+export function cautions({ platform, polarisation, systemPhidpDeg }: Settings): string[] {
+  return [
+    (platform === 'ship' || platform === 'aircraft') &&
+      `The radar is on ${platform === 'ship' ? 'a ship' : 'an aircraft'}. The platform's motion is not removed from velocities or angles.`,
+    polarisation === 'alternating' &&
+      systemPhidpDeg === undefined &&
+      'With alternating H and V, velocity is out by the Nyquist velocity if the system PHIDP is beyond ±90°. Pass --system-phidp.',
+  ].filter((caution) => caution !== false);
+}

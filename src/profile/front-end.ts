@@ -94,6 +94,7 @@ export function afterFrontEnd(settings: ResolvedSettings, source: string): Resol
   const { decimation, isStream } = frontEnd;
   const plus = (db: number | undefined, gainDb: number): number | undefined => (db === undefined ? db : db + gainDb);
   const pulse = sentPulseOf(settings, source);
+  const signalGainDb = isRealFormat(format) ? -decibels(2) : 0;
   return withoutUndefined({
     ...settings,
     ...(pulse && settingsForPulse(decimated(pulse, frontEnd))),
@@ -108,6 +109,9 @@ export function afterFrontEnd(settings: ResolvedSettings, source: string): Resol
     gates: gates && !isStream ? Math.ceil(gates / decimation) : gates,
     noiseDb: plus(noiseDb, noiseGainDbOf(frontEnd)),
     noiseVDb: plus(noiseVDb, noiseGainDbOf(frontEnd)),
-    dbzOffsetDb: plus(dbzOffsetDb, isRealFormat(format) ? -decibels(2) : 0),
+    noiseCrossDb: plus(settings.noiseCrossDb, noiseGainDbOf(frontEnd)),
+    shortGates: settings.shortGates && Math.ceil(settings.shortGates / decimation),
+    dbzOffsetDb: plus(dbzOffsetDb, signalGainDb),
+    dbz0Db: plus(settings.dbz0Db, signalGainDb + noiseGainDbOf(frontEnd)),
   });
 }

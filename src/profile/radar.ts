@@ -1,12 +1,13 @@
 import { clutterTerms } from '../core/clutter-options.js';
 import { InputError } from '../core/errors.js';
-import { checkDwellSize, checkGatesForCarriers, checkStaggeredHits, LIMITS } from '../core/limits.js';
-import { SPEED_OF_LIGHT_MPS, staggerOf } from '../core/physics.js';
+import { checkDwellSize, checkGatesForCarriers, LIMITS } from '../core/limits.js';
+import { longPrtOf, SPEED_OF_LIGHT_MPS, unambiguousRange } from '../core/physics.js';
 import type { Compression, Radar } from '../core/signal.js';
 import type { Feed } from './feed.js';
 import { afterFrontEnd, frontEndOf, noiseOf } from './front-end.js';
 import { missingSetting } from './resolve.js';
 import type { ResolvedSettings, Settings } from './settings.js';
+import { intervalsOf } from './timing.js';
 import { inSenseOf, sentPulseOf, settingsForPulse } from './waveform.js';
 
 function rangesOf(settings: ResolvedSettings, gates: number, source: string): Float64Array {
@@ -58,18 +59,39 @@ function burstGates(
   return gates === undefined ? room : Math.max(gates, Math.min(room, gates + overhang));
 }
 
-function intervalsOf(settings: ResolvedSettings, firstSeconds: number): Pick<Radar, 'prtSeconds' | 'longPrtSeconds'> {
-  const { secondPrtSeconds, sync, hits } = settings;
-  if (secondPrtSeconds === undefined) return { prtSeconds: firstSeconds };
-  const [prtSeconds, longPrtSeconds] = [firstSeconds, secondPrtSeconds].sort((a, b) => a - b);
-  if (!staggerOf(prtSeconds, longPrtSeconds)) {
+const FEWEST_ALTERNATING_HITS = 8;
+
+/** Refuses modes that do not go together. */
+function checkModes(
+  { blocks, longPrtSeconds, shortGates, polarisation, compression, hits }: Radar,
+  sync: string,
+): void {
+  const isAlternating = polarisation === 'alternating';
+  if (isAlternating && (blocks || longPrtSeconds)) throw new InputError('Alternating polarisation needs one PRT.');
+  if (isAlternating && (hits % 2 === 1 || hits < FEWEST_ALTERNATING_HITS))
     throw new InputError(
-      `The staggered PRTs ${prtSeconds} and ${longPrtSeconds} s are not in the ratio 2/3, 3/4 or 4/5. Check --prt and --second-prt.`,
+      `Alternating polarisation needs an even number of hits from ${FEWEST_ALTERNATING_HITS} up, not ${hits}. Change --hits.`,
     );
-  }
-  if (sync === 'burst') throw new InputError('--sync burst cannot follow a staggered PRT.');
-  checkStaggeredHits(hits);
-  return { prtSeconds, longPrtSeconds };
+  if (sync === 'burst' && (isAlternating || blocks?.mode === 'batch'))
+    throw new InputError(`--sync burst cannot follow ${isAlternating ? 'alternating polarisation' : 'batch mode'}.`);
+  if (compression && (isAlternating || shortGates || blocks?.mode === 'batch'))
+    throw new InputError('--waveform does not go with alternating polarisation, batch mode or --short-gates.');
+  if (shortGates && longPrtSeconds && hits < 2 * LIMITS.fewestHits)
+    throw new InputError(`A stagger's far gates need ${2 * LIMITS.fewestHits} hits or more. Raise --hits.`);
+}
+
+/** In batch mode, what follows the next short pulse cannot be this one's gates, whatever is stored there. */
+function shortGatesOf(
+  { shortGates, secondPrtSeconds, prtMode }: ResolvedSettings,
+  prtSeconds: number,
+  rangeMetres: Float64Array,
+  source: string,
+): number | undefined {
+  if (prtMode === 'batch' && rangeMetres.some(Number.isNaN))
+    throw missingSetting(source, 'gateSpacingMetres', 'the gate spacing, which batch mode needs');
+  const inReach = prtMode === 'batch' ? rangeMetres.findIndex((range) => range >= unambiguousRange(prtSeconds)) : -1;
+  const gates = Math.min(shortGates ?? rangeMetres.length, inReach > 0 ? inReach : rangeMetres.length);
+  return secondPrtSeconds && gates < rangeMetres.length ? gates : undefined;
 }
 
 function compressionOf(settings: ResolvedSettings, pulse: Float32Array, rangeMetres: Float64Array): Compression {
@@ -95,7 +117,14 @@ function compressionOf(settings: ResolvedSettings, pulse: Float32Array, rangeMet
 /** The settings that a radar carries as they are. */
 const CARRIED = [
   'dbzOffsetDb',
+  'dbz0Db',
   'zdrCorrectionDb',
+  'ldrCorrectionDb',
+  'noiseCrossDb',
+  'systemPhidpDeg',
+  'polarisation',
+  'invertHv',
+  'azimuthStepDeg',
   'pulseWidthSeconds',
   'azimuthDeg',
   'elevationDeg',
@@ -103,6 +132,9 @@ const CARRIED = [
   'latitudeDeg',
   'longitudeDeg',
   'altitudeMetres',
+  'radarName',
+  'platform',
+  'beamWidthDeg',
 ] as const;
 
 const carried = (from: Settings | Radar): Pick<Radar, (typeof CARRIED)[number]> =>
@@ -116,14 +148,17 @@ export const isOwnRadar = (radar: Radar): boolean => ownRadars.has(radar);
 /** Checks that the settings describe a radar whose samples can be processed. */
 export function radarOf(stored: ResolvedSettings, source: string, hints: Feed['hints'] = {}): Radar {
   const settings = afterFrontEnd(stored, source);
-  const { frequencyHz, hits, pulsesPerFrame, swapIq, noiseDb, channels } = settings;
+  const { frequencyHz, hits, pulsesPerFrame, swapIq, noiseDb, dbzOffsetDb, dbz0Db } = settings;
+  const series = settings.polarisation === 'alternating' ? 2 : settings.channels;
   const prtSeconds = prtOf(settings);
   if (frequencyHz === undefined)
     throw missingSetting(source, 'frequencyHz', 'the carrier frequency', hints.frequencyHz);
   if (prtSeconds === undefined) throw missingSetting(source, 'prtSeconds', 'the time between pulses', hints.prtSeconds);
   const pulse = sentPulseOf(settings, source);
+  const intervals = intervalsOf({ ...settings, prtSeconds });
   const overhang = pulse ? pulse.length / 2 - 1 : 0;
-  const gates = settings.sync === 'burst' ? burstGates(settings, prtSeconds, source, overhang) : settings.gates;
+  const gates =
+    settings.sync === 'burst' ? burstGates(settings, intervals.prtSeconds, source, overhang) : settings.gates;
   if (gates === undefined) throw missingSetting(source, 'gates', 'the number of gates in a pulse', hints.gates);
   checkDwellSize(hits, gates);
   if (settings.cancelTones) checkGatesForCarriers(gates);
@@ -137,7 +172,9 @@ export function radarOf(stored: ResolvedSettings, source: string, hints: Feed['h
   const frontEnd = frontEndOf(stored, source);
   const radar = {
     ...carried(settings),
-    ...intervalsOf(settings, prtSeconds),
+    ...intervals,
+    shortGates: shortGatesOf(settings, intervals.prtSeconds, rangeMetres, source),
+    dbzOffsetDb: dbzOffsetDb ?? (dbz0Db === undefined || noiseDb === undefined ? undefined : dbz0Db - noiseDb),
     frequencyHz,
     hits,
     rangeMetres,
@@ -145,15 +182,16 @@ export function radarOf(stored: ResolvedSettings, source: string, hints: Feed['h
     ...(frontEnd && noiseOf(frontEnd)),
     swapIq,
     pulsesPerFrame,
-    noiseDb: noiseDb === undefined ? undefined : [noiseDb, settings.noiseVDb ?? noiseDb].slice(0, channels),
+    noiseDb: noiseDb === undefined ? undefined : [noiseDb, settings.noiseVDb ?? noiseDb].slice(0, series),
   };
+  checkModes(radar, settings.sync);
   ownRadars.add(radar);
   return radar;
 }
 
 /** The settings that give this radar back. */
 export function settingsOf(radar: Radar, channels: number): Settings {
-  const { frequencyHz, prtSeconds, longPrtSeconds, rangeMetres, noiseDb } = radar;
+  const { frequencyHz, prtSeconds, blocks, shortGates, rangeMetres, noiseDb } = radar;
   const spacing = rangeMetres[1] - rangeMetres[0];
   const isEven =
     spacing > 0 &&
@@ -163,7 +201,11 @@ export function settingsOf(radar: Radar, channels: number): Settings {
     frequencyHz,
     prtSeconds,
     ...carried(radar),
-    secondPrtSeconds: longPrtSeconds,
+    secondPrtSeconds: longPrtOf(radar),
+    prtMode: blocks?.mode,
+    longHits: blocks?.longHits,
+    shortHits: blocks?.shortHits,
+    shortGates,
     noiseDb: noiseDb?.[0],
     noiseVDb: noiseDb?.[1],
     channels,

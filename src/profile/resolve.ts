@@ -16,6 +16,7 @@ export function overlay(...layers: Settings[]): Settings {
   const merged: Settings = {};
   for (const layer of layers) {
     if (layer.gateSpacingMetres !== undefined) delete merged.gateRangesMetres;
+    if (layer.dbz0Db !== undefined) delete merged.dbzOffsetDb;
     Object.assign(merged, withoutUndefined(layer));
   }
   return merged;

@@ -6,7 +6,7 @@ import { LIMITS } from '../core/limits.js';
 import { QUALITY_NAMES } from '../core/quality.js';
 import type { Unit } from '../core/quantity.js';
 import { SAMPLE_FORMATS } from '../core/sample-format.js';
-import { SCAN_MODES } from '../core/signal.js';
+import { PLATFORMS, POLARISATIONS, SCAN_MODES } from '../core/signal.js';
 import { WIDTH_ESTIMATORS } from '../core/width-options.js';
 import { DETECTOR_NAMES } from '../interference/catalogue.js';
 import { DEFAULT_THRESHOLD_DB } from '../interference/detector.js';
@@ -30,6 +30,7 @@ const threshold = (name: string, meaning: string) =>
   setting(z.number().min(0).max(100), `${meaning} (default ${DEFAULT_THRESHOLD_DB} dB)`, `--${name} <dB>`, 'decibels');
 
 const level = z.number().min(-400).max(400);
+const blockHits = z.int().min(LIMITS.fewestHits).max(LIMITS.hits);
 
 const radarSettings = {
   format: setting(
@@ -58,10 +59,37 @@ const radarSettings = {
   prtSeconds: setting(z.number().min(1e-9).max(3600), 'time from one pulse to the next', '--prt <seconds>', 'seconds'),
   secondPrtSeconds: setting(
     z.number().min(1e-9).max(3600),
-    'staggered PRT: the other interval, with --prt first, in the ratio 2/3, 3/4 or 4/5',
+    'the other interval, with --prt first; in the ratio 2/3, 3/4 or 4/5 but for batch mode',
     '--second-prt <seconds>',
     'seconds',
   ),
+  prtMode: setting(
+    z.enum(['staggered', 'dual', 'batch']),
+    'how two PRTs take turns, staggered unless set',
+    '--prt-mode <mode>',
+  ),
+  longHits: setting(
+    blockHits,
+    'dual and batch: pulses in a block of the longer PRT (dual: --hits unless set)',
+    '--long-hits <n>',
+    'plain',
+  ),
+  shortHits: setting(
+    blockHits,
+    'dual and batch: pulses in a block of the shorter PRT (default: --hits, in batch less the long ones)',
+  ),
+  shortGates: setting(
+    z.int().min(1).max(LIMITS.gates),
+    'gates before the shorter interval ends, where the rest of such a pulse is padding',
+    '--short-gates <n>',
+    'plain',
+  ),
+  polarisation: setting(
+    z.enum(POLARISATIONS),
+    'what the channels hold: H and V unless set, or co-polar and cross-polar',
+    '--polarisation <mode>',
+  ),
+  invertHv: setting(z.boolean(), 'alternating: the pulses that are taken for H are V', '--invert-hv'),
   sampleRateHz: setting(z.number().min(1).max(1e12), 'sample rate along range', '--sample-rate <Hz>', 'hertz'),
   gates: setting(z.int().min(1).max(LIMITS.gates), 'range gates in a pulse', '--gates <n>', 'plain'),
   gateSpacingMetres: setting(
@@ -108,7 +136,16 @@ const radarSettings = {
     '--dbz-offset <dB>',
     'decibels',
   ),
+  dbz0Db: setting(level, 'calibration: dBZ at 1 km of an echo as strong as the noise', '--dbz0 <dB>', 'decibels'),
   zdrCorrectionDb: setting(level, 'calibration: added to ZDR', '--zdr-correction <dB>', 'decibels'),
+  ldrCorrectionDb: setting(level, 'calibration: added to LDR'),
+  noiseCrossDb: setting(level, 'alternating: noise power of the cross-polar channel (default: that of V)'),
+  systemPhidpDeg: setting(
+    z.number().min(-360).max(360),
+    'alternating: PHIDP at the nearest rain, from which it is followed along range',
+    '--system-phidp <degrees>',
+    'plain',
+  ),
   ifHz: setting(
     z.number().min(-1e12).max(1e12),
     'where the carrier lies in the samples: an IF, or the offset from the tuning',
@@ -161,10 +198,19 @@ const radarSettings = {
   latitudeDeg: setting(z.number().min(-90).max(90), 'the site, north'),
   longitudeDeg: setting(z.number().min(-180).max(360), 'the site, east'),
   altitudeMetres: setting(z.number(), 'the site, above sea level'),
+  radarName: setting(z.string().min(1).max(256), 'the name of the radar, for CfRadial'),
+  platform: setting(z.enum(PLATFORMS), 'what carries the radar, for CfRadial'),
+  beamWidthDeg: setting(z.number().positive().max(360), 'the width of the beam, for CfRadial'),
 };
 
 const processingSettings = {
   hits: setting(z.int().min(LIMITS.fewestHits).max(LIMITS.hits), 'pulses in a dwell', '--hits <n>', 'plain'),
+  azimuthStepDeg: setting(
+    z.number().min(0.05).max(45),
+    'centre dwells on multiples of this azimuth, with as many hits as fall there',
+    '--azimuth-step <degrees>',
+    'plain',
+  ),
   detector: setting(z.enum(DETECTOR_NAMES), 'interference detector', '--detector <name>'),
   thr1Db: threshold('thr1', 'conventional and hattori: threshold 1'),
   thr2Db: threshold('thr2', 'conventional and hattori: threshold 2'),
