@@ -19,7 +19,7 @@ function maskOf(names: readonly QualityName[]): number {
 
 /** What shows why a gate was censored is kept: the powers and SQI under a threshold, and `quality` itself. */
 export function censor(ray: Ray, { minSnrDb, minSqi, censor: names = [] }: CensorOptions): void {
-  const censored = [ray.velocityMps, ray.widthMps, ray.zdrDb, ray.phidpDeg, ray.rhohv].filter(
+  const censored = [ray.velocityMps, ray.widthMps, ray.zdrDb, ray.phidpDeg, ray.rhohv, ray.ldrDb].filter(
     (field) => field !== undefined,
   );
   const blankUnder = (least: number, field: Float32Array): void => {

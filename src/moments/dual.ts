@@ -33,7 +33,7 @@ export function combineChannels(
 }
 
 /** Where the noise is unknown nothing is taken off, which is right for a strong echo. */
-function signalAt({ lags, noise }: ChannelLags, gate: number): number {
+export function signalAt({ lags, noise }: ChannelLags, gate: number): number {
   const signal = lags.r0[gate] - (noise || 0);
   return signal > LEAST_SNR * (noise || 0) ? signal : Number.NaN;
 }
@@ -62,3 +62,9 @@ export function polarimetry(
     ),
   };
 }
+
+/** LDR = the cross-polar signal over the co-polar. Without a noise level it would only measure that, and is missing. */
+export const depolarisation = ({ ldrCorrectionDb = 0 }: Radar, [co, cross]: readonly ChannelLags[]): Float32Array =>
+  co.lags.r0.map((_, gate) =>
+    cross.noise > 0 ? decibels(signalAt(cross, gate) / signalAt(co, gate)) + ldrCorrectionDb : Number.NaN,
+  );

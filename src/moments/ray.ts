@@ -1,16 +1,18 @@
 import { type ClutterOptions, clutterTerms } from '../core/clutter-options.js';
-import { decibels, fold, meanAngleDeg, unambiguousVelocity } from '../core/physics.js';
+import { decibels, unambiguousVelocity } from '../core/physics.js';
 import type { Dwell, Radar, Ray } from '../core/signal.js';
 import { isHybridWidth, type WidthOptions } from '../core/width-options.js';
-import type { Workspace } from '../kernels/workspace.js';
+import type { MomentRows, Workspace } from '../kernels/workspace.js';
 import { notchClutter, restoreNotched } from './adaptive/index.js';
 import { bridgeMissingPairs } from './bridge.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
-import { combineChannels, measureAcross, polarimetry } from './dual.js';
+import { combineChannels, depolarisation, measureAcross, polarimetry } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
 import { completeLags, matchPairs, measureLags } from './lags.js';
+import { alternatingMoments, measurePairedPowers, withoutLastPair } from './modes/alternating.js';
 import { undoNotch } from './notch.js';
+import { placeOf } from './place.js';
 import { noiseOf } from './ray-noise.js';
 import { unfoldStagger } from './stagger.js';
 import { markUntrusted } from './trust.js';
@@ -44,23 +46,22 @@ function measureChannels(
   filter: NoiseResponse,
 ): ChannelLags[] {
   for (const channel of workspace.channels.keys()) measureLags(workspace, channel);
+  const isAlternating = radar.polarisation === 'alternating';
+  if (isAlternating) measurePairedPowers(workspace);
   const notched = options.clutter === 'adaptive' ? notchClutter(workspace, radar) : [];
   const channels = workspace.channels.map((_, channel) => completeChannel(workspace, radar, channel, options, filter));
-  if (channels.length === 2) measureAcross(workspace);
+  if (isAlternating) withoutLastPair(workspace, () => measureAcross(workspace));
+  else if (channels.length === 2) measureAcross(workspace);
   if (notched.length > 0) restoreNotched(workspace, notched, channels);
   return channels;
 }
 
-/** Angles that come with the pulses outrank those of a fixed antenna. */
-function pointingOf({ stamps, radar }: Dwell): Pick<Ray, 'azimuthDeg' | 'elevationDeg' | 'sweep' | 'fixedAngleDeg'> {
-  const azimuthDeg = meanAngleDeg(stamps.azimuthDeg ?? []);
-  const elevationDeg = fold(meanAngleDeg(stamps.elevationDeg ?? []), 180);
-  return {
-    azimuthDeg: Number.isNaN(azimuthDeg) ? (radar.azimuthDeg ?? azimuthDeg) : azimuthDeg,
-    elevationDeg: Number.isNaN(elevationDeg) ? (radar.elevationDeg ?? elevationDeg) : elevationDeg,
-    sweep: stamps.sweep?.[0] ?? Number.NaN,
-    fixedAngleDeg: stamps.fixedAngleDeg?.[0] ?? Number.NaN,
-  };
+/** What a second channel adds to the moments of the first, or changes in them. */
+function withSecondChannel(workspace: Workspace, radar: Radar, channels: readonly ChannelLags[], first: MomentRows) {
+  if (radar.polarisation === 'cross') return { ...first, ldrDb: depolarisation(radar, channels) };
+  const combined = combineChannels(workspace, radar, channels, first);
+  const isAlternating = radar.polarisation === 'alternating';
+  return { ...combined, ...(isAlternating ? alternatingMoments : polarimetry)(workspace, radar, channels) };
 }
 
 /** Filters clutter from the dwell in the workspace and takes its moments. */
@@ -75,31 +76,28 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
     : undefined;
   const first = momentsOf(workspace, radar, channels[0]);
   const isDual = channels.length === 2;
-  const moments = isDual ? combineChannels(workspace, radar, channels, first) : first;
+  const moments = isDual ? withSecondChannel(workspace, radar, channels, first) : first;
   if (radar.longPrtSeconds) unfoldStagger(workspace, radar, radar.longPrtSeconds, moments.velocityMps);
   const filteredNoiseDb = decibels(channels[0].noise * workspace.scale ** 2);
+  const noiseDb = filteredNoiseDb - decibels(filter.power);
+  const offsetDb = radar.dbzOffsetDb ?? (radar.dbz0Db === undefined ? undefined : radar.dbz0Db - noiseDb);
 
   const ray: Ray = {
     dwell: dwell.index,
-    timeSeconds: dwell.stamps.timeSeconds[0],
     radar,
-    hits: dwell.hits,
+    prtSeconds: radar.prtSeconds,
     nyquistMps: unambiguousVelocity(radar),
-    noiseDb: filteredNoiseDb - decibels(filter.power),
+    noiseDb,
     invalidSamples: workspace.invalidSamples,
     carrier,
     gapsBefore: dwell.gapsBefore,
     rangeMetres: radar.rangeMetres,
     flaggedHits: flagCounts.slice(),
     quality: quality.slice(),
-    dbz:
-      radar.dbzOffsetDb === undefined
-        ? undefined
-        : reflectivity(first.snrDb, filteredNoiseDb, radar.dbzOffsetDb, radar.rangeMetres),
-    ...pointingOf(dwell),
+    dbz: offsetDb === undefined ? undefined : reflectivity(first.snrDb, filteredNoiseDb, offsetDb, radar.rangeMetres),
+    ...placeOf(dwell),
     ...moments,
     ...(isDual && { noiseVDb: decibels((channels[1].noise * workspace.scale ** 2) / filter.power) }),
-    ...(isDual && polarimetry(workspace, radar, channels)),
   };
   censor(ray, options);
   return ray;

@@ -2,7 +2,7 @@
 import { range } from 'd3-array';
 import FFT from 'fft.js';
 import { fullScale } from '../core/iq.js';
-import { staggerOf } from '../core/physics.js';
+import { staggerOf, unambiguousVelocity } from '../core/physics.js';
 import type { Dwell } from '../core/signal.js';
 
 /** Each hit's time in units of the Nyquist interval's own: 0, 1, 2, … or for a 2/3 stagger, 0, 2, 5, 7, … */
@@ -64,6 +64,7 @@ const MOST_VELOCITIES = 256;
 export interface RangeDoppler {
   readonly columns: number;
   readonly rows: number;
+  readonly nyquistMps: number;
   readonly powers: Float32Array;
 }
 
@@ -79,5 +80,5 @@ export function rangeDopplerOf(dwell: Dwell, gatesPerCell: number, fewestRows: n
       if (spectrum[k] > powers[cell]) powers[cell] = spectrum[k];
     }
   }
-  return { columns, rows, powers };
+  return { columns, rows, powers, nyquistMps: unambiguousVelocity(dwell.radar) };
 }

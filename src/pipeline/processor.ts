@@ -6,6 +6,8 @@ import { excludeUnusableHits, loadDwell, readCleanedDwell, readSamples, shapeOf 
 import { Engine } from '../kernels/wasm.js';
 import { Workspace } from '../kernels/workspace.js';
 import { type Compressor, compress, compressorFor, cropped } from '../moments/compression/compress.js';
+import { CompositeMoments } from '../moments/modes/composite.js';
+import { dwellOf, isComposite, joined, seriesOf } from '../moments/modes/series.js';
 import { type MomentOptions, measureRay } from '../moments/ray.js';
 import { measureNoise } from '../moments/ray-noise.js';
 
@@ -22,32 +24,43 @@ export interface ProcessedDwell {
   readonly cancelled: readonly Carrier[];
 }
 
+/** Blocks, bins and series come in a few shapes by turns, and laying out a workspace costs as much as a dwell. */
+const MOST_WORKSPACES = 4;
+
+type Cleaning = Required<Pick<ProcessedDwell, 'cleaned' | 'cancelled'>>;
+
 /** Works on one dwell at a time, in a workspace of its own. Any number of them can run side by side. */
 export class Processor {
-  private readonly engine = new Engine();
-  private workspace: Workspace | undefined;
+  /** The one that was used last comes first. */
+  private workspaces: Workspace[] = [];
+  private readonly composite = new CompositeMoments((series, options) => this.measureSeries(series, options));
+  private lastBlock: (Cleaning & { samples: unknown; detector: Detector }) | undefined;
   private readonly compressors = new WeakMap<Radar, Compressor>();
 
   /** `clean` and `measure` in one step, which spares copying the cleaned samples out and back. */
   process(dwell: Dwell, detector: Detector, options: CleaningOptions & MomentOptions, keepIq = false): ProcessedDwell {
+    if (isComposite(dwell.radar)) {
+      const { cleaned, cancelled } = this.cleanInSeries(dwell, detector, options);
+      return { dwell, cleaned, cancelled, ray: this.measure(cleaned, options) };
+    }
     const { workspace, cancelled } = this.detect(dwell, detector, options);
     const cleaned = keepIq ? readCleanedDwell(workspace, dwell) : undefined;
     return { dwell, cleaned, cancelled, ray: this.rayOf(workspace, dwell, options) };
   }
 
   clean(dwell: Dwell, detector: Detector, options: CleaningOptions = {}): CleanedDwell {
+    if (isComposite(dwell.radar)) return this.cleanInSeries(dwell, detector, options).cleaned;
     return readCleanedDwell(this.detect(dwell, detector, options).workspace, dwell);
   }
 
   /** The moments of a dwell as it is, cleaned or not. */
   measure(dwell: Dwell, options: MomentOptions = {}): Ray {
-    const workspace = this.load(dwell);
-    excludeUnusableHits(workspace, dwell);
-    return this.rayOf(workspace, dwell, options);
+    return isComposite(dwell.radar) ? this.composite.rayOf(dwell, options) : this.measureSeries(dwell, options);
   }
 
-  /** The samples whose moments `measure` takes, before any clutter filter. Only a long pulse changes them. */
-  compressed(dwell: Dwell): Dwell {
+  /** The even series that gives the velocities, compressed if the pulse is long, and before any clutter filter. */
+  compressed(whole: Dwell): Dwell {
+    const dwell = isComposite(whole.radar) ? dwellOf(whole, seriesOf(whole)[0]) : whole;
     const compressor = this.compressorOf(dwell.radar);
     if (!compressor) return dwell;
     const workspace = this.load(dwell);
@@ -69,9 +82,49 @@ export class Processor {
   /** The workspace with the dwell in it. It is laid out afresh only when the shape changes. */
   load(dwell: Dwell): Workspace {
     const shape = shapeOf(dwell);
-    if (!this.workspace?.hasShape(shape)) this.workspace = new Workspace(this.engine, shape);
-    loadDwell(this.workspace, dwell);
-    return this.workspace;
+    const { workspaces } = this;
+    if (!workspaces[0]?.hasShape(shape)) {
+      const kept = workspaces.find((known) => known.hasShape(shape));
+      const spare = !kept && workspaces.length === MOST_WORKSPACES ? workspaces.pop() : undefined;
+      const chosen = kept ?? new Workspace(spare?.engine ?? new Engine(), shape);
+      this.workspaces = [chosen, ...workspaces.filter((known) => known !== chosen)];
+    }
+    loadDwell(this.workspaces[0], dwell);
+    return this.workspaces[0];
+  }
+
+  private measureSeries(dwell: Dwell, options: MomentOptions): Ray {
+    const workspace = this.load(dwell);
+    excludeUnusableHits(workspace, dwell);
+    return this.rayOf(workspace, dwell, options);
+  }
+
+  private cleanInSeries(dwell: Dwell, detector: Detector, options: CleaningOptions): Cleaning {
+    const partner = dwell.partner && this.cleanAlone(dwell.partner, detector, options).cleaned;
+    const { cleaned, cancelled } = this.cleanAlone(dwell, detector, options);
+    return { cleaned: partner ? { ...cleaned, partner } : cleaned, cancelled };
+  }
+
+  /** In dual PRF, the last block is the next one's partner, and is remembered. */
+  private cleanAlone({ partner: _, ...dwell }: Dwell, detector: Detector, options: CleaningOptions): Cleaning {
+    const [samples] = dwell.channels;
+    if (this.lastBlock?.samples === samples && this.lastBlock.detector === detector) return this.lastBlock;
+    const series = seriesOf(dwell);
+    const parts = series.map((one) => {
+      const part = dwellOf(dwell, one);
+      const { workspace, cancelled } = this.detect(part, detector, options);
+      return { cleaned: readCleanedDwell(workspace, part), cancelled };
+    });
+    const cleaning = {
+      cleaned: joined(
+        dwell,
+        series,
+        parts.map(({ cleaned }) => cleaned),
+      ),
+      cancelled: parts[0].cancelled,
+    };
+    if (dwell.radar.blocks?.mode === 'dual') this.lastBlock = { ...cleaning, samples, detector };
+    return cleaning;
   }
 
   private compressorOf(radar: Radar): Compressor | undefined {

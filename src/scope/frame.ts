@@ -1,6 +1,6 @@
 import { greatest, max, median, min, range, sum } from 'd3-array';
 import { fullScale } from '../core/iq.js';
-import { decibels, meanPrt } from '../core/physics.js';
+import { decibels, meanPrt, unambiguousVelocity } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
 import type { Dwell, Ray } from '../core/signal.js';
 import { DopplerSpectra, rangeDopplerOf } from '../moments/spectrum.js';
@@ -29,7 +29,7 @@ function rangeDopplerMaps(before: Dwell, after: Dwell, gatesPerCell: number): Fr
   const [rawCells, cleanCells] = maps.map(({ powers }) =>
     Buffer.from(new Uint8ClampedArray(powers.map((power) => 2 * (decibels(power) - lowDb))).buffer).toString('base64'),
   );
-  return { rows: maps[0].rows, lowDb, before: rawCells, after: cleanCells };
+  return { rows: maps[0].rows, nyquistMps: maps[0].nyquistMps, lowDb, before: rawCells, after: cleanCells };
 }
 
 /** Each cell shows its strongest sample, and is marked if any of its samples is flagged. */
@@ -107,11 +107,11 @@ export function frameOf(
   return {
     kind: 'frame',
     timeSeconds: ray.timeSeconds,
-    dwellSeconds: hits * meanPrt(radar),
+    dwellSeconds: dwell.hits * meanPrt(dwell.radar),
     azimuthDeg: isRanged ? brief(ray.azimuthDeg) : null,
     hits,
     nyquistMps: ray.nyquistMps,
-    flaggedShare: sum(ray.flaggedHits) / (hits * gateCount),
+    flaggedShare: sum(ray.flaggedHits) / (ray.hits * ray.flaggedHits.length),
     markedShares: markedSharesOf(ray),
     gates,
     ranges: gates.map(placeOf),
@@ -127,7 +127,7 @@ export function frameOf(
       quality: ray.quality[gate],
       i: seriesPair(0),
       q: seriesPair(1),
-      velocitiesMps: range(-points / 2, points / 2).map((step) => (2 * step * ray.nyquistMps) / points),
+      velocitiesMps: range(-points / 2, points / 2).map((step) => (2 * step * unambiguousVelocity(radar)) / points),
       spectrumDb: { before: rawSpectrum, after: cleanSpectrum },
     },
   };

@@ -34,6 +34,8 @@ export interface Frame {
   readonly picture: { readonly rows: number; readonly lowDb: number; readonly cells: string };
   /** In base64, a byte for each shown gate on each row of velocity, lowest first: the power over `lowDb` in half dB. */
   readonly rangeDoppler: {
+    /** Of the series that is shown, which may fold sooner than the ray. */
+    readonly nyquistMps: number;
     readonly rows: number;
     readonly lowDb: number;
     readonly before: string;

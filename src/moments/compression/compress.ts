@@ -18,12 +18,13 @@ export interface Compressor extends CompressionFilter {
 
 export function compressorFor(before: Radar, compression: Compression): Compressor {
   const filter = filterFor(compression, before.noiseCorrelation);
-  const { compression: _done, noiseDb, dbzOffsetDb, noiseGainDb = 0, ...radar } = before;
+  const { compression: _done, noiseDb, dbzOffsetDb, dbz0Db, noiseGainDb = 0, ...radar } = before;
   const wholeRadar = {
     ...radar,
     noiseDb: noiseDb?.map((db) => db + filter.noiseGainDb),
     noiseGainDb: noiseGainDb + filter.noiseGainDb,
     dbzOffsetDb: dbzOffsetDb === undefined ? undefined : dbzOffsetDb - filter.rainGainDb,
+    dbz0Db: dbz0Db === undefined ? undefined : dbz0Db + filter.noiseGainDb - filter.rainGainDb,
   };
   const rayRadar = { ...wholeRadar, rangeMetres: radar.rangeMetres.slice(0, compression.gates) };
   return { ...filter, wholeRadar, rayRadar, blindGates: compression.blindGates };

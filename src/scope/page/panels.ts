@@ -49,13 +49,14 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
       quality,
     });
     dwell.show({ ...alongRange, yTitle: 'Hit', ySpan: [-0.5, hits - 0.5], picture: { image: dwellPicture(frame) } });
-    const halfRow = nyquistMps / frame.rangeDoppler.rows;
+    const { nyquistMps: foldMps, rows } = frame.rangeDoppler;
+    const halfRow = foldMps / rows;
     for (const stage of ['before', 'after'] as const) {
       maps[stage].show({
         ...alongRange,
         marker: undefined, // It would hide the target that it marks.
         yTitle: 'Velocity (m/s, + away)',
-        ySpan: [-nyquistMps - halfRow, nyquistMps - halfRow],
+        ySpan: [-foldMps - halfRow, foldMps - halfRow],
         picture: { image: dopplerPicture(frame, stage) },
       });
     }
