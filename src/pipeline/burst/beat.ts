@@ -4,7 +4,7 @@ const MEMORY_PULSES = 32;
 export class Beat {
   constructor(
     public expected: number,
-    private period: number,
+    public period: number,
     private pulses: number,
   ) {}
 

@@ -6,11 +6,14 @@
 //
 // A pulse is held until a later burst turns up on time, which shows that no samples vanished inside it.
 
+import { pairs } from 'd3-array';
 import { type Gap, type StreamEvent, warning } from '../../core/events.js';
 import { zeroPadded } from '../../core/iq.js';
+import { isLongInterval, longPrtOf, meanPrt } from '../../core/physics.js';
 import { formatQuantity } from '../../core/quantity.js';
 import { bitsOf, isFloatFormat, type SampleFormat } from '../../core/sample-format.js';
 import type { Pulses } from '../../core/signal.js';
+import type { Stamps } from '../../core/stamps.js';
 import { Engine } from '../../kernels/wasm.js';
 import { clippedMask } from '../clipping.js';
 import type { Samples } from '../decode.js';
@@ -53,7 +56,7 @@ export class BurstSync implements PulseFinder {
   constructor(
     private readonly seeker: Seeker,
     private readonly format: SampleFormat,
-    sampleRateHz: number,
+    private readonly sampleRateHz: number,
     private readonly clock: SampleClock,
     private readonly emit: Emit<Pulses | StreamEvent>,
   ) {
@@ -68,20 +71,24 @@ export class BurstSync implements PulseFinder {
   push({ channels, count, clipped }: Samples): void {
     this.window.append(channels, clipped);
     this.clock.position += count;
-    while (this.lock ? this.track(this.lock) : this.search(SEARCH_PERIODS));
+    const periods = Math.min(SEARCH_PERIODS, this.seeker.radar.blocks?.shortHits ?? SEARCH_PERIODS);
+    while (this.lock ? this.track(this.lock) : this.search(periods));
   }
 
   gap(gap: Gap): void {
     this.end();
     this.clock.skip(gap);
     this.window.restartAt(this.clock.position);
-    const lostPulses = gap.lostSamples === undefined ? undefined : Math.ceil(gap.lostSamples / this.nominalPeriod);
+    const lostPulses =
+      gap.lostSamples === undefined
+        ? undefined
+        : Math.ceil(gap.lostSamples / (meanPrt(this.seeker.radar) * this.sampleRateHz));
     this.emit({ ...gap, lostPulses });
   }
 
   /** Makes what it can of the samples that are left. */
   end(): void {
-    const periods = Math.floor((this.window.end - this.window.start) / this.nominalPeriod) - 1;
+    const periods = Math.floor((this.window.end - this.window.start) / this.seeker.period) - 1;
     if (!this.lock && periods >= FEWEST_SEARCH_PERIODS) this.search(periods);
     while (this.lock && this.track(this.lock));
     const { lock } = this;
@@ -92,9 +99,10 @@ export class BurstSync implements PulseFinder {
 
   /** Returns whether it got anywhere. */
   private search(periods: number): boolean {
-    const { window, nominalPeriod } = this;
-    const end = window.start + Math.round(periods * nominalPeriod);
-    if (end + Math.ceil(nominalPeriod) > window.end) return false;
+    const { window } = this;
+    const { period } = this.seeker;
+    const end = window.start + Math.round(periods * period);
+    if (end + Math.ceil(period) > window.end) return false;
 
     const offsets = window.channels.map((_, channel) => new DcOffset(window, channel, window.start, end));
     const envelope = new Envelope(window, offsets[0]);
@@ -105,7 +113,7 @@ export class BurstSync implements PulseFinder {
       return true;
     }
     this.leastAmplitude *= 0.95;
-    window.forgetBefore(window.start + (periods * nominalPeriod) / 2);
+    window.forgetBefore(window.start + (periods * period) / 2);
     if (++this.failedSearches === SEARCHES_BEFORE_WARNING) {
       this.emit(
         warning(`${NO_TRAIN} at a PRT of ${formatQuantity(this.seeker.radar.prtSeconds, 's')}. Still searching.`),
@@ -126,7 +134,7 @@ export class BurstSync implements PulseFinder {
 
     const burst = tracker.next();
     if (burst && burst.start >= this.window.start) {
-      if (held) this.release(lock, held);
+      if (held) this.release(lock, held, burst.start);
       lock.held = { burst, missed: [] };
       lock.misses = 0;
       this.window.forgetBefore(burst.start - tracker.margin);
@@ -143,7 +151,7 @@ export class BurstSync implements PulseFinder {
   }
 
   /** A pulse with no burst has no known phase. The one before it keeps its place, marked as unusable. */
-  private release({ offsets }: Lock, { burst, missed }: NonNullable<Lock['held']>): void {
+  private release({ offsets, tracker }: Lock, { burst, missed }: NonNullable<Lock['held']>, nextStart?: number): void {
     const { window, gates } = this;
     const { start } = burst;
     const count = 1 + missed.length;
@@ -162,8 +170,26 @@ export class BurstSync implements PulseFinder {
       channels,
       clipped: this.clippedFrom(start, count),
       step: isFloatFormat(this.format) ? undefined : 2 ** (1 - bitsOf(this.format)),
-      stamps: { timeSeconds, unusable: new Float64Array(count).fill(1, 1) },
+      stamps: {
+        timeSeconds,
+        unusable: new Float64Array(count).fill(1, 1),
+        ...this.intervalsOf([start, ...missed, nextStart], tracker),
+      },
     });
+  }
+
+  /** With two PRTs, the one between each two places. The last place is unknown at the end of a stream. */
+  private intervalsOf(places: readonly (number | undefined)[], { expectsLong }: Tracker): Stamps {
+    const { radar } = this.seeker;
+    const longSeconds = longPrtOf(radar);
+    if (!longSeconds) return {};
+    const isLong = (from = 0, to?: number) =>
+      to === undefined ? expectsLong : isLongInterval(radar, (to - from) / this.sampleRateHz);
+    return {
+      intervalSeconds: Float64Array.from(pairs(places), ([from, to]) =>
+        isLong(from, to) ? longSeconds : radar.prtSeconds,
+      ),
+    };
   }
 
   /** One pulse's gates, with the offset and the burst's phase taken out, and at the burst's own timing where that is known. */

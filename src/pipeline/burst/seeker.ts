@@ -1,4 +1,5 @@
 import { LIMITS } from '../../core/limits.js';
+import { longPrtOf } from '../../core/physics.js';
 import type { Radar } from '../../core/signal.js';
 import { findPulseTrain, type PulseTrain } from './acquire.js';
 import { CompressedSearch } from './compressed.js';
@@ -6,6 +7,7 @@ import type { Envelope } from './envelope.js';
 import type { FineTiming } from './fine-timing.js';
 import { learnPulse } from './learn.js';
 import { EdgeTracker, type Tracker } from './tracker.js';
+import { TwoRateTracker } from './two-rates.js';
 
 /** With less of a burst's energy in the pulse's shape, the echoes would not compress either. */
 const LEAST_LIKENESS = 0.3;
@@ -23,19 +25,30 @@ export interface Learning {
 /** Finds the burst in the way that suits the waveform. */
 export class Seeker {
   private compressed: CompressedSearch | undefined;
+  /** The beat that is searched for: a stagger's two intervals together, or else the shorter. */
+  private readonly beatSeconds: number;
+  readonly period: number;
 
   constructor(
     public radar: Radar,
-    private readonly period: number,
+    sampleRateHz: number,
     private readonly learning: Learning | undefined,
     private readonly warn: (message: string) => void,
-  ) {}
+  ) {
+    this.beatSeconds = radar.prtSeconds + (radar.longPrtSeconds ?? 0);
+    this.period = this.beatSeconds * sampleRateHz;
+  }
 
   get timing(): FineTiming | undefined {
     return this.compressed?.timing;
   }
 
   seek(envelope: Envelope, first: number, periods: number, medianPower: number): Tracker | undefined {
+    const tracker = this.seekBeat(envelope, first, periods, medianPower);
+    return tracker && longPrtOf(this.radar) ? new TwoRateTracker(tracker, this.radar, this.beatSeconds) : tracker;
+  }
+
+  private seekBeat(envelope: Envelope, first: number, periods: number, medianPower: number): Tracker | undefined {
     const stretch = [envelope, first, periods, this.period, medianPower] as const;
     if (!this.radar.compression) {
       const train = findPulseTrain(...stretch);

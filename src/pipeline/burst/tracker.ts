@@ -26,6 +26,8 @@ export interface Tracker {
   /** How many samples before and after the expected place `next` and the cutting look at. */
   readonly margin: number;
   readonly reach: number;
+  /** With two PRTs: whether the longer is the likelier to follow the last burst. */
+  readonly expectsLong?: boolean;
   /** The next burst, or undefined if it is missing or drowned. Either way the tracker moves on by one period. */
   next(): Burst | undefined;
 }
