@@ -3,6 +3,7 @@ import type { Pulses, Radar } from '../core/signal.js';
 import { afterFrontEnd, frontEndOf } from '../profile/front-end.js';
 import { radarOf } from '../profile/radar.js';
 import type { ResolvedSettings } from '../profile/settings.js';
+import { cycleOf } from '../profile/timing.js';
 import { inSenseOf, rangeRateOf, settingsForPulse, waveformOf } from '../profile/waveform.js';
 import { BurstSync } from './burst/burst-sync.js';
 import { type Learning, Seeker } from './burst/seeker.js';
@@ -55,23 +56,21 @@ export function finderOf(
 
   if (settings.sync === 'burst') {
     const rate = samplesPerSecond(settings);
-    return converting(
-      new BurstSync(new Seeker(radar, radar.prtSeconds * rate, learning, tell), cut.format, rate, clock, emit),
-    );
+    return converting(new BurstSync(new Seeker(radar, rate, learning, tell), cut.format, rate, clock, emit));
   }
   const learner = learning && new LeakLearning(learning, emit);
   const onward: Emit<Pulses | StreamEvent> = learner ? (input) => learner.take(input) : checkingSense(emit, tell);
-  const isLongFirst = settings.prtSeconds === radar.longPrtSeconds;
+  const cycle = cycleOf({ prtSeconds: radar.prtSeconds, ...settings });
   const cutter =
     frontEnd && !frontEnd.isStream
       ? new PulseCutter(
           { ...radar, rangeMetres: new Float64Array(stored.gates ?? 1) },
           cut.format,
-          isLongFirst,
+          cycle,
           clock,
           convertingPulses(frontEnd, stored, radar, onward),
         )
-      : new PulseCutter(radar, cut.format, isLongFirst, clock, onward);
+      : new PulseCutter(radar, cut.format, cycle, clock, onward);
   return converting({
     push: (samples) => cutter.push(samples),
     gap: (gap) => cutter.gap(gap),

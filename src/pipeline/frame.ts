@@ -1,17 +1,21 @@
-import type { OperatorFunction } from 'rxjs';
+import { type OperatorFunction, pipe } from 'rxjs';
 import type { Gap, StreamEvent } from '../core/events.js';
-import { type Iq, iqLike, sliceIq } from '../core/iq.js';
+import { type Iq, iqLike, joinIq, sliceIq } from '../core/iq.js';
 import { checkDwellSize, checkStaggeredHits } from '../core/limits.js';
-import { meanPrt } from '../core/physics.js';
+import { isLongInterval } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
 import type { Dwell, Pulses, Radar } from '../core/signal.js';
 import { joinStamps, sliceStamps, type TimedStamps } from '../core/stamps.js';
+import { type Boundaries, boundariesOf, isPaired } from './framing/boundaries.js';
+import { withPartners } from './framing/partners.js';
+import { ScanFollower } from './framing/scan.js';
 import { type Emit, operatorOf, type Stage } from './stage.js';
 
 const MOST_GAPS_LISTED = 100;
 
 class DwellFramer implements Stage<Pulses | StreamEvent> {
   private radar: Radar | undefined;
+  private boundaries: Boundaries | undefined;
   private channels: Iq[] = [];
   private stamps: TimedStamps[] = [];
   private quality: Uint8Array | undefined;
@@ -37,27 +41,33 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     }
   }
 
+  end(): void {
+    this.startAfresh();
+  }
+
   private gather(pulses: Pulses): void {
     const { radar } = pulses;
-    this.step = pulses.step;
     const hits = this.hits ?? radar.hits;
     if (radar !== this.radar) {
       checkDwellSize(hits, radar.rangeMetres.length);
-      if (radar.longPrtSeconds) checkStaggeredHits(hits);
-      this.radar = radar;
-      this.placeInFrame = 0;
+      if (isPaired(radar)) checkStaggeredHits(hits);
       this.startAfresh();
+      [this.radar, this.boundaries, this.placeInFrame] = [radar, boundariesOf(radar), 0];
     }
+    this.step = pulses.step;
     const frame = radar.pulsesPerFrame ?? Number.POSITIVE_INFINITY;
     for (let first = 0; first < pulses.count; ) {
       this.placeInFrame %= frame;
       if (this.placeInFrame === 0) this.startAfresh();
       const sweep = pulses.stamps.sweep?.[first];
-      if (!Object.is(sweep, this.sweep) || !this.fits(pulses, first, this.gathered)) this.startAfresh();
+      const isEnd = this.boundaries?.endsBefore(pulses.stamps, first, this.gathered);
+      if (isEnd || !this.fits(pulses, first, this.gathered)) this.startAfresh();
       this.sweep = sweep;
 
-      const most = Math.min(pulses.count - first, hits - this.gathered, frame - this.placeInFrame);
-      let taken = pulses.stamps.sweep || radar.longPrtSeconds ? 0 : most;
+      const most = this.boundaries
+        ? 1
+        : Math.min(pulses.count - first, hits - this.gathered, frame - this.placeInFrame);
+      let taken = pulses.stamps.sweep || isPaired(radar) ? 0 : most;
       while (taken < most && this.fits(pulses, first + taken, this.gathered + taken)) taken++;
       if (taken > 0) this.take(pulses, first, first + taken, hits);
       this.gathered += taken;
@@ -65,15 +75,18 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
       first += taken;
       this.pulsesSeen += taken;
       this.placeInFrame += taken;
-      if (this.gathered === hits) this.emitDwell(radar);
+      if (this.gathered === hits && !this.boundaries) this.emitDwell(radar, joinStamps(this.stamps), hits);
     }
   }
 
-  /** Whether a pulse is of the present sweep and, in a stagger, has the interval that hit number `hit` must have. */
+  /** Whether a pulse is of the present sweep, and has the interval or the polarisation that hit number `hit` must have. */
   private fits({ radar, stamps }: Pulses, pulse: number, hit: number): boolean {
     if (!Object.is(stamps.sweep?.[pulse], this.sweep)) return false;
-    const interval = stamps.intervalSeconds?.[pulse];
-    return !radar.longPrtSeconds || interval === undefined || interval > meanPrt(radar) === (hit % 2 === 1);
+    const isSecond = hit % 2 === 1;
+    const [interval, vertical] = [stamps.intervalSeconds?.[pulse], stamps.vertical?.[pulse]];
+    if (radar.polarisation === 'alternating' && vertical !== undefined)
+      return (vertical === Number(!radar.invertHv)) === isSecond;
+    return !radar.longPrtSeconds || interval === undefined || isLongInterval(radar, interval) === isSecond;
   }
 
   /** A dwell that lies whole within one block shares its memory. Any other is copied together. */
@@ -85,6 +98,8 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     if (end - first === hits) this.channels = slices;
     else {
       if (this.gathered === 0) this.channels = slices.map((iq) => iqLike(iq, hits * gates));
+      else if (2 * this.gathered * gates === this.channels[0].length)
+        this.channels = this.channels.map((iq) => joinIq([iq, iqLike(iq, iq.length / 2)]));
       for (const [channel, iq] of slices.entries()) this.channels[channel].set(iq, 2 * this.gathered * gates);
     }
   }
@@ -95,31 +110,39 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
       this.quality[at % gates] = QUALITY.clipped;
   }
 
+  /** Hits that are gathered between boundaries may make a dwell as they are. Any others are left over. */
   private startAfresh(): void {
+    const { boundaries, radar, gathered } = this;
+    if (boundaries && radar && gathered > 0) {
+      const stamps = joinStamps(this.stamps);
+      const hits = boundaries.hitsToKeep(stamps);
+      if (hits > 0) this.emitDwell(radar, sliceStamps(stamps, 0, hits), hits);
+    }
+    this.forget();
+  }
+
+  private forget(): void {
     this.quality = undefined;
     this.stamps = [];
     this.gathered = 0;
   }
 
-  private emitDwell(radar: Radar): void {
-    const { channels, stamps, gathered: hits, gapsBefore, quality } = this;
-    this.startAfresh();
+  private emitDwell(radar: Radar, stamps: TimedStamps, hits: number): void {
+    const { gapsBefore, quality, step } = this;
+    const [gates, firstPulse] = [radar.rangeMetres.length, this.pulsesSeen - this.gathered];
+    const channels = this.channels.map((iq) => sliceIq(iq, 0, hits * gates));
+    this.forget();
     this.gapsBefore = [];
-    this.emit({
-      index: this.index++,
-      firstPulse: this.pulsesSeen - hits,
-      radar,
-      hits,
-      gates: radar.rangeMetres.length,
-      channels,
-      stamps: joinStamps(stamps),
-      gapsBefore,
-      quality,
-      step: this.step,
-    });
+    this.emit({ index: this.index++, firstPulse, radar, hits, gates, channels, stamps, gapsBefore, quality, step });
   }
 }
 
 export function framePulses(hits?: number): OperatorFunction<Pulses | StreamEvent, Dwell> {
-  return operatorOf((emit) => new DwellFramer(emit, hits));
+  return pipe(
+    operatorOf<Pulses | StreamEvent, Dwell>((emit) => {
+      const scan = new ScanFollower();
+      return new DwellFramer((dwell) => emit(scan.follow(dwell)), hits);
+    }),
+    operatorOf(withPartners),
+  );
 }

@@ -5,9 +5,11 @@ import type { SampleFormat } from '../core/sample-format.js';
 import type { Pulses, Radar } from '../core/signal.js';
 import type { Stamps, TimedStamps } from '../core/stamps.js';
 import { Engine } from '../kernels/wasm.js';
+import { pulseClock } from '../profile/timing.js';
 import { clippedMask } from './clipping.js';
 import type { Samples } from './decode.js';
 import type { SampleClock } from './sample-clock.js';
+import { ClockedSchedule } from './schedule/clocked.js';
 import type { Emit } from './stage.js';
 import { StampedPrt } from './stamped-prt.js';
 
@@ -27,18 +29,22 @@ export class PulseCutter implements PulseFinder {
   private partialCount = 0;
   /** What is left of a pulse whose start was lost. */
   private toSkip = 0;
-  /** Where a stagger began, for pulses that do not say which interval follows them. */
+  /** Where the schedule began, for pulses that do not say which interval follows them, or which polarisation they have. */
   private firstPosition: number;
   private readonly stampedPrt: StampedPrt;
+  private readonly clocked: ClockedSchedule;
+  private readonly secondsAt: (pulse: number) => number;
 
   constructor(
     private readonly radar: Radar,
     private readonly format: SampleFormat,
-    private readonly isLongFirst: boolean,
+    private readonly cycle: readonly number[],
     private readonly clock: SampleClock,
     private readonly emit: Emit<Pulses | StreamEvent>,
   ) {
-    this.stampedPrt = new StampedPrt(radar, (message) => emit(warning(message)));
+    this.clocked = new ClockedSchedule(radar, emit);
+    this.stampedPrt = new StampedPrt(radar, (message) => this.clocked.doubtPrt(message));
+    this.secondsAt = pulseClock(cycle);
     this.gates = radar.rangeMetres.length;
     this.firstPosition = clock.position;
   }
@@ -66,6 +72,7 @@ export class PulseCutter implements PulseFinder {
     const { gates, partialCount } = this;
     this.clock.skip(gap);
     this.stampedPrt.breakOff();
+    this.clocked.flush();
     this.partialCount = 0;
     if (gap.lostSamples === undefined) {
       if (partialCount > 0) {
@@ -86,6 +93,7 @@ export class PulseCutter implements PulseFinder {
 
   end(): void {
     this.stampedPrt.settle();
+    this.clocked.flush();
     if (this.partialCount === 0) return;
     const extent = `${counted(this.partialCount, 'sample')} into a pulse of ${this.gates}`;
     this.emit(warning(`The input ends ${extent}: it is truncated, or --gates is wrong.`));
@@ -112,27 +120,34 @@ export class PulseCutter implements PulseFinder {
       }
       timeSeconds[pulse] = clock.secondsAt(position);
     }
-    this.emit({
+    const pulses: Pulses = {
       kind: 'pulses',
       radar: this.radar,
       count,
       channels,
       clipped: clipped ?? clippedMask(this.engine, channels, this.format),
-      stamps: this.staggered({ ...stamps, timeSeconds }, !stamps?.timeSeconds),
-    });
+      stamps: this.byTurns({ ...stamps, timeSeconds }, !stamps?.timeSeconds),
+    };
+    if (stamps?.timeSeconds && !stamps.intervalSeconds) this.clocked.take(pulses);
+    else this.emit(pulses);
   }
 
-  /** Gives each pulse its interval, by turns. The clock counts in mean intervals, so every second time is put right too. */
-  private staggered(stamps: TimedStamps, areTimesCounted: boolean): TimedStamps {
-    const { prtSeconds, longPrtSeconds } = this.radar;
-    if (longPrtSeconds === undefined || stamps.intervalSeconds) return stamps;
-    const turns = this.isLongFirst ? [longPrtSeconds, prtSeconds] : [prtSeconds, longPrtSeconds];
-    const first = (this.clock.position - this.firstPosition) / this.gates - stamps.timeSeconds.length;
-    const shift = areTimesCounted ? (turns[0] - turns[1]) / 2 : 0;
+  /** Fills in what goes by turns. The clock counts in mean intervals, so its times are put right too. */
+  private byTurns(stamps: TimedStamps, areTimesCounted: boolean): TimedStamps {
+    const { cycle, secondsAt } = this;
+    const { timeSeconds, vertical, intervalSeconds } = stamps;
+    const first = (this.clock.position - this.firstPosition) / this.gates - timeSeconds.length;
+    if (this.radar.polarisation === 'alternating' && !vertical)
+      return { ...stamps, vertical: timeSeconds.map((_, k) => (first + k) % 2) };
+    if (cycle.length === 1 || intervalSeconds) return stamps;
+    const meanSeconds = secondsAt(cycle.length) / cycle.length;
+    const placeOf = (k: number): number => (first + k) % cycle.length;
     return {
       ...stamps,
-      timeSeconds: stamps.timeSeconds.map((seconds, k) => seconds + ((first + k) % 2) * shift),
-      intervalSeconds: stamps.timeSeconds.map((_, k) => turns[(first + k) % 2]),
+      timeSeconds: areTimesCounted
+        ? timeSeconds.map((seconds, k) => seconds + secondsAt(placeOf(k)) - placeOf(k) * meanSeconds)
+        : timeSeconds,
+      intervalSeconds: timeSeconds.map((_, k) => cycle[placeOf(k)]),
     };
   }
 }

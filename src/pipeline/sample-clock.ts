@@ -1,12 +1,14 @@
+import { mean } from 'd3-array';
 import type { Gap } from '../core/events.js';
 import { prtOf } from '../profile/radar.js';
 import type { ResolvedSettings } from '../profile/settings.js';
+import { cycleOf } from '../profile/timing.js';
 
 /** How fast samples come, on average; NaN where the settings do not tell. */
 export function samplesPerSecond(settings: ResolvedSettings): number {
   const prt = prtOf(settings);
   if (settings.sync === 'none' && prt && settings.gates)
-    return (2 * settings.gates) / (prt + (settings.secondPrtSeconds ?? prt));
+    return settings.gates / (mean(cycleOf({ ...settings, prtSeconds: prt })) ?? prt);
   return settings.sampleRateHz ?? Number.NaN;
 }
 

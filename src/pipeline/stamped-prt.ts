@@ -18,7 +18,7 @@ export class StampedPrt {
     private readonly radar: Radar,
     private readonly warn: (message: string) => void,
   ) {
-    this.isSettled = radar.pulsesPerFrame !== undefined; // Frames have pauses between them.
+    this.isSettled = radar.pulsesPerFrame !== undefined || radar.blocks !== undefined; // No span has the mean PRT.
   }
 
   add(pulse: number, seconds: number): void {

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Gap, type StreamEvent, warning } from '../core/events.js';
 import type { Pulses, Radar } from '../core/signal.js';
-import { slippedUnits } from '../profile/doubts.js';
+import { cautions, slippedUnits } from '../profile/doubts.js';
 import { radarOf } from '../profile/radar.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import type { Samples } from './decode.js';
@@ -28,7 +28,7 @@ export function findPulses(source: string): OperatorFunction<Samples | StreamEve
       if (current?.settings !== settings) {
         current?.finder.end();
         const radar = radarOf(settings, source);
-        slippedUnits(settings).forEach(tell);
+        [...slippedUnits(settings), ...cautions(settings)].forEach(tell);
         current = { settings, radar, finder: finderOf(settings, radar, { source, clock, emit, tell }) };
       }
       return current.finder;

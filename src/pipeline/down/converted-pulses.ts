@@ -36,6 +36,12 @@ export function convertingPulses(
     );
   }
   let cycles = 0;
+  // The pulses' times may have shown a second PRT.
+  let last = { from: radar, to: radar };
+  function radarFor(from: Radar): Radar {
+    if (from !== last.from) last = { from, to: { ...from, rangeMetres: radar.rangeMetres } };
+    return last.to;
+  }
 
   return (input) => {
     if (input.kind === 'gap') cycles += cyclesAPulse * (input.lostPulses ?? 0);
@@ -53,7 +59,7 @@ export function convertingPulses(
     });
     emit({
       ...input,
-      radar,
+      radar: radarFor(input.radar),
       clipped,
       channels: input.channels.map((_, channel) => joinIq(rows.map((row) => row[channel]))),
     });
