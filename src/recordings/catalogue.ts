@@ -5,6 +5,7 @@ import { GNU_RADIO_FORMAT } from './gnuradio/format.js';
 import { HDF5_FORMAT } from './hdf5-format.js';
 import { IWRF_FORMAT } from './iwrf/format.js';
 import { REFUSED_FORMATS } from './refused.js';
+import { RVP_FORMAT } from './rvp/format.js';
 import { SDRIQ_FORMAT } from './sdriq.js';
 import { SIGMF_FORMAT, SIGMF_ZIP_FORMAT } from './sigmf/format.js';
 import { WAV_FORMAT } from './wav.js';
@@ -19,6 +20,7 @@ export const RECORDING_FORMATS = [
   MAT5_FORMAT,
   GNU_RADIO_FORMAT,
   SDRIQ_FORMAT,
+  RVP_FORMAT,
   ...REFUSED_FORMATS,
   IWRF_FORMAT,
 ];

@@ -41,6 +41,8 @@ export interface RecordingFormat {
   readonly needs?: 'file' | 'rereading';
   /** True if it may fix more channels than can be processed, for the user to choose from. */
   readonly hasChannels?: boolean;
+  /** True if several files of it, end to end, are one stream. */
+  readonly isStream?: boolean;
   readonly flags?: readonly (Flag & { readonly schema: z.ZodType })[];
   /** For a recording of several files: opens it, if this path is one of them or their stem. */
   openByPath?(path: string, request: OpenRequest): Feed | Promise<Feed> | undefined;

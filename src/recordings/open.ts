@@ -14,7 +14,7 @@ import { TEXT_FORMAT } from './refused.js';
 import { DATA, META, stemOf } from './sigmf/metadata.js';
 
 /** It is here and not in the list, because what it holds is opened by the list. */
-const GZIP_FORMAT: RecordingFormat = {
+export const GZIP_FORMAT: RecordingFormat = {
   name: 'compressed with gzip',
   recognises: (head) => /^1f8b08[01]/.test(head.toString('hex', 0, 4)),
   async open(packed, request) {

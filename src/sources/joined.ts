@@ -1,4 +1,5 @@
 // Several recordings, one after another, as one feed on one clock.
+
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../core/errors.js';
 import { warning } from '../core/events.js';
@@ -7,6 +8,7 @@ import { ItemClock } from '../pipeline/item-clock.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
 import type { Feed, FeedItem, OwnSettings } from '../profile/feed.js';
 import { resolveSettings, type UserSettings } from '../profile/resolve.js';
+import { openEndToEnd } from '../recordings/end-to-end.js';
 import { withWarning } from '../recordings/feed-items.js';
 import type { OpenRequest } from '../recordings/format.js';
 import { filesOf, laterPartsOf } from '../recordings/listing.js';
@@ -100,6 +102,8 @@ export async function openRecordings(
   user: UserSettings,
 ): Promise<Feed> {
   const paths = inputs.flatMap((input) => (input === '-' ? input : filesOf(input)));
+  const stream = paths.length > 1 && (await openEndToEnd(paths, request));
+  if (stream) return stream;
   const first = await openRecording(paths[0], request);
   if (paths.length > 1) return joined(first, paths, request, user);
   const later = paths[0] === stemOf(paths[0]) ? 0 : laterPartsOf(paths[0]).length;

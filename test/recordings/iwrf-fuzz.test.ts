@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { InputError } from '../../src/index.js';
-import { IwrfDecoder, Packets } from '../../src/recordings/iwrf/decoder.js';
+import { IwrfDecoder } from '../../src/recordings/iwrf/decoder.js';
+import { Packets } from '../../src/recordings/weather/packets.js';
 import { Vandal } from '../support/damage.js';
 import { iwrfWriter } from '../support/iwrf.js';
 import { times } from '../support/signals.js';
@@ -22,7 +23,8 @@ function decode(pieces) {
   const decoder = new IwrfDecoder('fuzz', packets);
   const items = [...[...pieces].flatMap((piece) => [...decoder.push(piece)]), ...decoder.push()];
   return {
-    samples: items.filter(({ kind }) => kind === 'bytes').map(({ bytes }) => bytes),
+    samples: Buffer.concat(items.flatMap(({ bytes }) => bytes ?? [])),
+    pulses: items.flatMap(({ stamps }) => [...(stamps?.packet ?? [])]).length,
     passed: Buffer.concat(passed),
   };
 }
@@ -34,12 +36,12 @@ test(`${STREAMS} damaged IWRF streams lose no byte, and only the pulses at the d
     const original = originals[stream % originals.length];
     const damaged = vandal.damage(original);
     try {
-      const { samples, passed } = decode(vandal.pieces(damaged));
+      const { samples, pulses, passed } = decode(vandal.pieces(damaged));
       expect(passed.equals(damaged)).toBe(true);
-      expect(Buffer.concat(samples).length).toBeLessThan(2 * original.length);
+      expect(samples.length).toBeLessThan(2 * original.length);
       if (damaged.length < original.length - 24) continue;
       whole++;
-      recovered += Number(samples.length >= PULSES - 2);
+      recovered += Number(pulses >= PULSES - 2);
     } catch (error) {
       if (!(error instanceof InputError && error.message.includes('fuzz'))) throw error;
     }
@@ -52,7 +54,7 @@ test('where a stream is cut into reads makes no difference', () => {
   const vandal = new Vandal(8);
   for (const original of originals) {
     const expected = decode([original]);
-    expect(expected.samples).toHaveLength(PULSES);
+    expect(expected.pulses).toBe(PULSES);
     for (let trial = 0; trial < 20; trial++) expect(decode(vandal.pieces(original)).samples).toEqual(expected.samples);
   }
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { frameDwells, openSource } from '../../src/index.js';
-import { fromSigmet, toSigmet } from '../../src/recordings/iwrf/samples.js';
+import { fromSigmet, toSigmet } from '../../src/recordings/weather/samples.js';
 import { processed, pulsepair } from '../support/command.js';
 import { describeRecordings, parseCsv, recording, scratchFolder } from '../support/files.js';
 import { iwrfWriter, serveOnce } from '../support/iwrf.js';
@@ -172,15 +172,28 @@ test.each([false, true])(
 
 test.each([
   ['alternating polarisation', [metadata({ 56: 2 }), pulses(8)]],
-  ['alternating polarisation', [metadata(), pulses(8, (n) => ({ integers: { 120: n % 2 } }))]],
-  ['SZ phase coding', [metadata(), pulses(8), processing({ 60: 3 })]],
-  ['more than two PRTs', [metadata({ 64: 5 }), pulses(8)]],
+  ['HHVV', [metadata({ 56: 9 }), pulses(8)]],
+  ['more than two PRTs', [metadata({ 64: 5 }), pulses(12, (n) => ({ floats: { 100: (4 + (n % 3)) / 4000 } }))]],
   ['no IWRF pulses', [metadata()]],
 ])('a stream with %s is refused by name', async (reason, packets) => {
   expect(await pulsepair('process', streamOf(...packets))).toMatchObject({
     status: 2,
     stderr: expect.stringContaining(reason),
   });
+});
+
+test.each([
+  ['fixed receivers', 4, (n) => n % 2],
+  ['no declared mode', 0, () => false],
+  ['switched simultaneous receivers', 6, (n) => n % 2],
+])('H and V are taken from the right channels, with %s', async (_, mode, isExchanged) => {
+  const packets = times(16, (n) => {
+    const [h, v, cross] = [0.02, 0.01, 1e-3].map((amplitude) => [tone(5, 16, amplitude)[n]]);
+    const channels = mode === 6 ? [h, v] : [n % 2 ? v : h, cross];
+    return pulse(n, isExchanged(n) ? channels.reverse() : channels, { integers: { 120: 1 - (n % 2) } });
+  });
+  const [ray] = await raysOf(streamOf(metadata({ 56: mode, 100: 16 }), packets));
+  expect([ray.velocityMps[0], ray.zdrDb[0]]).toEqual([expect.closeTo(5, 2), expect.closeTo(6.02, 1)]);
 });
 
 test('of two radars in a stream, one is chosen and the other is named', async () => {

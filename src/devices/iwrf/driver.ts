@@ -1,7 +1,9 @@
 // An IWRF stream over TCP. The server only sends, and a client may join at any point.
 import { FaultError, InputError } from '../../core/errors.js';
 import type { OwnSettings } from '../../profile/feed.js';
-import { IwrfDecoder, MOST_WAITING_BYTES, Packets, radarIdOf } from '../../recordings/iwrf/decoder.js';
+import { IwrfDecoder, radarIdOf } from '../../recordings/iwrf/decoder.js';
+import { MOST_WAITING_BYTES } from '../../recordings/weather/file.js';
+import { Packets } from '../../recordings/weather/packets.js';
 import { type Connection, endpointOf, listenerFor, type Session } from '../driver.js';
 import type { ConnectorOptions } from '../kind.js';
 import { within } from '../transports/transport.js';
@@ -15,7 +17,7 @@ export function iwrfConnector({
   reconnectSeconds,
   timeoutSeconds,
 }: ConnectorOptions): (session: Session) => Promise<Connection> {
-  const packets = new Packets();
+  const packets = new Packets('IWRF');
   let isReconnecting = false;
   return async (session) => {
     const { text: name } = session.address;
@@ -39,7 +41,7 @@ export function iwrfConnector({
             announce(own);
           }
         }
-        if (!own && (bytes.length === 0 || bytesSeen > 2 * MOST_WAITING_BYTES))
+        if (!own && (bytes.length === 0 || (bytesSeen > 2 * MOST_WAITING_BYTES && !decoder.stream.hasPulses)))
           throw new InputError(`${name} sent no IWRF pulses. Check the port.`);
       } catch (error) {
         refuse(error);
@@ -49,6 +51,7 @@ export function iwrfConnector({
     const link = await session.transports.openTcp(...endpointOf(session), {
       data,
       lost(reason) {
+        if (own) data(new Uint8Array()); // The last pulses are still held, to tell their schedule.
         refuse(new FaultError(`${name} was lost: ${reason}.`));
         lost(reason);
       },
@@ -71,7 +74,7 @@ export function iwrfConnector({
       fixed,
       stated,
       packets,
-      startTime: decoder.startTime,
+      startTime: decoder.stream.startTime,
       start: async () => packets.start(),
     };
   };

@@ -1,54 +1,68 @@
 import { InputError } from '../../core/errors.js';
-import { warning } from '../../core/events.js';
-import type { Packet, PacketTap } from '../../core/feed.js';
+import { radians } from '../../core/physics.js';
 import type { FeedItem } from '../../profile/feed.js';
+import { type Decoder, MOST_WAITING_BYTES } from '../weather/file.js';
+import type { Packets } from '../weather/packets.js';
+import { PulseStream } from '../weather/pulse-stream.js';
+import { PulseSamples, VALUE_BYTES } from '../weather/samples.js';
+import { noticesAfter } from './notices.js';
 import {
   type Metadata,
+  type Notices,
   PACKET,
+  PACKET_BYTES,
+  type PulseHeader,
   readBurst,
   readCalibration,
   readProcessing,
   readPulse,
   readRadarId,
   readRadarInfo,
+  readRadarName,
   readRvp8Info,
 } from './packets.js';
 import { type IwrfPulse, PulseReader } from './pulse-reader.js';
-import { holdsItsSamples, PulseSamples } from './samples.js';
-import { checkModes, wavelengthCmOf } from './settings.js';
+import { wavelengthCmOf } from './settings.js';
 import { PacketSplitter, type Piece } from './splitter.js';
 
-/** How much of a stream may pass while its metadata is awaited. */
-export const MOST_WAITING_BYTES = 2 ** 25;
 const MOST_WAITING_PULSES = 20_000;
 
-/** Numbers a stream's packets, and holds those that are read before anyone could ask for them. */
-export class Packets implements PacketTap {
-  private count = 0;
-  private early: Packet[] | undefined = [];
-  private listener: ((packet: Packet) => void) | undefined;
+/** Whether a pulse's header describes samples that its packet really holds. */
+function holdsItsSamples({ gates, channels, encoding, burstGates }: PulseHeader, packetBytes: number): boolean {
+  const needed = PACKET_BYTES[PACKET.pulse] + 2 * channels * (gates + (burstGates || 0)) * VALUE_BYTES[encoding];
+  return gates >= 1 && channels >= 1 && channels <= 4 && !(burstGates < 0) && needed <= packetBytes;
+}
 
-  listen(listener: (packet: Packet) => void): void {
-    this.listener = listener;
-    this.start();
-  }
-
-  add(packet: Omit<Packet, 'number'>): number {
-    const numbered = { ...packet, number: this.count++ };
-    if (this.early) this.early.push(numbered);
-    else this.listener?.(numbered);
-    return numbered.number;
-  }
-
-  /** Stops holding packets. Those held go to the listener, if there is one. */
-  start(): void {
-    for (const packet of this.early ?? []) this.listener?.(packet);
-    this.early = undefined;
-  }
+/** `burstPacketDeg` are the phases that separate burst packets gave for this pulse. */
+function samplesOf(
+  { bytes, isBigEndian }: Piece,
+  header: PulseHeader,
+  burstPacketDeg: readonly number[],
+): PulseSamples {
+  const { encoding, channels, gates, scale } = header;
+  const layout = {
+    encoding,
+    channels,
+    gates,
+    isLittleEndian: !isBigEndian,
+    burstGates: header.burstGates || 0,
+    offset: header.offset || 0,
+  };
+  const samples = new PulseSamples(bytes.subarray(PACKET_BYTES[PACKET.pulse]), layout, scale);
+  if (header.isCohered === 0)
+    samples.phases = [header.burstDegH, header.burstDegV]
+      .slice(0, channels)
+      .map((statedDeg, channel) =>
+        layout.burstGates > 0
+          ? samples.burstPhase(channel)
+          : radians(statedDeg || burstPacketDeg[channel] || header.sentPhaseDeg || 0),
+      );
+  return samples;
 }
 
 /** From the bytes of an IWRF stream, a file's or a socket's, to feed items. The first item is always a `retune`. */
-export class IwrfDecoder {
+export class IwrfDecoder implements Decoder {
+  readonly stream: PulseStream;
   private readonly splitter = new PacketSplitter();
   private readonly pulses: PulseReader;
   /** A new object whenever any part changes. */
@@ -58,8 +72,8 @@ export class IwrfDecoder {
   private bytesSeen = 0;
   private followsDamage = false;
   private burst = { sequence: Number.NaN, phasesDeg: [] as number[] };
+  private notices: Notices = {};
   private otherRadar: number | undefined;
-  private hasNamedOtherRadar = false;
 
   /** With no `radarId`, it follows the first radar that the stream names. */
   constructor(
@@ -67,31 +81,29 @@ export class IwrfDecoder {
     private readonly packets: Packets,
     private radarId?: number,
   ) {
-    this.pulses = new PulseReader(name);
+    this.stream = new PulseStream(name);
+    this.pulses = new PulseReader(name, this.stream);
   }
 
-  get startTime(): number | undefined {
-    return this.pulses.startTime;
-  }
-
-  /** With no bytes, the stream has ended. */
-  *push(bytes?: Uint8Array): Generator<FeedItem> {
+  push(bytes?: Uint8Array): FeedItem[] {
+    const { name, stream } = this;
     for (const piece of this.splitter.push(bytes)) {
       this.bytesSeen += piece.bytes.length;
       const pulse = this.take(piece);
-      if (pulse && !this.waiting) yield* this.pulses.read(pulse, this.metadata);
+      if (pulse && !this.waiting) this.pulses.read(pulse, this.metadata);
       else if (pulse) this.waiting?.push(pulse);
-      if (pulse && this.hasWaitedEnough) yield* this.release();
+      if (pulse && this.hasWaitedEnough) this.release();
     }
-    if (!bytes) yield* this.release();
-    if (this.waiting) return;
-    if (!bytes && this.followsDamage)
-      yield warning(`${this.name} is truncated, or ends in something that is not a packet.`);
-    if (this.otherRadar === undefined || this.hasNamedOtherRadar) return;
-    yield warning(
-      `${this.name} also carries radar ${this.otherRadar}. Only radar ${this.radarId} is processed; --entry chooses.`,
-    );
-    this.hasNamedOtherRadar = true;
+    if (!bytes) {
+      this.release();
+      this.pulses.end();
+      if (this.followsDamage) stream.tell(`${name} is truncated, or ends in something that is not a packet.`);
+    }
+    if (this.otherRadar !== undefined)
+      stream.tell(
+        `${name} also carries radar ${this.otherRadar}. Only radar ${this.radarId} is processed; --entry chooses.`,
+      );
+    return stream.take(!bytes);
   }
 
   private get hasWaitedEnough(): boolean {
@@ -100,11 +112,11 @@ export class IwrfDecoder {
     return isComplete || this.bytesSeen > MOST_WAITING_BYTES || waiting.length > MOST_WAITING_PULSES;
   }
 
-  private *release(): Generator<FeedItem> {
+  private release(): void {
     const { waiting } = this;
     if (!waiting?.length) return;
     this.waiting = undefined;
-    for (const pulse of waiting) yield* this.pulses.read(pulse, this.metadata);
+    for (const pulse of waiting) this.pulses.read(pulse, this.metadata);
   }
 
   private isOurs({ bytes, isBigEndian = false, type }: Piece): boolean {
@@ -113,7 +125,7 @@ export class IwrfDecoder {
     if (radarId === 0 && type !== PACKET.pulse) return true;
     if (radarId !== 0) this.radarId ??= radarId;
     if (radarId === (this.radarId ?? 0)) return true;
-    if (type === PACKET.pulse) this.otherRadar = radarId;
+    if (type === PACKET.pulse) this.otherRadar ??= radarId;
     return false;
   }
 
@@ -128,28 +140,31 @@ export class IwrfDecoder {
       return undefined;
     }
     const phasesDeg = this.burst.sequence === header.sequence ? this.burst.phasesDeg : [];
-    const samples = new PulseSamples(bytes, !isBigEndian, header, () => this.metadata.rvp8?.saturationDbm, phasesDeg);
+    const samples = samplesOf(piece, header, phasesDeg);
     const packet = this.packets.add({ bytes, replace: (...sample) => samples.replace(...sample) });
-    const { followsDamage } = this;
+    const { followsDamage, notices } = this;
     this.followsDamage = false;
-    return { header, samples, packet, followsDamage };
+    if (notices.begins) this.notices = { ...notices, begins: undefined };
+    return { header, samples, packet, followsDamage, notices };
   }
 
   private note({ bytes, type, isBigEndian = false }: Piece): void {
     const { metadata } = this;
-    if (type === PACKET.radarInfo) this.metadata = { ...metadata, info: readRadarInfo(bytes, isBigEndian) };
+    if (type === PACKET.radarInfo)
+      this.metadata = {
+        ...metadata,
+        info: Object.assign(readRadarInfo(bytes, isBigEndian), { name: readRadarName(bytes) }),
+      };
     else if (type === PACKET.calibration)
       this.metadata = { ...metadata, calibration: readCalibration(bytes, isBigEndian) };
     else if (type === PACKET.rvp8Info) this.metadata = { ...metadata, rvp8: readRvp8Info(bytes, isBigEndian) };
-    else if (type === PACKET.processing) {
-      const processing = readProcessing(bytes, isBigEndian);
-      checkModes(this.name, processing);
-      this.metadata = { ...metadata, processing };
-    } else if (type === PACKET.burst) {
+    else if (type === PACKET.processing)
+      this.metadata = { ...metadata, processing: readProcessing(bytes, isBigEndian) };
+    else if (type === PACKET.burst) {
       const { sequence, channel, phaseDeg } = readBurst(bytes, isBigEndian);
       if (sequence !== this.burst.sequence) this.burst = { sequence, phasesDeg: [phaseDeg, phaseDeg] };
       if (channel === 0 || channel === 1) this.burst.phasesDeg[channel] = phaseDeg;
-    }
+    } else this.notices = noticesAfter(this.notices, { bytes, type, isBigEndian });
   }
 }
 

@@ -11,6 +11,7 @@ export const PACKET = {
   pulse: 0x0c,
   burst: 0x11,
   rvp8Info: 0x70,
+  georeference: 0x111,
 } as const;
 
 /** The size of each packet that is read, not counting any samples. */
@@ -24,10 +25,11 @@ export const PACKET_BYTES: Record<number, number> = {
   [PACKET.pulse]: 256,
   [PACKET.burst]: 128,
   [PACKET.rvp8Info]: 2048,
+  [PACKET.georeference]: 256,
 };
 
 const MISSING = -9999;
-const SIZES = { int32: 4, int64: 8, float: 4 } as const;
+const SIZES = { int32: 4, int64: 8, float: 4, double: 8 } as const;
 
 type Layout = Record<string, readonly [offset: number, type: keyof typeof SIZES]>;
 /** A value that the writer marked as unknown, or that is not finite, is NaN. */
@@ -60,7 +62,29 @@ export const readRadarInfo = readerOf({
   longitudeDeg: [60, 'float'],
   altitudeMetres: [64, 'float'],
   platform: [68, 'int32'],
+  beamWidthDeg: [72, 'float'],
   wavelengthCm: [80, 'float'],
+});
+
+export const readRadarName = (bytes: Buffer): string => bytes.toString('latin1', 192, 224).split('\0')[0].trim();
+
+export const readScanSegment = readerOf({ scanMode: [56, 'int32'], fixedAngleDeg: [116, 'float'] });
+
+export const readEvent = readerOf({
+  startsSweep: [56, 'int32'],
+  endsSweep: [60, 'int32'],
+  startsVolume: [64, 'int32'],
+  endsVolume: [68, 'int32'],
+  scanMode: [72, 'int32'],
+  sweep: [84, 'int32'],
+  fixedAngleDeg: [92, 'float'],
+});
+
+export const readGeoreference = readerOf({
+  unit: [56, 'int32'],
+  altitudeKm: [64, 'float'],
+  longitudeDeg: [144, 'double'],
+  latitudeDeg: [152, 'double'],
 });
 
 export const readProcessing = readerOf({
@@ -80,12 +104,17 @@ export const readCalibration = readerOf({
   radarConstantH: [108, 'float'],
   radarConstantV: [112, 'float'],
   noiseH: [116, 'float'],
+  noiseCrossH: [120, 'float'],
   noiseV: [124, 'float'],
+  noiseCrossV: [128, 'float'],
   gainH: [132, 'float'],
   gainV: [140, 'float'],
   baseDbzH: [148, 'float'],
   baseDbzV: [156, 'float'],
   zdrCorrectionDb: [212, 'float'],
+  ldrCorrectionH: [216, 'float'],
+  ldrCorrectionV: [220, 'float'],
+  systemPhidpDeg: [224, 'float'],
   dbzCorrectionDb: [280, 'float'],
 });
 
@@ -111,6 +140,7 @@ export const readPulse = readerOf({
   channels: [112, 'int32'],
   encoding: [116, 'int32'],
   hvFlag: [120, 'int32'],
+  isTransition: [124, 'int32'],
   isCohered: [128, 'int32'],
   burstDegH: [172, 'float'],
   burstDegV: [176, 'float'],
@@ -120,14 +150,24 @@ export const readPulse = readerOf({
   startRangeMetres: [216, 'float'],
   gateSpacingMetres: [220, 'float'],
   events: [224, 'int32'],
+  sentPhaseDeg: [232, 'float'],
 });
 
 export type PulseHeader = ReturnType<typeof readPulse>;
 
 /** The latest of each kind of metadata, which stays in force until it is replaced. */
 export interface Metadata {
-  info?: ReturnType<typeof readRadarInfo>;
+  info?: ReturnType<typeof readRadarInfo> & { readonly name: string };
   processing?: ReturnType<typeof readProcessing>;
   calibration?: ReturnType<typeof readCalibration>;
   rvp8?: ReturnType<typeof readRvp8Info>;
+}
+
+/** What notices and other packets between the pulses say of the next pulse. */
+export interface Notices {
+  readonly scanMode?: number;
+  readonly fixedAngleDeg?: number;
+  readonly sweep?: number;
+  readonly begins?: 'sweep' | 'volume';
+  readonly position?: ReturnType<typeof readGeoreference>;
 }

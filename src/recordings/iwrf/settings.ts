@@ -1,7 +1,8 @@
 // From IWRF's metadata to our settings.
-import { InputError } from '../../core/errors.js';
 import { SPEED_OF_LIGHT_MPS } from '../../core/physics.js';
-import { type SettingName, type Settings, settingsSchema } from '../../profile/settings.js';
+import { PLATFORMS } from '../../core/signal.js';
+import type { Settings } from '../../profile/settings.js';
+import type { Wiring } from '../weather/wiring.js';
 import type { Metadata, PulseHeader } from './packets.js';
 
 const SCAN_MODES: Record<number, Settings['scanMode']> = {
@@ -14,76 +15,82 @@ const SCAN_MODES: Record<number, Settings['scanMode']> = {
   12: 'pointing',
   15: 'manual_ppi',
   16: 'manual_rhi',
+  // An RHI that scans the sun. Readers draw it as one only under this name.
+  17: 'rhi',
 };
 
-const [SWITCHED_RECEIVERS, H_OUT_BOTH_IN, V_OUT_BOTH_IN, V_ONLY] = [6, 7, 8, 10];
-const FIXED_PLATFORM = 1;
+export const isRhi = (scanMode: number): boolean => SCAN_MODES[scanMode]?.endsWith('rhi') ?? false;
 
-export const ALTERNATING = 'alternating polarisation';
+/** By `xmit_rcv_mode`. */
+const WIRINGS: Record<number, Wiring> = {
+  1: { sent: 'h', receivers: 'one' },
+  2: { sent: 'alternating', receivers: 'one' },
+  3: { sent: 'alternating', receivers: 'switched' },
+  4: { sent: 'alternating', receivers: 'fixed' },
+  5: { sent: 'both', receivers: 'fixed' },
+  6: { sent: 'both', receivers: 'switched' },
+  7: { sent: 'h', receivers: 'fixed' },
+  8: { sent: 'v', receivers: 'fixed' },
+  10: { sent: 'v', receivers: 'one' },
+};
+/** By `pol_mode`. */
+const SENT: Record<number, Wiring['sent']> = { 1: 'h', 2: 'v', 3: 'alternating' };
+const [HHVV_CHANNELS, HHVV_SENT] = [9, 5];
 
-export const unsupported = (name: string, mode: string): InputError =>
-  new InputError(`${name} uses ${mode}, which pulsepair does not process.`);
-
-export function checkModes(
-  name: string,
-  { channelMode, polarisation, phaseMode, prfMode }: NonNullable<Metadata['processing']>,
-): void {
-  if ([2, 3, 4, 9].includes(channelMode) || [3, 5].includes(polarisation)) throw unsupported(name, ALTERNATING);
-  if (channelMode === SWITCHED_RECEIVERS) throw unsupported(name, 'simultaneous H and V with switched receivers');
-  if (phaseMode === 3) throw unsupported(name, 'SZ phase coding');
-  if (prfMode === 5) throw unsupported(name, 'more than two PRTs');
+/** Pulses whose flags go H, V, H outrank the metadata. */
+export function wiringOf({ processing }: Metadata, isToggling: boolean): Wiring {
+  const declared = WIRINGS[processing?.channelMode ?? 0] ?? {
+    sent: SENT[processing?.polarisation ?? 0] ?? 'both',
+    receivers: 'unknown',
+  };
+  if (!isToggling || declared.sent === 'alternating' || declared.receivers === 'switched') return declared;
+  return { sent: 'alternating', receivers: 'unknown' };
 }
 
-/** The channels that are H and V, or the one that is co-polar. */
-export function usableChannels({ processing }: Metadata, pulse: PulseHeader): number {
-  return [1, H_OUT_BOTH_IN, V_OUT_BOTH_IN, V_ONLY].includes(processing?.channelMode ?? 0)
-    ? 1
-    : Math.min(2, pulse.channels);
+export function refusalOf({ processing }: Metadata, { sent }: Wiring, isToggling: boolean): string | undefined {
+  if (processing?.channelMode === HHVV_CHANNELS || processing?.polarisation === HHVV_SENT)
+    return 'alternating polarisation as HHVV';
+  return sent === 'alternating' && !isToggling ? 'alternating polarisation with no H and V flags' : undefined;
 }
 
 export const wavelengthCmOf = ({ info, calibration }: Metadata): number | undefined =>
   [info?.wavelengthCm, calibration?.wavelengthCm].find((cm) => cm && cm > 0);
 
-function calibrationOf({ calibration, processing }: Metadata): Settings {
+function calibrationOf({ calibration }: Metadata, { sent }: Wiring): Settings {
   if (!calibration) return {};
-  const side = [V_OUT_BOTH_IN, V_ONLY].includes(processing?.channelMode ?? 0) ? 'V' : 'H';
+  const [side, other] = sent === 'v' ? (['V', 'H'] as const) : (['H', 'V'] as const);
   // Zero is what a writer leaves where it has no figure, and no receiver's noise is 0 dBm.
   const noiseDb = calibration[`noise${side}`] || Number.NaN;
-  const fromBase = (calibration[`baseDbz${side}`] || Number.NaN) - noiseDb;
-  const fromConstant = (calibration[`radarConstant${side}`] || Number.NaN) - calibration[`gain${side}`];
+  const noiseCrossDb = calibration[`noiseCross${other}`] || calibration[`noise${other}`] || undefined;
+  const correctionDb = calibration.dbzCorrectionDb || 0;
+  const dbz0Db = (calibration[`baseDbz${side}`] || Number.NaN) + correctionDb;
+  const fromConstant = (calibration[`radarConstant${side}`] || Number.NaN) - calibration[`gain${side}`] + correctionDb;
+  const dbzOffsetDb = Number.isNaN(dbz0Db - noiseDb) ? fromConstant : dbz0Db - noiseDb;
   return {
     noiseDb,
-    noiseVDb: calibration.noiseV || undefined,
-    dbzOffsetDb: (Number.isNaN(fromBase) ? fromConstant : fromBase) + (calibration.dbzCorrectionDb || 0),
+    noiseVDb: sent === 'h' || sent === 'v' ? noiseCrossDb : calibration.noiseV || undefined,
+    ...(Number.isNaN(dbzOffsetDb) ? { dbz0Db } : { dbzOffsetDb }),
     zdrCorrectionDb: calibration.zdrCorrectionDb,
+    ldrCorrectionDb: calibration[`ldrCorrection${side}`] || undefined,
+    ...(sent === 'alternating' && { noiseCrossDb, systemPhidpDeg: calibration.systemPhidpDeg }),
   };
 }
 
-/** Leaves out what is unknown or impossible, so that a flag can supply it. */
-function possible(settings: Settings): Settings {
-  const isPossible = ([name, value]: [string, unknown]): boolean =>
-    value !== undefined && !Number.isNaN(value) && settingsSchema.shape[name as SettingName].safeParse(value).success;
-  return Object.fromEntries(Object.entries(settings).filter(isPossible));
-}
-
-/** `prts` is the PRT, or the two of a stagger. */
-export function statedSettings(metadata: Metadata, pulse: PulseHeader, prts: readonly number[]): Settings {
+export function statedSettings(metadata: Metadata, pulse: PulseHeader, wiring: Wiring, scanMode: number): Settings {
   const { info, processing } = metadata;
-  const hits = processing?.hits ?? Number.NaN;
-  // A moving platform has no one site.
-  const site = info && !(info.platform > FIXED_PLATFORM) ? info : undefined;
-  return possible({
+  return {
     frequencyHz: (100 * SPEED_OF_LIGHT_MPS) / (wavelengthCmOf(metadata) ?? Number.NaN),
-    prtSeconds: prts[0],
-    secondPrtSeconds: prts[1],
-    hits: prts.length === 2 ? hits - (hits % 2) : hits,
+    hits: processing?.hits,
     firstGateMetres: pulse.startRangeMetres || processing?.startRangeMetres,
     gateSpacingMetres: pulse.gateSpacingMetres || processing?.gateSpacingMetres,
     pulseWidthSeconds: 1e-6 * pulse.widthUs,
-    scanMode: SCAN_MODES[pulse.scanMode],
-    latitudeDeg: site?.latitudeDeg,
-    longitudeDeg: site?.longitudeDeg,
-    altitudeMetres: site?.altitudeMetres,
-    ...calibrationOf(metadata),
-  });
+    scanMode: SCAN_MODES[scanMode],
+    latitudeDeg: info?.latitudeDeg,
+    longitudeDeg: info?.longitudeDeg,
+    altitudeMetres: info?.altitudeMetres,
+    radarName: info?.name,
+    platform: info && PLATFORMS[info.platform - 1],
+    beamWidthDeg: info?.beamWidthDeg,
+    ...calibrationOf(metadata, wiring),
+  };
 }
