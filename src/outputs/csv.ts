@@ -10,19 +10,21 @@ const trimmed = (value: number, decimals: number): string =>
 
 /**
  * A row for each dwell and gate. Every cell is a number or empty. The first ray decides the columns, except that an
- * IWRF stream gets them all, because its calibration or its second channel may come later.
+ * IWRF or RVP stream gets them all, because its calibration or its second channel may come later.
  */
 export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Array {
   const text = new TextBuffer();
   let fields: readonly Field[] | undefined;
-  let showsAngles = false;
+  let [showsAngles, early] = [false, 0];
   return (ray) => {
     if (!fields) {
       fields = feed.packets ? FIELDS : fieldsOf(ray);
       showsAngles = Boolean(feed.packets) || hasAngles(ray);
-      text.text(
-        `dwell,time_s,gate,range_m,${fields.map(({ column }) => column).join()}${showsAngles ? ',azimuth_deg,elevation_deg' : ''},quality\n`,
-      );
+      early = fields.filter(({ isAfterQuality }) => !isAfterQuality).length;
+      const names = fields
+        .map(({ column }) => column)
+        .toSpliced(early, 0, ...(showsAngles ? ['azimuth_deg', 'elevation_deg'] : []), 'quality');
+      text.text(`dwell,time_s,gate,range_m,${names.join()}\n`);
     }
     if (fieldsOf(ray).length > fields.length)
       onWarning?.(
@@ -38,12 +40,15 @@ export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Arr
       text.number(gate, 0);
       text.text(',');
       text.number(ray.rangeMetres[gate], RANGE_DECIMALS);
-      for (let field = 0; field < values.length; field++) {
+      for (let field = 0; field <= values.length; field++) {
+        if (field === early) {
+          text.text(angles);
+          text.number(ray.quality[gate], 0);
+        }
+        if (field === values.length) break;
         text.text(',');
         text.number(values[field]?.[gate] ?? Number.NaN, fields[field].decimals);
       }
-      text.text(angles);
-      text.number(ray.quality[gate], 0);
       text.text('\n');
     }
     return text.take();

@@ -28,7 +28,7 @@ export function dwellWriter(file: SigmfFile, settings: ResolvedSettings): (dwell
         ...(samples instanceof Float32Array && { bits: undefined, justify: undefined }),
         sync: 'none' as const,
         gates,
-        hits,
+        hits: radar.azimuthStepDeg || radar.blocks ? radar.hits : hits,
       };
       file.write({
         kind: 'settings',

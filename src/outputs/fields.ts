@@ -9,6 +9,8 @@ export interface Field {
   readonly decimals: number;
   readonly meaning: string;
   readonly cfRadial: readonly [name: string, standardName: string | undefined, units: string];
+  /** In CSV, where older columns keep their places. */
+  readonly isAfterQuality?: boolean;
 }
 
 /** The per-gate fields, in the order of their columns. */
@@ -82,6 +84,14 @@ export const FIELDS: readonly Field[] = [
     decimals: 5,
     meaning: 'Correlation of H and V',
     cfRadial: ['RHOHV', 'cross_correlation_ratio_hv', '1'],
+  },
+  {
+    key: 'ldrDb',
+    column: 'ldr_db',
+    decimals: 4,
+    meaning: 'Linear depolarisation ratio',
+    cfRadial: ['LDR', 'log_linear_depolarization_ratio_hv', 'dB'],
+    isAfterQuality: true,
   },
 ];
 

@@ -27,6 +27,8 @@ export function jsonLinesEncoder(): (ray: Ray) => Uint8Array {
       scalar('azimuth_deg', ray.azimuthDeg, ANGLE_DECIMALS);
       scalar('elevation_deg', ray.elevationDeg, ANGLE_DECIMALS);
       scalar('sweep', ray.sweep, 0);
+      scalar('volume', ray.volume, 0);
+      text.text(`,"transition":${ray.isTransition}`);
     }
     scalar('hits', ray.hits, 0);
     scalar('nyquist_mps', ray.nyquistMps, 6);

@@ -5,20 +5,13 @@ import { runToOutputs } from '../../src/pipeline/run.js';
 import { loadScene, PRESETS } from '../../src/simulate/presets.js';
 import { sceneFeed } from '../../src/simulate/scene-feed.js';
 import { openRadar } from '../../src/sources/open.js';
-import { launch, processed, pulsepair, start } from '../support/command.js';
+import { processed, pulsepair, start } from '../support/command.js';
 import { scratchFolder } from '../support/files.js';
 import { iwrfWriter } from '../support/iwrf.js';
+import { readNetcdf as read } from '../support/netcdf.js';
 import { NYQUIST_MPS, times, tone } from '../support/signals.js';
 
 const file = scratchFolder();
-
-async function read(path) {
-  const dump = await launch('ncdump', [path]).done;
-  expect(dump.status, dump.stderr).toBe(0);
-  const { status, stdout, stderr } = await launch('/usr/bin/python3', ['test/system/read-netcdf.py', path]).done;
-  expect(status, stderr).toBe(0);
-  return JSON.parse(stdout);
-}
 
 const VARIABLES = {
   'f8 time': ['time'],
@@ -96,9 +89,10 @@ test('QUALITY is a CF flag variable that holds every sum of bits, in rays that n
   await runToOutputs(source, [{ ...output, write }]);
   expect((await read(file('bits.nc'))).QUALITY).toMatchObject({
     type: 'i1',
-    flag_masks: { type: 'i1', values: [1, 2, 4, 8, 16] },
+    flag_masks: { type: 'i1', values: [1, 2, 4, 8, 16, 32] },
     attributes: {
-      flag_meanings: 'hits_replaced interference_remains clutter_filtered samples_clipped overlaid_by_another_trip',
+      flag_meanings:
+        'hits_replaced interference_remains clutter_filtered samples_clipped overlaid_by_another_trip blind_range',
     },
     values: times(7, bitsOf),
   });

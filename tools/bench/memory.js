@@ -1,5 +1,5 @@
 // Peak memory must not depend on the length of a recording, nor on how slowly the output is read.
-import { rmSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { benchDwells, judge, machine, measure, radarFlags, scratch, writeRepeated } from './support.js';
 
@@ -34,14 +34,42 @@ function iwrf(bytes) {
   ];
 }
 
+/** The same samples as an RVP volume, in files of 50 MB. Read as its floats they are noise, which costs as much. */
+function rvpVolume(bytes) {
+  const block = (kind, text) =>
+    Buffer.from(`rvptsPulse${kind} start\n${text.replaceAll(' ', '\n')}\nrvptsPulse${kind} end\n`);
+  const header = block('Hdr', 'iNextPRT=72000 iNumVecs=2048 iVIQPerBin=1');
+  const pulses = dwells.flatMap((dwell) =>
+    Array.from({ length: 32 }, (_, hit) => [
+      header,
+      dwell.subarray(8192 * hit, 8192 * (hit + 1)).map((byte, k) => (k % 2 ? byte & 0x0f : byte)),
+    ]).flat(),
+  );
+  const round = Buffer.concat(pulses);
+  rmSync(scratch('input'), { force: true, recursive: true });
+  mkdirSync(scratch('input'));
+  for (let part = 0; part < bytes / 5e7; part++) {
+    const info = block(
+      'Info',
+      `fSyClkMHz=72 fWavelengthCM=5.6 fSaturationDBM=6 fRangeMaskRes=60 taskID.iSweep=${part >> 2}`,
+    );
+    writeFileSync(
+      scratch(`input/part.${part}`),
+      Buffer.concat([info, ...Array(Math.round(5e7 / round.length)).fill(round)]),
+    );
+  }
+  return [scratch('input')];
+}
+
 const RUNS = [
+  ['of RVP in many files to RVP and CfRadial', rvpVolume, ['--out', scratch('out.rvp'), '--out', scratch('out.nc')]],
   ['of IWRF to IWRF and CfRadial', iwrf, ['--out', scratch('out.iwrf_ts'), '--out', scratch('out.nc')]],
   ['to CSV and PNG files', bare, ['--out', scratch('out.csv'), '--out', scratch('out.png')]],
   ['to a slow reader', bare, [], readSlowly],
 ];
 
 console.log(machine);
-for (const [name, makeInput, outputs, read] of RUNS) {
+for (const [name, makeInput, outputs, read] of RUNS.filter(([title]) => title.includes(process.argv[2] ?? ''))) {
   const peaks = [];
   for (const bytes of [2e8, 2e9])
     peaks.push((await measure(['process', ...makeInput(bytes), ...outputs], { read })).peakMb);
@@ -52,5 +80,5 @@ for (const [name, makeInput, outputs, read] of RUNS) {
     '250 MB, within 20%',
     large < 250 && large < 1.2 * small,
   );
-  rmSync(scratch('input'));
+  rmSync(scratch('input'), { recursive: true });
 }

@@ -1,15 +1,15 @@
 import type { Ray } from '../../core/signal.js';
 
 import type { Output, RunInfo } from '../../pipeline/output.js';
-import { checkOutputPaths, OutputFile } from '../output-file.js';
+import { NumberedFiles } from '../numbered-files.js';
 import { MOST_FILE_BYTES, VolumeFile } from './volume-file.js';
 
 /** How long a ray may be on disk before the header owns up to it. */
 const HEADER_INTERVAL_MS = 200;
 
-/** CfRadial as NAME.nc, going on in NAME-0002.nc, … when the geometry changes or a file is full. */
+/** CfRadial as NAME.nc, going on in NAME-0002.nc, … with each volume, or when the gates move or a file is full. */
 export async function openCfRadial(path: string, run: RunInfo, mostBytes = MOST_FILE_BYTES): Promise<Output> {
-  const files = [await OutputFile.create(path, { isReadableThroughout: true })];
+  const files = await NumberedFiles.create(path, run.feed.paths, { isReadableThroughout: true });
   /** Rays that wait for the next file to be opened. */
   const waiting: Ray[] = [];
   let volume: VolumeFile | undefined;
@@ -22,27 +22,27 @@ export async function openCfRadial(path: string, run: RunInfo, mostBytes = MOST_
   }
 
   function add(ray: Ray): void {
-    volume ??= new VolumeFile(files[files.length - 1].writer, ray, run);
+    volume ??= new VolumeFile(files.current, ray, run);
     volume.add(ray);
     headerTimer ??= setTimeout(updateHeader, HEADER_INTERVAL_MS);
   }
 
-  async function startNextFile(): Promise<void> {
+  async function startNextFile(ray: Ray): Promise<void> {
     updateHeader();
+    const isNewVolume = !Object.is(ray.volume, volume?.lastRay.volume);
     volume = undefined;
-    await files[files.length - 1].writer.close();
-    const next = path.replace(/(?=\.nc$)/i, `-${String(files.length + 1).padStart(4, '0')}`);
-    checkOutputPaths([next], run.feed.paths ?? []);
-    files.push(await OutputFile.create(next, { isReadableThroughout: true }));
-    run.onWarning?.(`${path} goes on in numbered files, because the geometry changed or the file was full.`);
+    await files.next();
+    run.onWarning?.(
+      `${path} goes on in numbered files, ${isNewVolume ? 'one for each volume' : 'because the geometry changed or the file was full'}.`,
+    );
   }
 
   async function drained(): Promise<void> {
     for (const ray of waiting.splice(0)) {
-      if (!volume?.accepts(ray, mostBytes)) await startNextFile();
+      if (!volume?.accepts(ray, mostBytes)) await startNextFile(ray);
       add(ray);
     }
-    await files[files.length - 1].writer.drained();
+    await files.writer.drained();
   }
 
   return {
@@ -54,13 +54,11 @@ export async function openCfRadial(path: string, run: RunInfo, mostBytes = MOST_
     async finish(isComplete) {
       await drained();
       updateHeader();
-      const keptAs = [];
-      for (const file of files) keptAs.push(await file.commit(isComplete));
-      return keptAs.filter(Boolean).join(', ') || undefined;
+      return files.commit(isComplete);
     },
     async abandon() {
       clearTimeout(headerTimer);
-      for (const file of files) await file.discard();
+      await files.discard();
     },
   };
 }

@@ -1,18 +1,15 @@
 // What CfRadial 1.4 calls things, and where each value comes from.
+
 import { VERSION } from '../../core/package-files.js';
+import { longPrtOf, unambiguousRange } from '../../core/physics.js';
 import type { Ray } from '../../core/signal.js';
 import type { RunInfo } from '../../pipeline/output.js';
 import { hasAngles } from '../fields.js';
 import type { Attributes, NetcdfType, Variable } from './netcdf.js';
+import { polarisationModeOf, prtModeOf, type Sweep } from './sweep.js';
 
 export const FILL_VALUE = -9999;
 export const STRING_LENGTH = 32;
-
-export interface Sweep {
-  readonly first: Ray;
-  readonly firstIndex: number;
-  lastIndex: number;
-}
 
 /** One file, so far. */
 export interface Volume {
@@ -69,19 +66,17 @@ const perRay = (name: string, type: NetcdfType, attributes: Attributes, value: R
   value,
 });
 
-/** Angles that come with the pulses, and no word on how they move, are taken for a plan scan. */
-function scanModeOf({ radar, azimuthDeg, elevationDeg }: Ray): string {
-  if (radar.scanMode) return radar.scanMode;
-  if (!Number.isNaN(azimuthDeg) && azimuthDeg !== radar.azimuthDeg) return 'azimuth_surveillance';
-  return elevationDeg === 90 ? 'vertical_pointing' : 'pointing';
-}
+const SITE = [
+  ['latitude', 'latitudeDeg', 'degrees_north'],
+  ['longitude', 'longitudeDeg', 'degrees_east'],
+  ['altitude', 'altitudeMetres', 'meters'],
+] as const;
 
-function fixedAngleOf(ray: Ray): number {
-  if (!Number.isNaN(ray.fixedAngleDeg)) return ray.fixedAngleDeg;
-  return (scanModeOf(ray).endsWith('rhi') ? ray.azimuthDeg : ray.elevationDeg) || 0;
-}
+export const siteOf = ({ position, radar }: Ray): number[] => SITE.map(([, key]) => (position ?? radar)[key] || 0);
 
-export function fixedVariables({ rangeMetres, radar }: Ray): FixedVariable[] {
+export function fixedVariables(first: Ray, rangeMetres: Float64Array, isMobile: boolean): FixedVariable[] {
+  const { radar } = first;
+  const { beamWidthDeg } = radar;
   const isRangeKnown = !rangeMetres.some(Number.isNaN);
   const spacing = rangeMetres[1] - rangeMetres[0];
   const isEven =
@@ -105,12 +100,22 @@ export function fixedVariables({ rangeMetres, radar }: Ray): FixedVariable[] {
     values: () => (isRangeKnown ? rangeMetres : rangeMetres.map((_, gate) => gate)),
   };
   return [
-    whole('volume_number', 'int', {}, () => 0),
+    whole('volume_number', 'int', {}, () => first.volume || 0),
+    whole('platform_type', 'char', {}, () => radar.platform ?? 'fixed'),
+    whole('instrument_type', 'char', {}, () => 'radar'),
     whole('time_coverage_start', 'char', {}, ({ epoch }) => isoSeconds(epoch)),
-    whole('time_coverage_end', 'char', {}, ({ startTime, lastRay }) => isoSeconds(startTime + lastRay.timeSeconds)),
-    whole('latitude', 'double', { standard_name: 'latitude', units: 'degrees_north' }, () => radar.latitudeDeg ?? 0),
-    whole('longitude', 'double', { standard_name: 'longitude', units: 'degrees_east' }, () => radar.longitudeDeg ?? 0),
-    whole('altitude', 'double', { standard_name: 'altitude', units: 'meters' }, () => radar.altitudeMetres ?? 0),
+    whole('time_coverage_end', 'char', {}, ({ startTime, lastRay }) => isoSeconds(startTime + lastRay.middleSeconds)),
+    ...(isMobile ? [] : SITE).map(([name, , units], k) =>
+      whole(name, 'double', { standard_name: name, units }, () => siteOf(first)[k]),
+    ),
+    ...(beamWidthDeg ? ['h', 'v'] : []).map((plane) =>
+      whole(
+        `radar_beam_width_${plane}`,
+        'float',
+        { units: 'degrees', meta_group: 'radar_parameters' },
+        () => beamWidthDeg ?? 0,
+      ),
+    ),
     {
       name: 'frequency',
       type: 'float',
@@ -121,17 +126,18 @@ export function fixedVariables({ rangeMetres, radar }: Ray): FixedVariable[] {
     perSweep('sweep_number', 'int', {}, (_, index) => index),
     perSweep('sweep_start_ray_index', 'int', {}, ({ firstIndex }) => firstIndex),
     perSweep('sweep_end_ray_index', 'int', {}, ({ lastIndex }) => lastIndex),
-    perSweep('fixed_angle', 'float', { units: 'degrees' }, ({ first }) => fixedAngleOf(first)),
-    perSweep('sweep_mode', 'char', {}, ({ first }) => scanModeOf(first)),
-    perSweep('prt_mode', 'char', INSTRUMENT, ({ first }) => (first.radar.longPrtSeconds ? 'staggered' : 'fixed')),
+    perSweep('fixed_angle', 'float', { units: 'degrees' }, ({ fixedAngleDeg }) => fixedAngleDeg),
+    perSweep('sweep_mode', 'char', {}, ({ mode }) => mode),
+    perSweep('prt_mode', 'char', INSTRUMENT, (sweep) => prtModeOf(sweep.first)),
+    perSweep('polarization_mode', 'char', INSTRUMENT, (sweep) => polarisationModeOf(sweep.first)),
     range,
   ];
 }
 
-export function rayVariables(epoch: number): RayVariable[] {
+export function rayVariables(epoch: number, isMobile: boolean): RayVariable[] {
   const time = { standard_name: 'time', units: `seconds since ${isoSeconds(epoch)}`, calendar: 'gregorian' };
   return [
-    perRay('time', 'double', time, (ray, { startTime }) => startTime - epoch + ray.timeSeconds),
+    perRay('time', 'double', time, (ray, { startTime }) => startTime - epoch + ray.middleSeconds),
     perRay('azimuth', 'float', { standard_name: 'ray_azimuth_angle', units: 'degrees' }, (ray) => ray.azimuthDeg || 0),
     perRay(
       'elevation',
@@ -140,13 +146,11 @@ export function rayVariables(epoch: number): RayVariable[] {
       (ray) => ray.elevationDeg || 0,
     ),
     perRay('nyquist_velocity', 'float', { units: 'meters per second', ...INSTRUMENT }, (ray) => ray.nyquistMps),
-    perRay('prt', 'float', { units: 'seconds', ...INSTRUMENT }, (ray) => ray.radar.prtSeconds),
-    perRay(
-      'prt_ratio',
-      'float',
-      INSTRUMENT,
-      ({ radar }) => radar.prtSeconds / (radar.longPrtSeconds ?? radar.prtSeconds),
+    perRay('prt', 'float', { units: 'seconds', ...INSTRUMENT }, (ray) => ray.prtSeconds),
+    perRay('unambiguous_range', 'float', { units: 'meters', ...INSTRUMENT }, ({ radar }) =>
+      unambiguousRange(radar.blocks?.mode === 'batch' ? radar.blocks.longPrtSeconds : radar.prtSeconds),
     ),
+    perRay('prt_ratio', 'float', INSTRUMENT, ({ radar }) => radar.prtSeconds / (longPrtOf(radar) ?? radar.prtSeconds)),
     perRay(
       'pulse_width',
       'float',
@@ -154,18 +158,24 @@ export function rayVariables(epoch: number): RayVariable[] {
       ({ radar }) => radar.pulseWidthSeconds ?? FILL_VALUE,
     ),
     perRay('n_samples', 'int', INSTRUMENT, (ray) => ray.hits),
+    perRay('antenna_transition', 'byte', { comment: '1 while the antenna moves between sweeps' }, (ray) =>
+      Number(ray.isTransition),
+    ),
+    ...(isMobile ? SITE : []).map(([name, , units], k) =>
+      perRay(name, 'double', { standard_name: name, units }, (ray) => siteOf(ray)[k]),
+    ),
   ];
 }
 
-export function globalAttributes({ feed, settings }: RunInfo, first: Ray): Attributes {
+export function globalAttributes({ feed, settings }: RunInfo, first: Ray, isMobile: boolean): Attributes {
   const unknowns = [
     feed.startTime === undefined && 'The date is unknown, so times count from 1970.',
-    first.radar.latitudeDeg === undefined && 'The site is unknown, and given as 0.',
+    (first.position ?? first.radar).latitudeDeg === undefined && 'The site is unknown, and given as 0.',
     !hasAngles(first) && 'The pointing is unknown, and given as 0.',
   ];
   return {
     Conventions: 'Cf/Radial',
-    Sub_conventions: 'instrument_parameters',
+    Sub_conventions: 'instrument_parameters radar_parameters',
     version: '1.4',
     title: 'Pulse-pair moments',
     institution: '',
@@ -173,7 +183,8 @@ export function globalAttributes({ feed, settings }: RunInfo, first: Ray): Attri
     source: feed.name,
     history: `pulsepair ${VERSION}, detector ${settings.detector}, clutter filter ${settings.clutter}`,
     comment: unknowns.filter(Boolean).join(' '),
-    instrument_name: feed.description,
+    instrument_name: first.radar.radarName ?? feed.description,
+    platform_is_mobile: String(isMobile),
     pulsepair_settings: JSON.stringify(settings),
   };
 }

@@ -1,38 +1,17 @@
+import { open } from 'node:fs/promises';
 import type { Ray } from '../../core/signal.js';
 import { bigEndianFloats } from '../../kernels/byte-order.js';
 import { Engine } from '../../kernels/wasm.js';
 import type { RunInfo } from '../../pipeline/output.js';
-import type { ByteWriter } from '../../recordings/byte-writer.js';
-import { type Field, fieldsOf } from '../fields.js';
-import { fieldVariable, QUALITY_VARIABLE } from './field-variables.js';
-import {
-  type Attributes,
-  type Dimensions,
-  encodeHeader,
-  encodeNumbers,
-  sizeOf,
-  type Variable,
-  writeNumber,
-} from './netcdf.js';
-import {
-  FILL_VALUE,
-  type FixedVariable,
-  fixedVariables,
-  globalAttributes,
-  type RayVariable,
-  rayVariables,
-  STRING_LENGTH,
-  type Sweep,
-  type Volume,
-} from './variables.js';
+import { FIELDS, fieldsOf } from '../fields.js';
+import type { OutputFile } from '../output-file.js';
+import { type Contents, Layout, MOST_SWEEPS } from './layout.js';
+import { Sweep } from './sweep.js';
+import { FILL_VALUE, siteOf, type Volume } from './variables.js';
 
-/** The format fixes every dimension but time in advance, so room is set aside for this many sweeps. */
-const MOST_SWEEPS = 128;
 /** NetCDF classic ends at 2 GiB. */
 export const MOST_FILE_BYTES = 2e9;
-
-/** What a file states once. */
-const WHOLE_FILE = ['frequencyHz', 'latitudeDeg', 'longitudeDeg', 'altitudeMetres'] as const;
+const ZEROS = new Uint8Array(2 ** 20);
 
 /** One CfRadial file. Rays are appended, and the header is rewritten after them, so it never claims more than is there. */
 export class VolumeFile implements Volume {
@@ -42,106 +21,93 @@ export class VolumeFile implements Volume {
   lastRay: Ray;
   private rays = 0;
   private readonly engine = new Engine();
-  private readonly fields: readonly Field[];
-  private readonly attributes: Attributes;
-  private readonly fixed: FixedVariable[];
-  private readonly perRay: RayVariable[];
-  private readonly variables: Variable[];
-  private readonly offsets: number[] = [];
-  private readonly recordsStart: number;
-  private readonly recordBytes: number;
+  private layout: Layout;
 
   constructor(
-    private readonly writer: ByteWriter,
-    first: Ray,
-    run: RunInfo,
+    private readonly file: OutputFile,
+    private readonly first: Ray,
+    private readonly run: RunInfo,
   ) {
     this.lastRay = first;
-    this.fields = fieldsOf(first);
     this.startTime = run.feed.startTime ?? 0;
     this.epoch = Math.floor(this.startTime + first.timeSeconds);
-    this.attributes = globalAttributes(run, first);
-    this.fixed = fixedVariables(first);
-    this.perRay = rayVariables(this.epoch);
-    this.variables = [...this.fixed, ...this.perRay, ...this.fields.map(fieldVariable), QUALITY_VARIABLE];
-
-    const roomy = this.dimensions(MOST_SWEEPS);
-    let end = encodeHeader(0, roomy, this.attributes, this.variables, []).length;
-    for (const variable of this.variables) {
-      this.offsets.push(end);
-      end += sizeOf(variable, roomy);
-    }
-    this.recordsStart = this.offsets[this.fixed.length];
-    this.recordBytes = end - this.recordsStart;
-    writer.write(new Uint8Array(this.recordsStart));
+    this.layout = new Layout(
+      { rangeMetres: first.rangeMetres, fields: fieldsOf(first), isMobile: false },
+      first,
+      run,
+      this,
+    );
+    this.grow(this.layout.recordsStart);
   }
 
-  /** Whether a ray has this file's geometry, and there is room for it. */
+  /** Whether a ray is of this volume, its gates lie where the others' do, and there is room for it. */
   accepts(ray: Ray, mostBytes: number): boolean {
-    const { radar, rangeMetres } = this.lastRay;
+    const { first, lastRay, sweeps } = this;
+    const { rangeMetres } = this.layout.contents;
     const isAlike =
-      ray.radar === radar ||
-      (WHOLE_FILE.every((name) => ray.radar[name] === radar[name]) &&
-        fieldsOf(ray).length === this.fields.length &&
-        this.fields.every(({ key }) => ray[key]) &&
-        ray.rangeMetres.length === rangeMetres.length &&
-        ray.rangeMetres.every((range, gate) => Object.is(range, rangeMetres[gate])));
-    const hasRoom = this.recordsStart + (this.rays + 1) * this.recordBytes <= mostBytes;
-    return isAlike && hasRoom && !(this.startsSweep(ray) && this.sweeps.length === MOST_SWEEPS);
+      ray.radar === lastRay.radar ||
+      (Math.abs(ray.radar.frequencyHz / first.radar.frequencyHz - 1) < 1e-3 &&
+        ray.rangeMetres.every(
+          (range, gate) =>
+            gate >= rangeMetres.length || !(Math.abs(range - rangeMetres[gate]) > 1e-6 * Math.abs(range)),
+        ));
+    const hasSweep = sweeps.length < MOST_SWEEPS || sweeps[sweeps.length - 1].holds(ray);
+    return (
+      isAlike &&
+      hasSweep &&
+      Object.is(ray.volume, lastRay.volume) &&
+      this.layoutFor(ray).bytesWith(this.rays + 1) <= mostBytes
+    );
   }
 
   add(ray: Ray): void {
-    if (this.startsSweep(ray)) this.sweeps.push({ first: ray, firstIndex: this.rays, lastIndex: this.rays });
-    this.sweeps[this.sweeps.length - 1].lastIndex = this.rays++;
+    const layout = this.layoutFor(ray);
+    if (layout !== this.layout) this.moveTo(layout);
+    if (!this.sweeps.at(-1)?.holds(ray)) this.sweeps.push(new Sweep(ray, this.rays));
+    this.sweeps[this.sweeps.length - 1].add(ray, this.rays++);
     this.lastRay = ray;
-    this.writer.writeInPlace(this.recordBytes, (record) => this.encodeRecord(ray, record));
+    this.file.writer.writeInPlace(layout.recordBytes, (record) =>
+      layout.encodeRecord(ray, record, (values) => bigEndianFloats(this.engine, values, FILL_VALUE)),
+    );
     if (this.rays === 1) this.updateHeader();
   }
 
-  updateHeader(): void {
-    const front = Buffer.alloc(this.recordsStart);
-    front.set(
-      encodeHeader(this.rays, this.dimensions(this.sweeps.length), this.attributes, this.variables, this.offsets),
-    );
-    this.fixed.forEach((variable, k) => {
-      const values = variable.values(this);
-      if (variable.type !== 'char')
-        front.set(encodeNumbers(variable.type, values as ArrayLike<number>), this.offsets[k]);
-      else
-        for (const [row, text] of (values as string[]).entries())
-          front.write(text, this.offsets[k] + row * STRING_LENGTH, STRING_LENGTH);
-    });
-    this.writer.after((handle) => handle.write(front, 0, front.length, 0));
+  updateHeader(rays = this.rays): void {
+    const front = this.layout.front(rays);
+    this.file.writer.after((handle) => handle.write(front, 0, front.length, 0));
   }
 
-  private startsSweep({ sweep, radar }: Ray): boolean {
-    const last = this.lastRay;
-    const isOtherMode = radar.scanMode !== last.radar.scanMode || !radar.longPrtSeconds !== !last.radar.longPrtSeconds;
-    return this.rays === 0 || isOtherMode || !Object.is(sweep, last.sweep);
-  }
-
-  private dimensions(sweeps: number): Dimensions {
-    return {
-      time: 0,
-      range: this.lastRay.rangeMetres.length,
-      sweep: sweeps,
-      string_length: STRING_LENGTH,
-      frequency: 1,
+  private layoutFor(ray: Ray): Layout {
+    const old = this.layout.contents;
+    const site = siteOf(this.first);
+    const contents: Contents = {
+      rangeMetres: ray.rangeMetres.length > old.rangeMetres.length ? ray.rangeMetres : old.rangeMetres,
+      fields: FIELDS.filter((field) => ray[field.key] || old.fields.includes(field)),
+      isMobile: old.isMobile || siteOf(ray).some((value, k) => value !== site[k]),
     };
+    const isSame =
+      contents.rangeMetres === old.rangeMetres &&
+      contents.fields.length === old.fields.length &&
+      contents.isMobile === old.isMobile;
+    return isSame ? this.layout : new Layout(contents, this.first, this.run, this, this.layout.recordsStart);
   }
 
-  private encodeRecord(ray: Ray, record: Buffer): void {
-    const view = new DataView(record.buffer, record.byteOffset, record.length);
-    let index = this.fixed.length;
-    for (const variable of this.perRay)
-      writeNumber(view, this.offsets[index++] - this.recordsStart, variable.type, variable.value(ray, this));
-    for (const { key } of this.fields)
-      record.set(
-        bigEndianFloats(this.engine, ray[key] as Float32Array, FILL_VALUE),
-        this.offsets[index++] - this.recordsStart,
-      );
-    // The bytes of `quality` come last, and the padding after them must not be left as it was found.
-    const qualityAt = this.offsets[index] - this.recordsStart;
-    record.fill(0, qualityAt, this.recordBytes).set(ray.quality, qualityAt);
+  /** While the records move, the header claims none. */
+  private moveTo(layout: Layout): void {
+    const { layout: old, rays, file } = this;
+    const blank = Buffer.alloc(layout.recordBytes);
+    layout.encodeRecord({ ...this.first, quality: new Uint8Array() }, blank, () => new Uint8Array());
+    this.updateHeader(0);
+    this.grow(layout.bytesWith(rays) - old.bytesWith(rays));
+    file.writer.after(async (writing) => {
+      const reading = await open(file.workingPath, 'r');
+      await layout.takeOver(old, rays, blank, reading, writing).finally(() => reading.close());
+    });
+    this.layout = layout;
+    this.updateHeader();
+  }
+
+  private grow(bytes: number): void {
+    for (let left = bytes; left > 0; left -= ZEROS.length) this.file.writer.write(ZEROS.subarray(0, left));
   }
 }

@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
 import type { Output, RunInfo } from '../../pipeline/output.js';
 import { Processor } from '../../pipeline/processor.js';
-import { planFigure, SweepPlan, turnOf } from '../../plots/plan.js';
+import { motionOf, planFigure, SweepPlan } from '../../plots/plan.js';
 import { renderPng } from '../../plots/png.js';
 import { rangeTimeFigure } from '../../plots/range-time.js';
 import { RayHistory } from '../../plots/ray-history.js';
 import { OutputFile } from '../output-file.js';
 
-/** A plan view where the antenna scans, and otherwise power, velocity, flags and quality against range and time. */
+/** A plan view or an RHI where the antenna scans, and otherwise power, velocity, flags and quality against range and time. */
 export async function openPicture(path: string, { feed, settings }: RunInfo): Promise<Output> {
   const file = await OutputFile.create(path);
   const history = new RayHistory();
@@ -16,9 +16,9 @@ export async function openPicture(path: string, { feed, settings }: RunInfo): Pr
   return {
     write({ dwell, ray }) {
       history.add(ray);
-      const turnDeg = turnOf(dwell);
-      if (turnDeg > 0 && ray.rangeMetres[1] > ray.rangeMetres[0])
-        plan.add(processor.measure(dwell, settings), ray, turnDeg);
+      const motion = motionOf(dwell);
+      if (motion.degrees > 0 && !ray.isTransition && ray.rangeMetres[1] > ray.rangeMetres[0])
+        plan.add(processor.measure(dwell, settings), ray, motion);
     },
     async finish(isComplete) {
       const title = `${basename(feed.name)}: detector ${settings.detector}, clutter ${settings.clutter}`;

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { unambiguousVelocity } from '../../core/physics.js';
 import { counted } from '../../core/quantity.js';
 import type { Ray } from '../../core/signal.js';
 import { type RangeDoppler, rangeDopplerOf } from '../../moments/spectrum.js';
@@ -27,14 +28,15 @@ export async function openRangeDoppler(path: string, { feed, settings }: RunInfo
   return {
     needsIq: true,
     write({ dwell, cleaned, ray }) {
-      first ??= ray;
-      if (taken.length === MOST_DWELLS || ray.radar !== first.radar) return;
-      const gatesPerCell = Math.ceil(ray.rangeMetres.length / MAP_WIDTH);
-      taken.push(
-        [dwell, cleaned ?? dwell].map((samples) =>
-          rangeDopplerOf(processor.compressed(samples), gatesPerCell, FEWEST_ROWS),
-        ),
-      );
+      if (taken.length === MOST_DWELLS) return;
+      const stages = [dwell, cleaned ?? dwell].map((samples) => processor.compressed(samples));
+      const [{ radar, gates, hits }] = stages;
+      first ??= { ...ray, radar, hits, rangeMetres: radar.rangeMetres, nyquistMps: unambiguousVelocity(radar) };
+      const maps =
+        radar === first.radar
+          ? stages.map((samples) => rangeDopplerOf(samples, Math.ceil(gates / MAP_WIDTH), FEWEST_ROWS))
+          : [];
+      if (maps.length > 0 && maps[0].rows === (taken[0] ?? maps)[0].rows) taken.push(maps);
     },
     async finish(isComplete) {
       const panels = ['Before cleaning', `After detector ${settings.detector}`].map((title, stage) => ({

@@ -2,10 +2,10 @@ import { InputError } from '../../core/errors.js';
 import type { Packet } from '../../core/feed.js';
 import type { CleanedDwell, Dwell } from '../../core/signal.js';
 import type { Output, RunInfo } from '../../pipeline/output.js';
-import { OutputFile } from '../output-file.js';
+import { NumberedFiles } from '../numbered-files.js';
 
 /** More than the largest dwell and a live source's queue. A packet this far back is in no dwell to come. */
-const MOST_HELD_BYTES = 2 ** 29;
+const MOST_HELD_BYTES = 2 ** 28;
 
 function replaceSpoiled(
   packet: Packet,
@@ -26,12 +26,14 @@ function replaceSpoiled(
 }
 
 /** The input's own stream, byte for byte, but for the samples that the detector replaced, or all of a dwell's if a carrier was cancelled. */
-export async function openCleanedIwrf(path: string, { feed }: RunInfo): Promise<Output> {
-  if (!feed.packets)
+export async function openCleanedPackets(path: string, { feed, onWarning }: RunInfo, format: string): Promise<Output> {
+  if (feed.packets?.format !== format)
     throw new InputError(
-      `${path}: IWRF can be written only from an IWRF input. Cleaned I/Q from any input can go to a .sigmf-meta.`,
+      `${path}: ${format} can be written only from an ${format} input. Cleaned I/Q from any input can go to a .sigmf-meta.`,
     );
-  const file = await OutputFile.create(path);
+  const files = await NumberedFiles.create(path, feed.paths);
+  const due: Packet[] = [];
+  let isBegun = false;
   const held = new Map<number, Packet>();
   let heldBytes = 0;
 
@@ -40,8 +42,20 @@ export async function openCleanedIwrf(path: string, { feed }: RunInfo): Promise<
       if (!isDue(packet)) return;
       held.delete(packet.number);
       heldBytes -= packet.bytes.length;
-      file.writer.write(packet.bytes);
+      due.push(packet);
     }
+  }
+
+  async function drained(): Promise<void> {
+    for (const { bytes, opensFile } of due.splice(0)) {
+      if (opensFile && isBegun) {
+        await files.next();
+        onWarning?.(`${path} goes on in numbered files, one for each of the input's.`);
+      }
+      isBegun ||= opensFile ?? false;
+      files.writer.write(bytes);
+    }
+    await files.writer.drained();
   }
 
   feed.packets.listen((packet) => {
@@ -59,11 +73,12 @@ export async function openCleanedIwrf(path: string, { feed }: RunInfo): Promise<
       }
       writeWhile(({ number }) => number <= numbers[numbers.length - 1]);
     },
-    drained: () => file.writer.drained(),
-    finish(isComplete) {
+    drained,
+    async finish(isComplete) {
       writeWhile(() => true);
-      return file.commit(isComplete);
+      await drained();
+      return files.commit(isComplete);
     },
-    abandon: () => file.discard(),
+    abandon: () => files.discard(),
   };
 }
