@@ -54,6 +54,8 @@ function describe(source: ByteSource, found: Survey): Row[] {
     ['Frequency', quantity(settings.frequencyHz, 'Hz')],
     ['PRT', quantity(prtOf(settings), 's')],
     ['Second PRT', quantity(settings.secondPrtSeconds, 's')],
+    ['PRT mode', settings.secondPrtSeconds ? (settings.prtMode ?? 'staggered') : undefined],
+    ['Polarisation', settings.polarisation],
     ['Gates', settings.gates?.toString()],
     [
       'Repeats every',

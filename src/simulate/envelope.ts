@@ -1,25 +1,28 @@
 // How an echo's strength changes within a dwell. An envelope is the gain in amplitude at each hit.
+import { range } from 'd3-array';
 import { amplitudeRatio } from '../core/physics.js';
-
-interface Timing {
-  readonly hits: number;
-  readonly prtSeconds: number;
-  readonly secondPrtSeconds?: number;
-}
+import { cycleOf, pulseClock, type Timing } from '../profile/timing.js';
 
 export interface Crossing {
   readonly halfPowerSeconds: number;
   readonly peakSeconds?: number;
 }
 
-/** When a pulse is sent. A stagger's two intervals take turns. */
-export const pulseSeconds = ({ prtSeconds, secondPrtSeconds = prtSeconds }: Timing, pulse: number): number =>
-  pulse * prtSeconds + Math.floor(pulse / 2) * (secondPrtSeconds - prtSeconds);
+/** The radar of a scene, with its intervals in the order in which it sends them: in batch mode, the long block first. */
+export function inSentOrder<Radar extends Timing>(radar: Radar): Radar {
+  const { prtSeconds, secondPrtSeconds = 0, prtMode } = radar;
+  return prtMode === 'batch' && secondPrtSeconds > prtSeconds
+    ? { ...radar, prtSeconds: secondPrtSeconds, secondPrtSeconds: prtSeconds }
+    : radar;
+}
 
-export const lastHitSeconds = (radar: Timing): number => pulseSeconds(radar, radar.hits - 1);
+/** Gives the time at which each pulse is sent. */
+export const sendingClock = (radar: Timing): ((pulse: number) => number) => pulseClock(cycleOf(inSentOrder(radar)));
+
+export const lastHitSeconds = (radar: Timing): number => sendingClock(radar)(radar.hits - 1);
 
 const atEachHit = (radar: Timing, gainAt: (seconds: number) => number): number[] =>
-  Array.from({ length: radar.hits }, (_, hit) => gainAt(pulseSeconds(radar, hit)));
+  range(radar.hits).map(sendingClock(radar)).map(gainAt);
 
 /** A straight line in dB from the first hit to the last, through 0 dB halfway. */
 export const rampEnvelope = (radar: Timing, riseDb: number): number[] =>

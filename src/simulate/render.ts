@@ -1,6 +1,6 @@
-import { amplitudeRatio, radians, SPEED_OF_LIGHT_MPS } from '../core/physics.js';
+import { amplitudeRatio, radians, SPEED_OF_LIGHT_MPS, unambiguousRange } from '../core/physics.js';
 import { fadingEcho, steadyEcho } from './echo.js';
-import { pulseSeconds } from './envelope.js';
+import { sendingClock } from './envelope.js';
 import { type Spoiler, spoilersOf } from './interferer.js';
 import { addLongEchoes, pulseOfScene } from './long-pulse.js';
 import { Random } from './random.js';
@@ -17,29 +17,48 @@ export interface RenderedDwell {
   readonly spoiled: Uint8Array;
 }
 
-/** Adds to one pulse of each channel. */
-type AddEcho = (horizontal: Float32Array, vertical: Float32Array | undefined, seconds: number, gain: number) => void;
+/** Adds to one pulse of each channel, at `gate`. */
+type AddEcho = (rows: readonly Float32Array[], gate: number, pulse: number, seconds: number, gain: number) => void;
 
-/** V = (ρhv·H + √(1 − ρhv²)·an independent echo)·10^(−ZDR/20)·exp(jΦdp) */
+const USUAL_LDR_DB = -25;
+
+/** V = (ρhv·H + √(1 − ρhv²)·an independent echo)·10^(−ZDR/20)·exp(jΦdp). The cross-polar echo is independent of both. */
 function echoOf(scatterer: Scatterer, { radar }: Scene, random: Random): AddEcho {
-  const { gate, widthMps, zdrDb, phidpDeg, rhohv } = scatterer;
+  const { widthMps, zdrDb, phidpDeg, rhohv, ldrDb = USUAL_LDR_DB } = scatterer;
+  const { channels, polarisation = 'simultaneous' } = radar;
   const create = () =>
     (widthMps > 0 ? fadingEcho : steadyEcho)(scatterer, SPEED_OF_LIGHT_MPS / radar.frequencyHz, random);
   const shared = create();
-  if (radar.channels !== 2) return (horizontal, _, seconds, gain) => shared.addTo(horizontal, 2 * gate, seconds, gain);
+  if (channels !== 2 && polarisation !== 'alternating')
+    return ([row], gate, _, seconds, gain) => shared.addTo(row, 2 * gate, seconds, gain);
   const own = create();
+  const cross = channels === 2 && polarisation !== 'simultaneous' ? create() : undefined;
   const [cos, sin] = [Math.cos, Math.sin].map((part) => amplitudeRatio(-zdrDb) * part(radians(phidpDeg)));
   const values = new Float32Array(4);
-  return (horizontal, vertical = horizontal, seconds, gain) => {
+  return ([first, second], gate, pulse, seconds, gain) => {
     shared.addTo(values.fill(0), 0, seconds, gain);
     own.addTo(values, 2, seconds, gain);
+    cross?.addTo(second, 2 * gate, seconds, gain * amplitudeRatio(ldrDb));
     const i = rhohv * values[0] + Math.sqrt(1 - rhohv ** 2) * values[2];
     const q = rhohv * values[1] + Math.sqrt(1 - rhohv ** 2) * values[3];
-    horizontal[2 * gate] += values[0];
-    horizontal[2 * gate + 1] += values[1];
+    const isVertical = polarisation === 'alternating' && pulse % 2 === 1;
+    if (!isVertical) {
+      first[2 * gate] += values[0];
+      first[2 * gate + 1] += values[1];
+    }
+    const vertical = isVertical ? first : polarisation === 'simultaneous' ? second : undefined;
+    if (!vertical) return;
     vertical[2 * gate] += i * cos - q * sin;
     vertical[2 * gate + 1] += i * sin + q * cos;
   };
+}
+
+/** The gates in one trip of a hit. Only in batch mode do far echoes fold, onto the short pulses. */
+function tripGatesOf({ radar }: Scene, hit: number): number {
+  const { prtMode, prtSeconds, secondPrtSeconds = prtSeconds, longHits = 0, gateSpacingMetres, gates } = radar;
+  return prtMode === 'batch' && hit >= longHits
+    ? Math.round(unambiguousRange(Math.min(prtSeconds, secondPrtSeconds)) / gateSpacingMetres) || 1
+    : gates;
 }
 
 const isHeardAt = ({ sectorsDeg }: Spoiler, azimuthDeg: number): boolean =>
@@ -51,6 +70,7 @@ export function* renderScene(scene: Scene, longPulse = pulseOfScene(scene)): Gen
   const { gates, hits, channels = 1 } = scene.radar;
   const random = new Random(scene.seed);
   const noises = Array.from({ length: channels }, () => noiseOf(scene, random));
+  const secondsAt = sendingClock(scene.radar);
   const spoilers = spoilersOf(scene);
   let echoes: (Scatterer & { readonly add: AddEcho })[] | undefined;
 
@@ -64,15 +84,16 @@ export function* renderScene(scene: Scene, longPulse = pulseOfScene(scene)): Gen
     const planes = noises.map(() => new Float32Array(2 * hits * gates));
     const spoiled = new Uint8Array(hits * gates);
     for (let hit = 0, pulse = dwell * hits; hit < hits; hit++, pulse++) {
-      const seconds = pulseSeconds(scene.radar, pulse);
+      const seconds = secondsAt(pulse);
       const rows = planes.map((iq) => iq.subarray(2 * hit * gates, 2 * (hit + 1) * gates));
       const [h, v] = rows;
       const marks = spoiled.subarray(hit * gates, (hit + 1) * gates);
       const [echoGain, receiverGain] = [blankingGain(scene, 'echo', hit), blankingGain(scene, 'all', hit)];
       for (const [channel, row] of rows.entries()) noises[channel](row);
       const echoed = longPulse ? rows.map((row) => new Float32Array(row.length)) : rows;
+      const tripGates = tripGatesOf(scene, hit);
       for (const { add, envelope, gate } of echoes) {
-        add(echoed[0], echoed[1], seconds, echoGain * (envelope?.[hit] ?? 1));
+        add(echoed, gate % tripGates, pulse, seconds, echoGain * (envelope?.[hit] ?? 1));
         if (echoGain < 1) marks[gate] = 1;
       }
       if (longPulse) for (const [channel, row] of rows.entries()) addLongEchoes(row, echoed[channel], longPulse);

@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { encodeIq, interleaveChannels } from '../core/sample-format.js';
 import type { Stamps } from '../core/stamps.js';
 import type { Feed, FeedItem, OwnSettings } from '../profile/feed.js';
+import { inSentOrder } from './envelope.js';
 import { renderScene } from './render.js';
 import type { Scene } from './scene.js';
 import { renderStream } from './stream.js';
@@ -58,7 +59,8 @@ function* sceneItems(scene: Scene): Generator<FeedItem> {
 
 /** A scene as though it were a recording. */
 export function sceneFeed(scene: Scene, name = 'Simulated scene'): Feed {
-  const { format, gates, channels, ...radar } = scene.radar;
+  const { format, gates, channels, ...sent } = inSentOrder(scene.radar);
+  const radar = { ...sent, systemPhidpDeg: sent.polarisation === 'alternating' ? 0 : undefined };
   const own: OwnSettings = scene.stream
     ? {
         fixed: { format },

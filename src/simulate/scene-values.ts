@@ -13,6 +13,7 @@ export const angle = z.number().min(0).max(360);
 export const polarimetry = {
   zdrDb: z.number().default(0),
   phidpDeg: z.number().default(0),
+  ldrDb: z.number().optional().describe('In a cross-polar channel; −25 unless set.'),
   rhohv: z.number().min(0).max(1).default(0.99),
 };
 export const listOf = <Part extends z.ZodType>(part: Part) => z.array(part).max(MOST_PARTS);

@@ -5,6 +5,7 @@ import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
 import { formatQuantity } from '../core/quantity.js';
 import { readJsonFile } from '../profile/json-file.js';
 import { settingsSchema } from '../profile/settings.js';
+import { intervalsOf } from '../profile/timing.js';
 import { documentKeys, validateDocument } from '../profile/validate.js';
 import { waveformOf } from '../profile/waveform.js';
 import { withPulseBeside } from '../sources/pulse-file.js';
@@ -76,6 +77,9 @@ export const sceneSchema = z.strictObject({
       hits: setting.hits.unwrap().default(32),
       format: setting.format.unwrap().default('ci16_le'),
       secondPrtSeconds: setting.secondPrtSeconds,
+      prtMode: setting.prtMode,
+      longHits: setting.longHits.describe('batch: how many of the hits have the longer PRT.'),
+      polarisation: setting.polarisation,
       channels: setting.channels,
       dbzOffsetDb: setting.dbzOffsetDb,
       waveform: setting.waveform.describe('The pulse that is sent: none, lfm, barker13, or a file of its samples.'),
@@ -127,11 +131,19 @@ export type SceneInput = z.input<typeof sceneSchema>;
 function checkPlaces(scene: Scene, name: string): void {
   const { gates, hits } = scene.radar;
   checkDwellSize(hits, gates);
+  if (scene.radar.prtMode) intervalsOf(scene.radar);
+  if (scene.radar.longHits && scene.radar.prtMode !== 'batch')
+    throw new InputError(`${name}: "longHits" is for batch mode.`);
   if (scene.stream) {
-    if (scene.scan || scene.radar.secondPrtSeconds || scene.radar.channels === 2) {
-      throw new InputError(`${name}: a "stream" has one channel, one PRT and no scan.`);
+    if (
+      scene.scan ||
+      scene.radar.prtMode === 'batch' ||
+      scene.radar.polarisation === 'alternating' ||
+      scene.radar.channels === 2
+    ) {
+      throw new InputError(`${name}: a "stream" has one channel and one polarisation, no batch mode and no scan.`);
     }
-    const period = scene.stream.sampleRateHz * scene.radar.prtSeconds;
+    const period = scene.stream.sampleRateHz * intervalsOf(scene.radar).prtSeconds;
     if (gates >= 0.99 * period)
       throw new InputError(`${name}: ${gates} gates do not fit in a PRT of ${period} samples.`);
     checkDwellSize(hits, Math.ceil(1.01 * period));

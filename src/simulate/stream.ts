@@ -1,4 +1,5 @@
 import { amplitudeRatio } from '../core/physics.js';
+import { cycleOf, pulseClock } from '../profile/timing.js';
 import { spoilersOf } from './interferer.js';
 import { pulseOfScene } from './long-pulse.js';
 import { Random } from './random.js';
@@ -10,14 +11,20 @@ import type { Scene } from './scene.js';
 const RANDOM_STREAM = 100;
 
 /** The scene's echoes stay in its gates, while noise and interference fill the whole time between pulses. */
-function overWholePeriod(scene: Scene, prtSeconds: number, samples: number): Scene {
+function overWholePeriod(scene: Scene, stretch: number, samples: number): Scene {
+  const { prtSeconds, secondPrtSeconds } = scene.radar;
   const inGates = <Part extends { gates?: [number, number] }>(part: Part): Part => ({
     ...part,
     gates: part.gates ?? [0, scene.radar.gates - 1],
   });
   return {
     ...scene,
-    radar: { ...scene.radar, prtSeconds, gates: samples },
+    radar: {
+      ...scene.radar,
+      prtSeconds: stretch * prtSeconds,
+      secondPrtSeconds: secondPrtSeconds && stretch * secondPrtSeconds,
+      gates: samples,
+    },
     rain: scene.rain.map(inGates),
     clutter: scene.clutter.map(inGates),
     carriers: [],
@@ -38,9 +45,10 @@ function carriersOf(scene: Scene): (heard: Float32Array, hit: number, seconds: n
 
 /** What an untriggered receiver hears, from each pulse's first sample to the next's. */
 export function* renderStream(scene: Scene, stream: NonNullable<Scene['stream']>): Generator<Float32Array> {
-  const prtSeconds = scene.radar.prtSeconds * (1 + 1e-6 * stream.prtErrorPpm);
-  const period = prtSeconds * stream.sampleRateHz;
-  const rowSamples = Math.ceil(period);
+  const stretch = 1 + 1e-6 * stream.prtErrorPpm;
+  const periods = cycleOf(scene.radar).map((seconds) => seconds * stretch * stream.sampleRateHz);
+  const placeOf = pulseClock(periods);
+  const rowSamples = Math.ceil(Math.max(...periods));
   const random = new Random(scene.seed, RANDOM_STREAM);
   const turn = (2 * Math.PI * (stream.frequencyOffsetHz + (stream.ifHz ?? 0))) / stream.sampleRateHz;
   const [turnCos, turnSin] = [Math.cos(turn), Math.sin(turn)];
@@ -52,10 +60,10 @@ export function* renderStream(scene: Scene, stream: NonNullable<Scene['stream']>
   let pulse = 0;
   let toVanish = 0;
 
-  for (const { iq } of renderScene(overWholePeriod(scene, prtSeconds, rowSamples), longPulse)) {
+  for (const { iq } of renderScene(overWholePeriod(scene, stretch, rowSamples), longPulse)) {
     for (let row = 0; row < iq.length; row += 2 * rowSamples, pulse++) {
-      const start = Math.ceil(pulse * period);
-      const heard = iq.subarray(row, row + 2 * (Math.ceil((pulse + 1) * period) - start));
+      const start = Math.ceil(placeOf(pulse));
+      const heard = iq.subarray(row, row + 2 * (Math.ceil(placeOf(pulse + 1)) - start));
       if (!stream.missingBursts.includes(pulse)) {
         for (let k = 0; k < burst.length; k++) heard[k] += burstAmplitude * burst[k];
       }

@@ -10,6 +10,7 @@ export interface Scatterer extends EchoShape {
   readonly zdrDb: number;
   readonly phidpDeg: number;
   readonly rhohv: number;
+  readonly ldrDb?: number;
   /** Its gain in amplitude at each hit of a dwell, where that changes. */
   readonly envelope?: readonly number[];
   readonly crossing?: Crossing;
@@ -80,6 +81,7 @@ export function scatterersOf(scene: Scene, azimuthDeg = Number.NaN): Scatterer[]
         zdrDb: layer.zdrDb,
         phidpDeg: layer.phidpDeg,
         rhohv: layer.rhohv,
+        ldrDb: 'ldrDb' in layer ? layer.ldrDb : undefined,
         envelope: 'envelope' in layer ? layer.envelope : undefined,
         crossing: 'crossing' in layer ? layer.crossing : undefined,
         gate: first + step,
