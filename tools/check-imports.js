@@ -10,6 +10,7 @@ const ORDER = [
   'moments',
   'profile',
   'pipeline',
+  'measurements',
   'recordings',
   'devices',
   'sources',

@@ -3,6 +3,7 @@ import { InputError } from '../core/errors.js';
 import { unambiguousVelocity } from '../core/physics.js';
 import { counted, formatQuantity } from '../core/quantity.js';
 import { isDeviceAddress } from '../devices/catalogue.js';
+import { figureRows } from '../measurements/figures.js';
 import { describeCounts, formatRows, type Row } from '../outputs/summary.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
@@ -66,6 +67,7 @@ function describe(source: ByteSource, found: Survey): Row[] {
       'Power',
       `mean ${level(found.meanPowerDb)}, peak ${level(found.peakPowerDb)}, DC offset ${level(found.dcOffsetDb)}`,
     ],
+    ...figureRows({ ...found.figures, dcOffsetDb: undefined }),
     ['Clipped', counted(found.clippedSamples, 'sample')],
     ['Invalid', found.invalidSamples > 0 ? counted(found.invalidSamples, 'sample') : undefined],
     ['Gaps', gaps ? `${gaps}; ${counted(found.lostSamples, 'sample')} known to be lost` : 'none'],
@@ -97,6 +99,8 @@ export function define(program: Command): void {
       startTime: feed.startTime,
       settings,
       ...found,
+      ...found.figures,
+      figures: undefined,
       incidents: feed.health?.incidents,
       frameMisfits: feed.health?.misfits,
       periodsSeconds: found.periodsSamples.map((period) => period / samplesPerSecond(settings)),

@@ -11,6 +11,7 @@ export const LIMITS = {
   /** Hits times gates. */
   dwellSamples: 2 ** 24,
   metadataBytes: 16 * 2 ** 20,
+  baselineBytes: 64 * 2 ** 20,
   /** Samples from one burst to the next, in a stream that is cut at its bursts. */
   fewestPeriodSamples: 8,
   periodSamples: 2 ** 20,
@@ -30,10 +31,10 @@ export const LIMITS = {
   frameBytes: 2 ** 22,
 } as const;
 
-export function checkMetadataSize(subject: string, bytes: number): void {
-  if (bytes > LIMITS.metadataBytes) {
+export function checkMetadataSize(subject: string, bytes: number, mostBytes: number = LIMITS.metadataBytes): void {
+  if (bytes > mostBytes) {
     throw new InputError(
-      `${subject} holds ${bytes} bytes of metadata, and the limit is ${LIMITS.metadataBytes}. Check that it is the right file.`,
+      `${subject} holds ${bytes} bytes of metadata, and the limit is ${mostBytes}. Check that it is the right file.`,
     );
   }
 }

@@ -26,6 +26,8 @@ export function dwellWriter(file: SigmfFile, settings: ResolvedSettings): (dwell
         ...settingsOf(radar, channels.length),
         format: formatOf(samples),
         ...(samples instanceof Float32Array && { bits: undefined, justify: undefined }),
+        gainImbalanceDb: undefined,
+        phaseImbalanceDeg: undefined,
         sync: 'none' as const,
         gates,
         hits: radar.azimuthStepDeg || radar.blocks ? radar.hits : hits,

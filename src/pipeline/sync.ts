@@ -1,9 +1,11 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Gap, type StreamEvent, warning } from '../core/events.js';
 import type { Pulses, Radar } from '../core/signal.js';
+import { Engine } from '../kernels/wasm.js';
 import { cautions, slippedUnits } from '../profile/doubts.js';
 import { radarOf } from '../profile/radar.js';
 import type { ResolvedSettings } from '../profile/settings.js';
+import { balancedSamples } from './balance.js';
 import type { Samples } from './decode.js';
 import { finderOf } from './finder.js';
 import type { PulseFinder } from './pulse-cutter.js';
@@ -15,7 +17,7 @@ const LOSSY = 'Around each "lossy" gap, samples were lost at unknown places. A d
 /** Samples to pulses, by the method that the `sync` setting names. `source` names the input in errors. */
 export function findPulses(source: string): OperatorFunction<Samples | StreamEvent, Pulses | StreamEvent> {
   return operatorOf((emit) => {
-    const clock = new SampleClock();
+    const [clock, engine] = [new SampleClock(), new Engine()];
     let current: { settings: ResolvedSettings; radar: Radar; finder: PulseFinder } | undefined;
 
     const told = new Set<string>();
@@ -48,7 +50,7 @@ export function findPulses(source: string): OperatorFunction<Samples | StreamEve
 
     return {
       push(input) {
-        if (input.kind === 'samples') finderFor(input.settings).push(input);
+        if (input.kind === 'samples') finderFor(input.settings).push(balancedSamples(input, engine));
         else if (input.kind === 'gap') passGap(input);
         else emit(input);
       },

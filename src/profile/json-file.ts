@@ -73,11 +73,11 @@ export function parseJson(bytes: Uint8Array, name: string): unknown {
   return parse(text, [], options);
 }
 
-export function readJsonFile(path: string): unknown {
+export function readJsonFile(path: string, mostBytes?: number): unknown {
   try {
     const stats = statSync(path);
     if (stats.isCharacterDevice()) throw new InputError(`${path} is a device. Name a JSON file.`);
-    checkMetadataSize(path, stats.size);
+    checkMetadataSize(path, stats.size, mostBytes);
     return parseJson(readFileSync(path), path);
   } catch (error) {
     throw unreadable(path, error);

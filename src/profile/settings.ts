@@ -123,6 +123,18 @@ const radarSettings = {
     '--sync <mode>',
   ),
   swapIq: setting(z.boolean(), 'a receding target advances the phase of I + jQ', '--swap-iq'),
+  gainImbalanceDb: setting(
+    z.number().min(-20).max(20),
+    "correction: the first channel's Q over its I, as inspect measures it",
+    '--gain-imbalance <dB>',
+    'decibels',
+  ),
+  phaseImbalanceDeg: setting(
+    z.number().min(-45).max(45),
+    'correction: how far that Q leads its place',
+    '--phase-imbalance <degrees>',
+    'plain',
+  ),
   noiseDb: setting(level, 'noise power on the scale of power_db (default: estimated)', '--noise <dB>', 'decibels'),
   noiseVDb: setting(
     level,

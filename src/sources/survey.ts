@@ -1,8 +1,8 @@
 import type { GapCause } from '../core/events.js';
-import { fullScale, type Iq, joinIq, sliceIq } from '../core/iq.js';
 import { Levels } from '../core/levels.js';
 import { decibels } from '../core/physics.js';
-import { MOST_PERIOD_SAMPLES_USED, repetitionPeriods } from '../pipeline/burst/period.js';
+import type { Figures } from '../measurements/figures.js';
+import { StretchKeeper } from '../measurements/stretch.js';
 import { decodeSamples } from '../pipeline/decode.js';
 import { Tally } from '../pipeline/tally.js';
 import type { ByteSource } from './byte-source.js';
@@ -20,19 +20,7 @@ export interface Survey {
   readonly lostSamples: number;
   /** The period of each pulse train in the first unbroken samples, strongest first. */
   readonly periodsSamples: readonly number[];
-}
-
-function periodsOf(pieces: readonly Iq[]): number[] {
-  if (pieces.length === 0) return [];
-  const iq = sliceIq(joinIq(pieces), 0, MOST_PERIOD_SAMPLES_USED);
-  const levels = new Levels();
-  levels.add(iq);
-  const [dcI, dcQ] = [levels.sumI, levels.sumQ].map((sum) => (sum / levels.valid) * fullScale(iq));
-  const unit = Math.sqrt(levels.peakPower) * fullScale(iq);
-  const amplitudes = new Float32Array(iq.length / 2).map(
-    (_, k) => Math.hypot(iq[2 * k] - dcI, iq[2 * k + 1] - dcQ) / unit,
-  );
-  return repetitionPeriods(amplitudes.map((amplitude) => (Number.isFinite(amplitude) ? amplitude : 0)));
+  readonly figures: Figures;
 }
 
 export async function survey(
@@ -44,11 +32,12 @@ export async function survey(
   const levels = new Levels();
   let samples = 0;
   let lostSamples = 0;
-  const opening: Iq[] = [];
+  const stretch = new StretchKeeper();
   await source
     .observe()
     .pipe(decodeSamples())
     .forEach((item) => {
+      stretch.take(item);
       if (item.kind === 'warning') onWarning(item.message);
       else if (item.kind === 'gap') {
         tally.countPulses(item);
@@ -56,21 +45,22 @@ export async function survey(
       } else {
         tally.countSamples(item);
         for (const iq of item.channels) levels.add(iq);
-        if (samples < MOST_PERIOD_SAMPLES_USED && tally.gapCount === 0) opening.push(item.channels[0]);
         samples += item.count;
         onProgress(samples);
       }
     });
   const { valid, sumI, sumQ, sumPower, peakPower } = levels;
+  const { figures } = stretch.measure();
   return {
+    figures,
     samples,
     meanPowerDb: decibels(sumPower / valid),
     peakPowerDb: decibels(peakPower),
-    dcOffsetDb: decibels((sumI ** 2 + sumQ ** 2) / valid ** 2),
+    dcOffsetDb: figures.dcOffsetDb ?? decibels((sumI ** 2 + sumQ ** 2) / valid ** 2),
     clippedSamples: tally.clippedSamples,
     invalidSamples: tally.samples - valid,
     gaps: tally.gaps,
-    periodsSamples: periodsOf(opening),
+    periodsSamples: figures.toneDb === undefined ? stretch.periodsSamples : [],
     lostSamples,
   };
 }

@@ -70,7 +70,7 @@ export function zmqConnector({
         emit(warning(`${name} sends no tags, so a loss cannot be seen. Set "Pass Tags" in its sink.`));
       if (isTagged === undefined) {
         const timer = setTimeout(() => stream.release(), SECOND_MESSAGE_MS);
-        session.onClose(() => clearTimeout(timer));
+        session.onClose(async () => clearTimeout(timer));
       }
       isTagged ??= hasTagHeader(bytes);
       const message = isTagged ? parseTagged(bytes) : undefined;
