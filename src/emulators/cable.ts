@@ -1,17 +1,17 @@
 import { PassThrough } from 'node:stream';
 import { toFloatIq } from '../core/iq.js';
-import { powerRatio } from '../core/physics.js';
 import { decodeIq, encodeIq } from '../core/sample-format.js';
 import type { FeedItem } from '../profile/feed.js';
+import { type Faults, FaultyReceiver } from '../simulate/faults.js';
 import { Random } from '../simulate/random.js';
 import { openBytes } from '../sources/open.js';
 import { EmulatedHackrf } from './hackrf.js';
 import { Playback } from './playback.js';
 
-export interface Cable {
+export interface Cable extends Faults {
   readonly sampleRateHz: number;
-  readonly frequencyOffsetHz: number;
-  readonly noiseDb: number;
+  /** How often a jitter is drawn anew, from the start of the first transmission. */
+  readonly prtSeconds?: number;
   /** The mistake that a loop test is there to catch. */
   readonly swapsIq?: boolean;
 }
@@ -20,19 +20,23 @@ export interface Cable {
 const QUIET_BYTES = 2 ** 18;
 
 /** Two emulated HackRFs, a001 receiving and b002 transmitting, with a cable between them. */
-export async function cabledHackrfs({ sampleRateHz, frequencyOffsetHz, noiseDb, swapsIq }: Cable) {
+export async function cabledHackrfs({ sampleRateHz, prtSeconds, swapsIq, ...faults }: Cable) {
   const sent = new PassThrough({ objectMode: true, highWaterMark: 1 });
-  const random = new Random(1);
-  let position = 0;
+  const receiver = new FaultyReceiver(faults, sampleRateHz, new Random(1));
+  const period = prtSeconds ? prtSeconds * sampleRateHz : Number.POSITIVE_INFINITY;
+  let [position, nextPulse] = [0, QUIET_BYTES / 2];
 
   function carried(bytes: Uint8Array): Uint8Array {
     const iq = toFloatIq(decodeIq(bytes, 'ci8'));
-    for (let k = 0; k < iq.length; k += 2, position++) {
-      const [i, q] = swapsIq ? [iq[k + 1], iq[k]] : [iq[k], iq[k + 1]];
-      const turn = (2 * Math.PI * frequencyOffsetHz * position) / sampleRateHz;
-      iq[k] = i * Math.cos(turn) - q * Math.sin(turn);
-      iq[k + 1] = i * Math.sin(turn) + q * Math.cos(turn);
-      random.addNoise(iq, k, powerRatio(noiseDb));
+    if (swapsIq) for (let k = 0; k < iq.length; k += 2) iq.subarray(k, k + 2).reverse();
+    for (let done = 0; done < iq.length; ) {
+      if (position >= nextPulse) {
+        receiver.nextPulse();
+        nextPulse += period;
+      }
+      const piece = iq.subarray(done, Math.min(iq.length, done + 2 * Math.ceil(nextPulse - position)));
+      receiver.pass(piece, position / sampleRateHz);
+      [done, position] = [done + piece.length, position + piece.length / 2];
     }
     return encodeIq(iq, 'ci8');
   }

@@ -1,20 +1,41 @@
 import { setImmediate } from 'node:timers/promises';
+import { SPEED_OF_LIGHT_MPS } from '../core/physics.js';
 import { encodeIq, interleaveChannels } from '../core/sample-format.js';
 import type { Stamps } from '../core/stamps.js';
 import type { Feed, FeedItem, OwnSettings } from '../profile/feed.js';
-import { inSentOrder } from './envelope.js';
+import { inSentOrder, sendingClock } from './envelope.js';
+import { FaultyReceiver } from './faults.js';
+import { Random } from './random.js';
 import { renderScene } from './render.js';
 import type { Scene } from './scene.js';
 import { renderStream } from './stream.js';
 import { azimuthAt } from './truth.js';
 
-/** Each pulse of a scene, as its samples up to the next. */
+/** Clear of the streams that the echoes and the interferers use. */
+const RANDOM_STREAM = 300;
+
+/** Each pulse of a scene, as the samples of each channel up to the next. */
+function* heardPulses(scene: Scene): Generator<Float32Array[]> {
+  if (scene.stream) for (const iq of renderStream(scene, scene.stream)) yield [iq];
+  else {
+    const length = 2 * scene.radar.gates;
+    for (const { iq, vertical } of renderScene(scene))
+      for (let at = 0; at < iq.length; at += length)
+        yield (vertical ? [iq, vertical] : [iq]).map((samples) => samples.subarray(at, at + length));
+  }
+}
+
 function* pulsesOf(scene: Scene): Generator<Float32Array> {
-  if (scene.stream) return yield* renderStream(scene, scene.stream);
-  const length = 2 * scene.radar.gates * (scene.radar.channels ?? 1);
-  for (const { iq, vertical } of renderScene(scene)) {
-    const samples = interleaveChannels(vertical ? [iq, vertical] : [iq]);
-    for (let at = 0; at < samples.length; at += length) yield samples.subarray(at, at + length);
+  const { receiver: faults, radar, stream, seed } = scene;
+  const rateHz = SPEED_OF_LIGHT_MPS / (2 * radar.gateSpacingMetres);
+  const receiver = faults && new FaultyReceiver(faults, rateHz, new Random(seed, RANDOM_STREAM));
+  const secondsAt = sendingClock(radar);
+  let [pulse, samples] = [0, 0];
+  for (const channels of heardPulses(scene)) {
+    receiver?.nextPulse();
+    for (const iq of channels) receiver?.pass(iq, stream ? samples / rateHz : secondsAt(pulse));
+    [pulse, samples] = [pulse + 1, samples + channels[0].length / 2];
+    yield interleaveChannels(channels);
   }
 }
 

@@ -10,6 +10,7 @@ import { documentKeys, validateDocument } from '../profile/validate.js';
 import { waveformOf } from '../profile/waveform.js';
 import { withPulseBeside } from '../sources/pulse-file.js';
 import { lastHitSeconds } from './envelope.js';
+import { faultsSchema } from './faults.js';
 import { pulseOfScene } from './long-pulse.js';
 import { blankingSchema, carrierSchema, interfererSchema, linkSchema } from './scene-disturbances.js';
 import { alongRange, angle, index, level, listOf, parts, polarimetry, span, velocity, width } from './scene-values.js';
@@ -118,6 +119,7 @@ export const sceneSchema = z.strictObject({
   links: listOf(linkSchema).optional().describe('Wireless links, which send noise-like packets.'),
   carriers: listOf(carrierSchema).optional().describe('Steady tones that are not echoes.'),
   blanking: blankingSchema.optional(),
+  receiver: faultsSchema.optional(),
   stream: streamSchema.optional(),
   scan: scanSchema.optional(),
   losses: parts(z.strictObject({ firstPulse: index, pulses: z.int().min(1) })).describe(
@@ -131,6 +133,8 @@ export type SceneInput = z.input<typeof sceneSchema>;
 function checkPlaces(scene: Scene, name: string): void {
   const { gates, hits } = scene.radar;
   checkDwellSize(hits, gates);
+  if (scene.receiver?.prtJitterSeconds && !scene.stream)
+    throw new InputError(`${name}: "prtJitterSeconds" needs a "stream".`);
   if (scene.radar.prtMode) intervalsOf(scene.radar);
   if (scene.radar.longHits && scene.radar.prtMode !== 'batch')
     throw new InputError(`${name}: "longHits" is for batch mode.`);
