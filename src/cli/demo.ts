@@ -60,7 +60,10 @@ export function define(program: Command): void {
       const panels = runs
         .filter(({ detector }) => detector === 'none' || detector === DEFAULT_SETTINGS.detector)
         .map(({ detector, history }) => ({ history, title: detector === 'none' ? 'Before' : `After ${detector}` }));
-      await writeWholeFile(out, await renderPng(rangeTimeFigure(`${scene.description} (simulated)`, panels)));
+      await writeWholeFile(
+        out,
+        await renderPng(rangeTimeFigure(`${scene.description} (simulated)`, panels, truth.velocityMps)),
+      );
       console.log(`Before and after: ${out}`);
     });
 }

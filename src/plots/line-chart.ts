@@ -23,13 +23,13 @@ export interface Chart {
 
 const BOX = { x: 72, y: TITLE_HEIGHT + 4, width: 560, height: 320 };
 
-function axisOver(title: string, values: number[]): Axis {
+export function axisOver(title: string, values: number[]): Axis {
   const [low = 0, high = 1] = extent(values.filter(Number.isFinite));
   const [from, to] = low === high ? [low - 1, high + 1] : nice(low, high, 10);
   return { title, from, to };
 }
 
-function mark(points: (readonly [number, number])[], colour: string, style: Series['style']): string {
+export function mark(points: (readonly [number, number])[], colour: string, style: Series['style']): string {
   const path = points.map(([x, y], k) => {
     if (!Number.isFinite(x + y)) return '';
     const at = `${x.toFixed(1)} ${y.toFixed(1)}`;

@@ -1,10 +1,13 @@
 import { bisectCenter, bisectRight, max, min } from 'd3-array';
+import { fold } from '../core/physics.js';
 import { type Axis, axes, rangeUnit, shareOf } from './axes.js';
+import { PALETTES } from './colours.js';
 import { colourBar, heatMap, type ValueAt } from './heat-map.js';
 import { LEGEND_WIDTH, type MarkedCell, qualityLayer, qualityPanel } from './quality-panel.js';
 import type { Column, RayHistory } from './ray-history.js';
 import { colourScales, type PlottedField } from './scales.js';
 import { type Box, figure, TITLE_HEIGHT } from './svg.js';
+import { tracesFigure } from './traces.js';
 
 export interface Panel {
   readonly title?: string;
@@ -60,10 +63,24 @@ function* markedCells(columns: readonly Column[], time: Axis, { axis, middleOf }
   }
 }
 
-/** Power, velocity, flags and quality against range and time, with panels side by side. A gap in time is left blank. */
-export function rangeTimeFigure(title: string, panels: readonly Panel[]): string {
+/**
+ * Power, velocity, flags and quality against range and time, with panels side by side. A gap in time is left blank.
+ * Given each gate's true velocity, it shows the error in place of the last two.
+ */
+export function rangeTimeFigure(title: string, panels: readonly Panel[], trueMps?: Float64Array): string {
   const everyColumn = panels.flatMap(({ history }) => history.columns);
-  const scales = colourScales(everyColumn);
+  if (panels.length === 1 && everyColumn.length > 0 && everyColumn.every(({ gates }) => gates === 1))
+    return tracesFigure(title, everyColumn);
+  const known = colourScales(everyColumn);
+  const scales = {
+    ...known,
+    errorMps: { title: 'Velocity error (m/s)', from: 0, to: known.velocityMps.to / 2, palette: PALETTES.flags },
+  };
+  const shown = trueMps ? (['powerDb', 'velocityMps', 'errorMps'] as const) : FIELDS;
+  const errorAt = ({ velocityMps, gates, nyquistMps }: Column, row: number): number =>
+    Math.abs(
+      fold(velocityMps[row] - Number(trueMps?.[Math.floor(((row + 0.5) * gates) / velocityMps.length)]), nyquistMps),
+    );
   const time = {
     title: 'Time (s)',
     from: min(everyColumn, (c) => c.startSeconds) ?? 0,
@@ -77,13 +94,14 @@ export function rangeTimeFigure(title: string, panels: readonly Panel[]): string
     const { columns } = panel.history;
     const starts = columns.map((column) => column.startSeconds);
     const valuesOf =
-      (field: PlottedField | 'quality'): ValueAt =>
+      (field: PlottedField | 'quality' | 'errorMps'): ValueAt =>
       (x, y) => {
         const seconds = along(time, x);
         const column = columns[bisectRight(starts, seconds) - 1];
         // Half a dwell of slack keeps the jitter of a device's clock from showing as gaps.
         if (!column || seconds > 1.5 * column.endSeconds - 0.5 * column.startSeconds) return undefined;
-        return column[field][vertical.rowAt(column, along(vertical.axis, y))];
+        const row = vertical.rowAt(column, along(vertical.axis, y));
+        return field === 'errorMps' ? errorAt(column, row) : column[field][row];
       };
     const boxAt = (down: number): Box => ({
       x: MARGIN + across * (width + MARGIN),
@@ -94,13 +112,20 @@ export function rangeTimeFigure(title: string, panels: readonly Panel[]): string
     const isLast = across === panels.length - 1;
     const qualityBox = boxAt(FIELDS.length);
     const quality = qualityLayer(qualityBox, valuesOf('quality'), markedCells(columns, time, vertical));
-    const fields = FIELDS.map((field, down) => {
+    const fields = shown.map((field, down) => {
       const box = boxAt(down);
       const picture = heatMap(box, scales[field], valuesOf(field), field === 'flaggedHits' ? undefined : quality);
       const bar = isLast ? colourBar(box, scales[field]) : '';
       return picture + axes(box, time, vertical.axis, down === 0 ? panel.title : undefined) + bar;
     });
-    return [...fields, qualityPanel(qualityBox, quality, isLast), axes(qualityBox, time, vertical.axis)];
+    return trueMps
+      ? fields
+      : [...fields, qualityPanel(qualityBox, quality, isLast), axes(qualityBox, time, vertical.axis)];
   });
-  return figure(title, panels.length * (width + MARGIN) + LEGEND_WIDTH, top + (FIELDS.length + 1) * ROW_HEIGHT, parts);
+  return figure(
+    title,
+    panels.length * (width + MARGIN) + LEGEND_WIDTH,
+    top + (FIELDS.length + Number(!trueMps)) * ROW_HEIGHT,
+    parts,
+  );
 }

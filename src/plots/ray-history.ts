@@ -20,6 +20,8 @@ export interface Column {
   readonly flaggedHits: Float32Array;
   /** Likewise, every bit that any of them has. */
   readonly quality: Uint8Array;
+  /** With one gate: its Doppler spectrum in dB, from minus the Nyquist velocity upwards. */
+  readonly spectrumDb?: Float32Array;
 }
 
 /** Each row shows the strongest of the gates that it stands for, so that thinning hides no target. */
@@ -68,7 +70,7 @@ export class RayHistory {
   private raysPerColumn = 1;
   private rays = 0;
 
-  add(ray: Ray): void {
+  add(ray: Ray, spectrumOf?: () => Float32Array): void {
     if (this.rays++ % this.raysPerColumn !== 0) {
       absorb(this.columns[this.columns.length - 1], columnOf(ray));
       return;
@@ -78,6 +80,6 @@ export class RayHistory {
       this.columns = this.columns.filter((_, k) => k % 2 === 0);
       this.raysPerColumn *= 2;
     }
-    this.columns.push(columnOf(ray));
+    this.columns.push({ ...columnOf(ray), spectrumDb: spectrumOf?.() });
   }
 }

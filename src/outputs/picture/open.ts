@@ -1,4 +1,6 @@
 import { basename } from 'node:path';
+import { decibels } from '../../core/physics.js';
+import { DopplerSpectra } from '../../moments/spectrum.js';
 import type { Output, RunInfo } from '../../pipeline/output.js';
 import { Processor } from '../../pipeline/processor.js';
 import { motionOf, planFigure, SweepPlan } from '../../plots/plan.js';
@@ -7,15 +9,25 @@ import { rangeTimeFigure } from '../../plots/range-time.js';
 import { RayHistory } from '../../plots/ray-history.js';
 import { OutputFile } from '../output-file.js';
 
-/** A plan view or an RHI where the antenna scans, and otherwise power, velocity, flags and quality against range and time. */
+const FEWEST_POINTS = 256;
+
+/** A plan view or an RHI where the antenna scans, and otherwise power, velocity, flags and quality against range and time. One gate gets traces. */
 export async function openPicture(path: string, { feed, settings }: RunInfo): Promise<Output> {
   const file = await OutputFile.create(path);
   const history = new RayHistory();
   const plan = new SweepPlan();
   const processor = new Processor();
   return {
-    write({ dwell, ray }) {
-      history.add(ray);
+    needsIq: settings.gates === 1,
+    write({ dwell, cleaned, ray }) {
+      const spectrumOf = () =>
+        new DopplerSpectra(processor.compressed(cleaned ?? dwell), FEWEST_POINTS).of(0).map(decibels);
+      history.add(
+        ray,
+        ray.rangeMetres.length === 1 && !ray.radar.blocks && ray.radar.polarisation !== 'alternating'
+          ? spectrumOf
+          : undefined,
+      );
       const motion = motionOf(dwell);
       if (motion.degrees > 0 && !ray.isTransition && ray.rangeMetres[1] > ray.rangeMetres[0])
         plan.add(processor.measure(dwell, settings), ray, motion);
