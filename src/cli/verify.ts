@@ -2,7 +2,7 @@ import type { Command, OptionValues } from 'commander';
 import { FaultError, InputError, PulsepairError } from '../core/errors.js';
 import { checkOutputPaths, writeWholeFile } from '../outputs/output-file.js';
 import { htmlReport, tallyOf } from '../verify/report.js';
-import { failuresOf, type Verdict } from '../verify/verdict.js';
+import { describeCheck, failuresOf, type Verdict } from '../verify/verdict.js';
 import { findCases, verifyCase } from '../verify/verify.js';
 import { catchInterrupts } from './interrupt.js';
 import { addDeviceOptions, addSettingOptions, sourceOptionsFrom } from './options.js';
@@ -53,7 +53,10 @@ async function verify(paths: string[], options: OptionValues): Promise<void> {
           })
         : entry;
     verdicts.push(verdict);
-    const details = [...failuresOf(verdict), ...verdict.notes.map((note) => `note: ${note}`)];
+    const measured = verdict.checks
+      .filter(({ passed, isMeasured }) => passed && isMeasured)
+      .map((check) => `ok: ${describeCheck(check)}`);
+    const details = [...failuresOf(verdict), ...measured, ...verdict.notes.map((note) => `note: ${note}`)];
     console.log([`${LABELS[verdict.outcome]} ${verdict.name}`, ...details].join('\n        '));
   }
   console.log(`\n${tallyOf(verdicts)}`);

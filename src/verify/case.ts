@@ -3,11 +3,14 @@ import { basename, dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { unreadable } from '../core/errors.js';
 import { isFolder } from '../core/paths.js';
+import { QUALITY_NAMES } from '../core/quality.js';
 import { isDeviceAddress } from '../devices/catalogue.js';
+import { FIGURE_NAMES } from '../measurements/figures.js';
 import { readJsonFile } from '../profile/json-file.js';
 import { settingsSchema } from '../profile/settings.js';
 import { documentKeys, validateDocument } from '../profile/validate.js';
 import { profileNames } from '../sources/profile.js';
+import { COMPARED_FIELD_NAMES } from './fields.js';
 
 export const CASE_VERSION = 1;
 export const CASE_ENDING = '.case.json';
@@ -18,32 +21,46 @@ const span = (end: z.ZodNumber) =>
     .refine(([from, to]) => from <= to, 'must run from low to high')
     .optional();
 const tolerance = z.number().min(0);
-const share = z
-  .number()
-  .positive()
-  .max(1)
-  .default(1)
-  .describe('The share of the values that must be within the tolerance.');
+const share = z.number().positive().max(1);
+const bounds = { atLeast: z.number().optional(), atMost: z.number().optional() };
+const hasBounds = ({ atLeast, atMost }: Bounds): boolean => atLeast !== undefined || atMost !== undefined;
+
+export interface Bounds {
+  readonly atLeast?: number;
+  readonly atMost?: number;
+}
 
 /** Both ends are included. A dwell is in a span of time if its first hit is. */
 const spans = { gates: span(z.int().min(0)), rangeMetres: span(z.number()), timeSeconds: span(z.number()) };
 
-const fieldSchema = z.strictObject({
-  check: z.enum(['velocity', 'power', 'width', 'snr']),
-  ...spans,
-  equals: z.union([z.number(), z.literal('truth')], 'must be a number, or "truth" for a simulated input'),
-  within: tolerance,
-  share,
-  mean: z.boolean().default(false).describe('Judge the mean over the span, not each value.'),
-});
-
-const countSchema = z
+const fieldSchema = z
   .strictObject({
-    check: z.enum(['flaggedShare', 'lostPulses', 'gaps', 'dwells']),
-    atLeast: z.number().optional(),
-    atMost: z.number().optional(),
+    check: z.enum(COMPARED_FIELD_NAMES),
+    ...spans,
+    equals: z.union([z.number(), z.literal('truth')], 'must be a number, or "truth" for a simulated input').optional(),
+    within: tolerance.optional(),
+    ...bounds,
+    bits: z.array(z.enum(QUALITY_NAMES)).min(1).optional().describe('quality: look only at these bits.'),
+    share: share
+      .optional()
+      .describe(
+        'Of the values: how many must pass, 1 unless set. For a mean: how many must be present, 0.5 unless set.',
+      ),
+    mean: z.boolean().default(false).describe('Judge the mean over the span, not each value.'),
   })
-  .refine(({ atLeast, atMost }) => atLeast !== undefined || atMost !== undefined, 'needs "atLeast", "atMost" or both');
+  .refine(
+    (given) =>
+      hasBounds(given)
+        ? given.equals === undefined && given.within === undefined
+        : given.equals !== undefined && given.within !== undefined,
+    'needs "equals" with "within", or else "atLeast", "atMost" or both',
+  )
+  .refine(({ check, bits }) => !bits || check === 'quality', 'can have "bits" only for quality');
+
+const bounded = <Names extends readonly [string, ...string[]]>(names: Names) =>
+  z.strictObject({ check: z.enum(names), ...bounds }).refine(hasBounds, 'needs "atLeast", "atMost" or both');
+const countSchema = bounded(['flaggedShare', 'lostPulses', 'gaps', 'dwells', 'clippedSamples'] as const);
+const figureSchema = bounded(FIGURE_NAMES);
 
 const baselineSchema = z.strictObject({
   check: z.literal('baseline'),
@@ -51,7 +68,7 @@ const baselineSchema = z.strictObject({
   velocityMps: tolerance.default(0.01),
   powerDb: tolerance.default(0.01),
   widthMps: tolerance.default(0.05),
-  share,
+  share: share.default(1).describe('The share of the values that must be within the tolerance.'),
 });
 
 const stimulusSchema = z.strictObject({
@@ -76,9 +93,9 @@ export const caseSchema = z.strictObject({
   durationSeconds: z.number().positive().optional(),
   stimulus: stimulusSchema.optional(),
   sweep: z
-    .strictObject({ of: z.enum(['velocityMps', 'sirDb']), values: z.array(z.number()).min(1).max(200) })
+    .strictObject({ of: z.enum(['velocityMps', 'sirDb', 'powerDb']), values: z.array(z.number()).min(1).max(200) })
     .optional(),
-  expect: z.array(z.discriminatedUnion('check', [fieldSchema, countSchema, baselineSchema])).default([]),
+  expect: z.array(z.discriminatedUnion('check', [fieldSchema, countSchema, figureSchema, baselineSchema])).default([]),
 });
 
 /** An input, its settings, and what is expected of it. */
@@ -86,6 +103,7 @@ export type CaseInput = z.input<typeof caseSchema>;
 export type Case = z.output<typeof caseSchema>;
 export type FieldExpectation = z.output<typeof fieldSchema>;
 export type CountExpectation = z.output<typeof countSchema>;
+export type FigureExpectation = z.output<typeof figureSchema>;
 export type BaselineExpectation = z.output<typeof baselineSchema>;
 export type Stimulus = z.output<typeof stimulusSchema>;
 

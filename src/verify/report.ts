@@ -1,5 +1,6 @@
 import escapeHtml from 'escape-html';
 import { VERSION } from '../core/package-files.js';
+import { figureRows } from '../measurements/figures.js';
 import type { Verdict } from './verdict.js';
 
 const STYLE = `
@@ -8,6 +9,8 @@ summary { cursor: pointer; font-size: 1.1em; padding: .5em 0; }
 details { border-top: 1px solid #ddd; }
 table { border-collapse: collapse; width: 100%; margin-bottom: 1em; }
 th, td { text-align: left; vertical-align: top; padding: .3em .6em; border-bottom: 1px solid #eee; }
+dl { display: flex; flex-wrap: wrap; gap: .6em; } dl div { background: #f3f5f7; padding: .4em .8em; border-radius: 4px; }
+dt { font-size: .8em; color: #555; } dd { margin: 0; font-weight: 600; }
 svg { max-width: 100%; height: auto; }
 .passed { color: #0a6b4f; } .failed, .error { color: #b3400a; }`;
 
@@ -21,15 +24,20 @@ export function tallyOf(verdicts: readonly Verdict[]): string {
   return `${count('passed')} passed, ${count('failed')} failed${count('error') > 0 ? `, ${count('error')} could not be run` : ''}`;
 }
 
-function section({ name, description, outcome, checks, notes, figures }: Verdict, isOpen: boolean): string {
+function section(
+  { name, description, outcome, checks, notes, figures, measurements = {} }: Verdict,
+  isOpen: boolean,
+): string {
   const rows = checks.map(
     ({ passed, expected, found }) =>
       `<tr><td>${mark(passed ? 'passed' : 'failed')}<td>${escapeHtml(expected)}<td>${escapeHtml(found)}`,
   );
+  const measured = figureRows(measurements).map(([label, value]) => `<div><dt>${label}<dd>${value}</div>`);
   return `<details${isOpen ? ' open' : ''}>
 <summary>${mark(outcome)} ${escapeHtml(name)}${description ? ` <small>${escapeHtml(description)}</small>` : ''}</summary>
+${measured.length > 0 ? `<dl>${measured.join('')}</dl>` : ''}${figures.join('\n')}
 <table><tr><th><th>Expected<th>Found${rows.join('\n')}</table>
-${notes.map((note) => `<p>Note: ${escapeHtml(note)}</p>`).join('')}${figures.join('\n')}
+${notes.map((note) => `<p>Note: ${escapeHtml(note)}</p>`).join('')}
 </details>`;
 }
 

@@ -1,3 +1,4 @@
+import { mean } from 'd3-array';
 import { InputError } from '../core/errors.js';
 import { counted } from '../core/quantity.js';
 import { parseAddress } from '../devices/catalogue.js';
@@ -8,6 +9,7 @@ import { frameEncoder } from '../emulators/frame-encoder.js';
 import { forWire } from '../emulators/playback.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
 import type { ResolvedSettings } from '../profile/settings.js';
+import { cycleOf } from '../profile/timing.js';
 import { openSceneOrInput } from '../simulate/open-played.js';
 import type { Scene } from '../simulate/scene.js';
 import { loadProfile, type ProfileInput } from '../sources/profile.js';
@@ -22,10 +24,15 @@ export interface Player {
   readonly settings: ResolvedSettings;
   /** The scene that it was made from, if any. */
   readonly scene: unknown;
+  /** How many pulses have been sent; NaN for a stream with no known PRT. */
+  readonly pulses: number;
   /** Plays it once, and returns anything that should be noted. */
   play(signal: AbortSignal): Promise<string[]>;
   close(): Promise<void>;
 }
+
+export const playedPrtOf = (settings: ResolvedSettings): number | undefined =>
+  settings.prtSeconds && mean(cycleOf({ ...settings, prtSeconds: settings.prtSeconds }));
 
 async function hackrfPlayer(stimulus: Stimulus, played: string | Scene, transports: Transports): Promise<Player> {
   const source = await openSceneOrInput(played);
@@ -55,6 +62,7 @@ async function hackrfPlayer(stimulus: Stimulus, played: string | Scene, transpor
   return {
     settings,
     scene: source.feed.scene,
+    pulses: Math.floor(samples.length / 2 / sampleRateHz / (playedPrtOf(settings) ?? Number.NaN) + 0.01),
     async play(signal) {
       const underruns = await transmitter.send(samples, signal);
       if (underruns === undefined) return [`${stimulus.to} cannot report underruns: its firmware is too old.`];
@@ -88,14 +96,19 @@ async function serialPlayer(
       await playback.close();
       throw error;
     });
+  let sentSamples = 0;
   return {
     settings,
     scene: playback.scene,
+    get pulses() {
+      return Math.floor(sentSamples / gates);
+    },
     async play(signal) {
       let failure: unknown;
       let worstLagSeconds = 0;
       await playback.stream(wire, signal, async (block) => {
         worstLagSeconds = Math.max(worstLagSeconds, playback.lagSeconds);
+        sentSamples += samples;
         await link.write(encode(block)).catch((error) => {
           failure = error;
           throw error;

@@ -1,4 +1,5 @@
 import type { Transports } from '../devices/transports/transport.js';
+import type { Figures } from '../measurements/figures.js';
 import type { SourceOptions } from '../sources/options.js';
 
 export interface VerifyOptions extends Pick<SourceOptions, 'profile' | 'settings' | 'device' | 'timeoutSeconds'> {
@@ -19,6 +20,8 @@ export interface Check {
   /** What came. */
   readonly found: string;
   readonly passed: boolean;
+  /** True for a mean or a receiver's figure, which is worth showing even when it passes. */
+  readonly isMeasured?: boolean;
 }
 
 export interface Verdict {
@@ -32,6 +35,8 @@ export interface Verdict {
   /** Warnings from the run, such as a transmitter's underruns. */
   readonly notes: readonly string[];
   readonly seconds: number;
+  /** What was measured of the receiver, by the names that checks have. */
+  readonly measurements?: Figures;
   /** As SVG. */
   readonly figures: readonly string[];
 }

@@ -7,8 +7,8 @@ test.each(['capture', 'scene'])('the %s case of version 1 still passes', async (
   await assertCase(`test/stored/version-1/${name}.case.json`);
 });
 
-test('the baseline of version 2 still passes', async () => {
-  await assertCase('test/stored/version-2/capture.case.json');
+test.each([2, 3])('the baseline of version %i still passes', async (version) => {
+  await assertCase(`test/stored/version-${version}/capture.case.json`);
 });
 
 test('the capture of version 1 keeps its times, angles and gap', async () => {

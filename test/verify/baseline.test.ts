@@ -29,13 +29,14 @@ async function written(detector) {
 async function store(detector, heading, errorDb) {
   const { rays } = await written(detector);
   rays[1].powerDb[4] += errorDb;
-  file('pinned.baseline.json', { ...heading, rays });
+  const early = rays.map(({ velocityMps, powerDb, widthMps }) => ({ velocityMps, powerDb, widthMps }));
+  file('pinned.baseline.json', { ...heading, rays: early });
 }
 
 test('a baseline names its detector, and the revision of robust', async () => {
   const rays = expect.any(Array);
-  expect(await written('robust')).toEqual({ version: 2, detector: 'robust', robustRevision: ROBUST_REVISION, rays });
-  expect(await written('hattori')).toEqual({ version: 2, detector: 'hattori', rays });
+  expect(await written('robust')).toEqual({ version: 3, detector: 'robust', robustRevision: ROBUST_REVISION, rays });
+  expect(await written('hattori')).toEqual({ version: 3, detector: 'hattori', rays });
 });
 
 const ofRevision = (robustRevision) => ({ version: 2, detector: 'robust', robustRevision });
@@ -61,8 +62,8 @@ test.each([
 test.each([
   [{ version: 2, detector: 'none' }, 'failed', /written with detector none, and this run used robust/],
   [{ version: 2, detector: 'robust' }, 'error', /needs "robustRevision"/],
-  [{ version: 3 }, 'error', /has version 3, and this release reads up to 2/],
-  [{}, 'error', /version must be one of 1, 2/],
+  [{ version: 4 }, 'error', /has version 4, and this release reads up to 3/],
+  [{}, 'error', /version must be one of 1, 2, 3/],
 ])('%j is explained', async (heading, outcome, message) => {
   await store('robust', heading, 3);
   const verdict = await verifyCase(path);
@@ -78,4 +79,26 @@ test('the console and both reports name the correction', async () => {
   expect(status).toBe(1);
   for (const text of [stdout, readFileSync(file('out.xml'), 'utf8'), readFileSync(file('out.html'), 'utf8')])
     expect(text).toMatch(CORRECTED);
+});
+
+test.each([
+  [{ gateSpacingMetres: 1500 }, /gate 1 was at 150 m, and is at 1500 m/],
+  [{ prtSeconds: 2e-3, frequencyHz: 2.65e9 }, /timeSeconds was 0.032, and is 0.064/],
+  [{ noiseDb: -50 }, /snr within/],
+])('a baseline notices %j', async (settings, message) => {
+  await written('none');
+  const { checks } = await verifyCase(path, { settings: { detector: 'none', ...settings } });
+  expect(JSON.stringify(checks.filter(({ passed }) => !passed))).toMatch(message);
+});
+
+test('a run that fails another check rewrites no baseline', async () => {
+  const before = await written('none');
+  const expectations = [
+    { check: 'baseline', file: 'pinned.baseline.json' },
+    { check: 'dwells', atLeast: 3 },
+  ];
+  const { outcome } = await verifyCase(file('failing.case.json', { version: 1, input, expect: expectations }), {
+    updateBaselines: true,
+  });
+  expect([outcome, JSON.parse(readFileSync(file('pinned.baseline.json'), 'utf8'))]).toEqual(['failed', before]);
 });

@@ -112,7 +112,7 @@ test("users' text stays text in both reports, which need no other file", async (
   expect(readFileSync(file('odd.xml'), 'utf8')).toContain('name="a&amp;amp;&lt;b&gt;"');
   const html = readFileSync(file('odd.html'), 'utf8');
   expect(html).toContain('&lt;script&gt;');
-  expect(html.match(/<svg/g)).toHaveLength(2);
+  expect(html.match(/<svg/g)).toHaveLength(3);
   expect(html).not.toMatch(/<script|(src|href)="(?!data:)/);
 });
 
@@ -177,5 +177,52 @@ describe('cut', () => {
     expect(readdirSync(file('')).filter((name) => name.startsWith('none'))).toEqual([]);
     copyFileSync('fixtures/rain.case.json', file('taken.case.json'));
     expect((await pulsepair('cut', 'fixtures/rain', '--out', file('taken'))).status).toBe(2);
+  });
+});
+
+describe('checks on any field', () => {
+  const rain = [{ gates: [0, 7], powerDb: -30, velocityMps: 3, zdrDb: 2, phidpDeg: 179 }];
+  const input = file('dual.json', { version: 1, dwells: 8, radar: { gates: 64, channels: 2 }, rain });
+  const wet = { gates: [0, 7] };
+
+  test.each([
+    [{ check: 'rhohv', ...wet, atLeast: 0.9 }, {}, 'passed', /100% of 64/],
+    [{ check: 'zdr', ...wet, atLeast: -1, atMost: 1, mean: true }, {}, 'failed', /mean of 64 of 64 values is (1.9|2)/],
+    [{ check: 'phidp', ...wet, equals: -179, within: 12 }, {}, 'passed', /100%/],
+    [{ check: 'quality', bits: ['clutter'], atMost: 0 }, { clutter: 'mean' }, 'failed', /expected at most 0, got 4/],
+    [{ check: 'quality', bits: ['clipped'], atMost: 0 }, { clutter: 'mean' }, 'passed', /100%/],
+    [{ check: 'dbz', atLeast: 0 }, {}, 'failed', /every value is missing/],
+    [
+      { check: 'velocity', equals: 3, within: 1, mean: true },
+      { minSnrDb: 10 },
+      'failed',
+      /64 of 512 values.*needs 50%/,
+    ],
+    [{ check: 'velocity', equals: 3, within: 1, mean: true, share: 0.1 }, { minSnrDb: 10 }, 'passed', /64 of 512/],
+    [{ check: 'velocity', gates: [8, 63], equals: 5, within: 3, mean: true }, {}, 'failed', /spread all round/],
+    [{ check: 'velocity', atLeast: -20, atMost: 20 }, {}, 'failed', /checks nothing/],
+    [{ check: 'dwells', atLeast: 0 }, {}, 'failed', /checks nothing/],
+    [{ check: 'imageRejectionDb', atLeast: 40 }, {}, 'failed', /cannot be measured/],
+    [{ check: 'gainDb', atLeast: 0 }, {}, 'error', /needs a sweep of powerDb/],
+    [{ check: 'zdr', equals: 0, atLeast: 0 }, {}, 'error', /needs "equals" with "within", or else/],
+  ])('%j with %j has %s', async (expectation, settings, outcome, message) => {
+    const verdict = await verifyCase({ version: 1, input, settings, expect: [expectation] });
+    expect([verdict.outcome, verdict.checks[0].found]).toEqual([outcome, expect.stringMatching(message)]);
+  });
+
+  test("a sweep's plot shows the velocity that was measured, and the console a mean's count", async () => {
+    const spec = {
+      version: 1,
+      input,
+      sweep: { of: 'velocityMps', values: [-12, 12] },
+      expect: [{ check: 'velocity', equals: 'truth', within: 1, mean: true }],
+    };
+    const { figures } = await verifyCase(spec, { figures: true, settings: { swapIq: true } });
+    // Each series is a path of two points. With the sign swapped, each dot is as high as the other point of the line.
+    const [truth, measured] = ['#d55e00', '#0072b2'].map((colour) =>
+      new RegExp(`d="M\\S+ ([\\d.]+)h0[ML]\\S+ ([\\d.]+)[^>]*${colour}`).exec(figures[0]).slice(1).map(Number),
+    );
+    expect(measured.map((y, k) => Math.abs(y - truth[1 - k]) < 5)).toEqual([true, true]);
+    expect((await pulsepair('verify', file('mean.case.json', spec))).stdout).toMatch(/ok: .*mean of 64 of 64 values/);
   });
 });
