@@ -67,6 +67,13 @@ export interface Status {
   readonly choices: { readonly detector: readonly string[]; readonly clutter: readonly string[] };
   readonly isRecording: boolean;
   readonly recordedAs: string | null;
+  /** Of the latest samples as they come, with or without a lock. Null before there are any. */
+  readonly rawSpectrum: {
+    readonly title: string;
+    readonly offsets: number[];
+    readonly powerDb: Values;
+    readonly peakDb: number | null;
+  } | null;
 }
 
 /** The page never names a file. */

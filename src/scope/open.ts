@@ -1,4 +1,7 @@
+import { accessSync, constants } from 'node:fs';
 import * as z from 'zod';
+import { InputError, unwritable } from '../core/errors.js';
+import { isFolder } from '../core/paths.js';
 import { radarOf } from '../profile/radar.js';
 import { validate } from '../profile/validate.js';
 import type { ByteSource } from '../sources/byte-source.js';
@@ -27,6 +30,16 @@ const optionsSchema = sourceOptionsSchema
   .omit({ ready: true, realtime: true })
   .extend({ port: portSchema.default(USUAL_PORT), recordTo: pathSchema.default('.') });
 
+function checkRecordable(folder: string): void {
+  if (!isFolder(folder))
+    throw new InputError(`There is no folder ${folder} to record to. Make it, or change --record-to.`);
+  try {
+    accessSync(folder, constants.W_OK);
+  } catch (error) {
+    throw unwritable(folder, error);
+  }
+}
+
 /** `opener` is called again at each end of a recording that `canLoop`. */
 export async function startScope(
   opener: (options: SourceOptions) => Promise<ByteSource>,
@@ -34,6 +47,7 @@ export async function startScope(
   options: ScopeOptions,
 ): Promise<Scope> {
   const { port, recordTo: folder } = validate(optionsSchema, options, 'The options of openScope');
+  if (folder !== '.') checkRecordable(folder);
   const reconnectSeconds = options.reconnectSeconds ?? Number.POSITIVE_INFINITY;
   const open = () => opener({ ...options, reconnectSeconds, realtime: true });
   const source = await open();

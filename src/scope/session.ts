@@ -13,6 +13,7 @@ import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import type { ByteSource } from '../sources/byte-source.js';
 import { CONTROLS, type Controls, type Status } from './messages.js';
+import { RawSpectrum } from './raw-spectrum.js';
 import { JoinedRecording } from './recording.js';
 
 export interface SessionOptions {
@@ -28,6 +29,9 @@ export class ScopeSession {
   private controls: Controls = {};
   private clock: ItemClock;
   private meter: Meter;
+  private readonly spectrum: RawSpectrum;
+  /** The length of the passes before this one, so that a loop's time goes on. */
+  private playedSeconds = 0;
   private tally = new Tally();
   private ending: 'ended' | 'failed' | undefined;
   private message = '';
@@ -44,6 +48,7 @@ export class ScopeSession {
   ) {
     this.clock = new ItemClock(source.settings);
     this.meter = new Meter(source.settings);
+    this.spectrum = new RawSpectrum(source.settings);
   }
 
   get settings(): ResolvedSettings {
@@ -72,6 +77,7 @@ export class ScopeSession {
       choices: { detector: DETECTOR_NAMES, clutter: CLUTTER_FILTERS },
       isRecording: this.recording !== undefined,
       recordedAs: this.recordedAs,
+      rawSpectrum: this.spectrum.latest,
     };
   }
 
@@ -130,6 +136,7 @@ export class ScopeSession {
     const take = (item: SourceItem): SourceItem => {
       const { recording, clock } = this;
       this.meter.add(item);
+      this.spectrum.add(item);
       this.inTurn(async () => {
         try {
           if (item.kind !== 'settings' || item.settings !== clock.settings) await recording?.write(item, clock);
@@ -147,8 +154,11 @@ export class ScopeSession {
           toDwells(source.feed.name, this.tally, (message) => this.tell(message)),
         )
         .forEach((dwell) => {
-          this.dwells$.next(dwell);
+          const timeSeconds = dwell.stamps.timeSeconds.map((seconds) => seconds + this.playedSeconds);
+          this.dwells$.next({ ...dwell, stamps: { ...dwell.stamps, timeSeconds } });
         });
+      await this.writing;
+      this.playedSeconds += this.clock.seconds || 0;
       return this.tally.pulses;
     } finally {
       this.record(false);

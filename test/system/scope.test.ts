@@ -128,3 +128,47 @@ test('the scope, driven in Chromium', async () => {
   expect((await scope.done).status).toBe(0);
   await patiently(() => text('connection')).toBe('pulsepair has stopped');
 });
+
+test('one gate gets traces and a spectrogram, which outlast a loop and fit a phone', async () => {
+  const scene = {
+    version: 1,
+    dwells: 8,
+    radar: { gates: 1, hits: 64 },
+    targets: [{ gate: 0, powerDb: -20, velocityMps: 7 }],
+  };
+  const page = await newPage();
+  await page.setViewportSize({ width: 375, height: 700 });
+  await page.goto((await served(file('cw.json', scene))).url);
+  /** How far along the plot its pixels of a colour reach, as a share of its width. */
+  const reachOf = (id, isOurs) =>
+    page.locator(`#${id} canvas`).evaluate((canvas, test) => {
+      const { data, width } = canvas.getContext('2d').getImageData(0, 0, canvas.width || 1, canvas.height || 1);
+      const columns = new Set();
+      for (let at = 0; at < data.length; at += 4)
+        if (data[at + test[0]] > data[at + test[1]] + 120) columns.add((at / 4) % width);
+      return columns.size / width;
+    }, isOurs);
+  const [BLUE, YELLOW] = [
+    [2, 0],
+    [1, 2],
+  ];
+  // A pass of half a second is under a twentieth of the ten seconds that are shown.
+  await patiently(() => reachOf('power', BLUE)).toBeGreaterThan(0.12);
+  await patiently(() => reachOf('doppler-after', YELLOW)).toBeGreaterThan(0.12);
+  expect(await page.textContent('#raw-peak')).toMatch(/peak sample -(19|20)/);
+  expect([await page.isVisible('#dwell'), await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([
+    false,
+    375,
+  ]);
+});
+
+test('the raw spectrum shows before any lock, and a missing folder stops the scope at once', async () => {
+  const page = await newPage();
+  await page.goto((await served('fixtures/sdr', '--prt', '0.61ms')).url);
+  await patiently(() => page.textContent('#raw-peak')).toMatch(/peak sample/);
+  expect(await page.textContent('#lock')).toBe('searching');
+  expect(await pulsepair('scope', '--port', 0, '--record-to', file('absent'))).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/no folder .*absent/),
+  });
+});

@@ -1,7 +1,7 @@
 import type { Frame, Request, Status } from '../messages.js';
 import { createControls, setPressed, setUnlessEditing } from './controls.js';
 import { show } from './dom.js';
-import { createPanels } from './panels.js';
+import { createPanels, createRawPanel } from './panels.js';
 import { createQualityReadOut } from './quality.js';
 
 const RETRY_MS = 1000;
@@ -14,14 +14,17 @@ function send(request: Request): void {
 
 const drawFrame = createPanels((gate) => send({ kind: 'choose', gate }));
 const showQuality = createQualityReadOut();
-const showStatus = createControls(send);
+const [showStatus, drawRaw] = [createControls(send), createRawPanel()];
 
 function connect(): void {
   socket = new WebSocket(`ws://${location.host}/`);
   socket.addEventListener('open', () => setPressed('pause', false));
   socket.addEventListener('message', ({ data }) => {
     const message: Frame | Status = JSON.parse(data);
-    if (message.kind === 'status') return showStatus(message);
+    if (message.kind === 'status') {
+      showStatus(message);
+      return drawRaw(message);
+    }
     // A hidden tab gets no animation frames, and so asks for no more.
     requestAnimationFrame(() => {
       send({ kind: 'drawn' });

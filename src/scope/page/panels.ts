@@ -1,9 +1,22 @@
 import { PALETTES } from '../../plots/colours.js';
-import type { Frame } from '../messages.js';
+import type { Frame, Status } from '../messages.js';
 import { byId, show } from './dom.js';
 import { type Colouring, dopplerPicture, dwellPicture, History } from './pictures.js';
 import { Plan } from './plan.js';
 import { COLOURS, dots, line, Plot, SteadySpan } from './plot.js';
+
+const STAGES = ['before', 'after'] as const;
+
+/** Returns the function that draws the spectrum of the raw stream. */
+export function createRawPanel(): (status: Status) => void {
+  const [plot, span] = [new Plot('raw', [line(COLOURS.after)]), new SteadySpan()];
+  return ({ rawSpectrum }) => {
+    if (!rawSpectrum) return;
+    const { title, offsets, powerDb, peakDb } = rawSpectrum;
+    plot.show({ xTitle: title, yTitle: 'Power (dB)', x: offsets, ySpan: span.around(powerDb), series: [powerDb] });
+    show('raw-peak', peakDb === null ? 'silent' : `peak sample ${peakDb.toFixed(1)} dB`);
+  };
+}
 
 /** Sets up the plots, and returns the function that draws a frame on them. */
 export function createPanels(choose: (gate: number) => void): (frame: Frame) => void {
@@ -26,7 +39,7 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
   const historyField = byId<HTMLSelectElement>('history-field');
 
   function draw(frame: Frame): void {
-    const { ranges, powerDb, velocityMps, nyquistMps, chosen, hits } = frame;
+    const { ranges, powerDb, nyquistMps, chosen, hits } = frame;
     const quality = frame.quality.after;
     shown = frame;
     const halfGate = (ranges[ranges.length - 1] - ranges[0]) / (2 * ranges.length - 2) || 0.5;
@@ -34,30 +47,40 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
     const alongRange = { x: ranges, xSpan, xTitle: frame.rangeTitle, marker: chosen.range };
     const powers = powerSpan.around(powerDb.before, powerDb.after);
     history.add(frame);
+    // One gate has no range to draw along, so time takes its place.
+    const isOneGate = ranges.length === 1;
+    document.body.classList.toggle('one-gate', isOneGate);
+    const { frames, seconds } = history;
+    const alongTime = {
+      x: frames.map(({ timeSeconds }) => timeSeconds - frame.timeSeconds),
+      xSpan: [-seconds, 0] as [number, number],
+      xTitle: 'Time before now (s)',
+    };
+    function traceOf(field: 'powerDb' | 'velocityMps') {
+      if (!isOneGate) return { ...alongRange, series: [frame[field].before, frame[field].after], quality };
+      return {
+        ...alongTime,
+        series: STAGES.map((stage) => frames.map((past) => past[field][stage][0])),
+        quality: frames.map((past) => past.quality.after[0]),
+      };
+    }
+    const powerTrace = traceOf('powerDb');
     power.show({
-      ...alongRange,
+      ...powerTrace,
       yTitle: 'Power (dB)',
-      ySpan: powers,
-      series: [powerDb.before, powerDb.after],
-      quality,
+      ySpan: isOneGate ? powerSpan.around(...powerTrace.series) : powers,
     });
-    velocity.show({
-      ...alongRange,
-      yTitle: 'Velocity (m/s, + away)',
-      ySpan: [-nyquistMps, nyquistMps],
-      series: [velocityMps.before, velocityMps.after],
-      quality,
-    });
+    velocity.show({ ...traceOf('velocityMps'), yTitle: 'm/s, + away', ySpan: [-nyquistMps, nyquistMps] });
     dwell.show({ ...alongRange, yTitle: 'Hit', ySpan: [-0.5, hits - 0.5], picture: { image: dwellPicture(frame) } });
     const { nyquistMps: foldMps, rows } = frame.rangeDoppler;
     const halfRow = foldMps / rows;
-    for (const stage of ['before', 'after'] as const) {
+    for (const stage of STAGES) {
       maps[stage].show({
-        ...alongRange,
+        ...(isOneGate ? alongTime : alongRange),
         marker: undefined, // It would hide the target that it marks.
-        yTitle: 'Velocity (m/s, + away)',
+        yTitle: 'm/s, + away',
         ySpan: [-foldMps - halfRow, foldMps - halfRow],
-        picture: { image: dopplerPicture(frame, stage) },
+        picture: { image: isOneGate ? history.spectrogram(stage) : dopplerPicture(frame, stage) },
       });
     }
     const colourings: Record<string, Colouring> = {
@@ -69,7 +92,7 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
     plan.add(frame);
     document.body.classList.toggle('scanning', plan.isScanning);
     const reach = xSpan[1];
-    for (const stage of plan.isScanning ? (['before', 'after'] as const) : []) {
+    for (const stage of plan.isScanning ? STAGES : []) {
       const titles = {
         xTitle: frame.rangeTitle.replace('Range', 'East'),
         yTitle: frame.rangeTitle.replace('Range', 'North'),
@@ -84,7 +107,7 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
     }
     rangeTime.show({
       ...alongRange,
-      yTitle: 'Time before now (s)',
+      yTitle: 'Time (s)',
       ySpan: [-history.seconds, 0],
       picture: history.picture(colouring),
     });
@@ -93,7 +116,7 @@ export function createPanels(choose: (gate: number) => void): (frame: Frame) => 
     const peak = 2 ** Math.ceil(Math.log2(Math.max(...values.flat().map((value) => Math.abs(value ?? 0))) || 1));
     series.show({
       xTitle: 'Hit',
-      yTitle: 'I and Q (full scale 1)',
+      yTitle: 'I and Q',
       x: chosen.i.after.map((_, hit) => hit),
       ySpan: [-peak, peak],
       series: values,

@@ -8,6 +8,7 @@ const FLAGGED = [255, 90, 31, 255];
 const DWELL_SPAN_DB = 60;
 const DOPPLER_SPAN_DB = 50;
 const HISTORY_ROWS = 300;
+const SPECTROGRAM_COLUMNS = 600;
 const LEAST_HISTORY_SECONDS = 10;
 
 /** What the history and the plans show: a moment along a palette, or the quality alone. */
@@ -106,7 +107,7 @@ export function dopplerPicture({ rangeDoppler, gates }: Frame, stage: 'before' |
 
 /** The last few seconds of cleaned rays, the newest at the top. */
 export class History {
-  private frames: Frame[] = [];
+  frames: Frame[] = [];
 
   get seconds(): number {
     return Math.max(LEAST_HISTORY_SECONDS, 50 * (this.frames.at(-1)?.dwellSeconds ?? 0));
@@ -114,12 +115,43 @@ export class History {
 
   add(frame: Frame): void {
     const { seconds } = this;
-    // Time runs backwards when a recording starts again, and stands still when a paused dwell is processed anew.
+    // Time runs backwards when the scope starts again, and stands still when a paused dwell is processed anew.
     const isKept = ({ timeSeconds, gates }: Frame): boolean =>
       timeSeconds < frame.timeSeconds &&
       timeSeconds > frame.timeSeconds - seconds &&
       gates.length === frame.gates.length;
     this.frames = [...this.frames.filter(isKept), frame];
+  }
+
+  /** The frame that stands for a time: a ray does so for the dwells that were skipped after it, but not for a long gap. */
+  private frameAt(time: number): Frame | undefined {
+    const frame = this.frames.findLast(({ timeSeconds }) => timeSeconds <= time);
+    return frame && time - frame.timeSeconds <= 0.5 + 2 * frame.dwellSeconds ? frame : undefined;
+  }
+
+  /** Velocity against time for one gate, the newest on the right. */
+  spectrogram(stage: 'before' | 'after'): HTMLCanvasElement {
+    const {
+      timeSeconds,
+      dwellSeconds,
+      rangeDoppler: { rows, lowDb },
+    } = this.frames[this.frames.length - 1];
+    showScale('doppler-scale', PALETTES.power, [lowDb, lowDb + DOPPLER_SPAN_DB], 'dB');
+    return canvasOf(SPECTROGRAM_COLUMNS, rows, (pixels) => {
+      for (let column = 0; column < SPECTROGRAM_COLUMNS; column++) {
+        const map = this.frameAt(
+          timeSeconds + dwellSeconds - this.seconds * (1 - column / SPECTROGRAM_COLUMNS),
+        )?.rangeDoppler;
+        const cells = map?.rows === rows ? atob(map[stage]) : '';
+        for (let row = 0; row < cells.length; row++)
+          paint(
+            pixels,
+            (rows - 1 - row) * SPECTROGRAM_COLUMNS + column,
+            PALETTES.power,
+            (cells.charCodeAt(row) / 2 + Number(map?.lowDb) - lowDb) / DOPPLER_SPAN_DB,
+          );
+      }
+    });
   }
 
   picture(colouring: Colouring): Picture {
@@ -136,12 +168,9 @@ export class History {
         colouring.field === 'powerDb' ? 'dB' : 'm/s, + away',
       );
     const picture = gatePicture(width, HISTORY_ROWS, colouring, 'after', (plot) => {
-      for (let row = 0, index = frames.length - 1; row < HISTORY_ROWS; row++) {
-        const time = newest.timeSeconds - (row * seconds) / HISTORY_ROWS;
-        while (index >= 0 && frames[index].timeSeconds > time) index--;
-        // A ray stands in for the dwells that were skipped after it, but not for a long gap.
-        if (index < 0 || time - frames[index].timeSeconds > 0.5 + 2 * frames[index].dwellSeconds) continue;
-        for (let gate = 0; gate < width; gate++) plot(row * width + gate, frames[index], gate);
+      for (let row = 0; row < HISTORY_ROWS; row++) {
+        const frame = this.frameAt(newest.timeSeconds - (row * seconds) / HISTORY_ROWS);
+        for (let gate = 0; frame && gate < width; gate++) plot(row * width + gate, frame, gate);
       }
     });
     // A ray that falls between two rows still leaves its marks.

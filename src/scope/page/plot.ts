@@ -78,7 +78,8 @@ export class Plot {
   private edges(): number[] {
     const { x } = this.view;
     const { left, width } = this.plot.bbox;
-    return [left, ...x.slice(1).map((place, k) => this.plot.valToPos((x[k] + place) / 2, 'x', true)), left + width];
+    const first = Math.max(left, this.plot.valToPos(1.5 * x[0] - 0.5 * x[1], 'x', true) || left);
+    return [first, ...x.slice(1).map((place, k) => this.plot.valToPos((x[k] + place) / 2, 'x', true)), left + width];
   }
 
   private decorate(): void {

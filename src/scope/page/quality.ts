@@ -2,7 +2,7 @@ import { MARKS, marksOf, type QualityMap, UNTRUSTED } from '../../plots/quality-
 import type { Frame } from '../messages.js';
 import { byId, show } from './dom.js';
 
-const LANE_PIXELS = 4;
+const LANE_PIXELS = 2.5;
 
 /** Sets up the legend, and returns the function that reads a frame's quality out beside it. */
 export function createQualityReadOut(): (frame: Frame) => void {
@@ -41,7 +41,7 @@ export function resized(map: QualityMap, width: number, height: number): Quality
 }
 
 /**
- * Over a plot along range: a lane for each bit at the top, and a tint over the gates that cannot be trusted.
+ * Over a plot along range: a lane for each bit above it, and a tint over the gates that cannot be trusted.
  * `edges` are the pixels between the gates, one more than there are gates.
  */
 export function drawLanes(
@@ -57,7 +57,7 @@ export function drawLanes(
     const width = Math.max(1, Math.floor(edges[gate + 1]) - left);
     for (const mark of marksOf(bits)) {
       context.fillStyle = mark.colour;
-      context.fillRect(left, top + laneHeight * MARKS.indexOf(mark), width, laneHeight);
+      context.fillRect(left, top - laneHeight * (MARKS.length - MARKS.indexOf(mark)), width, laneHeight);
       if (mark !== UNTRUSTED) continue;
       context.fillStyle = `${mark.colour}40`;
       context.fillRect(left, top, width, height);
