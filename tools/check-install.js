@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, delimiter, join, resolve } from 'node:path';
+import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
@@ -24,8 +24,10 @@ function run(cwd, script) {
 async function runExamples(folder, page) {
   let count = 0;
   for (const [, language, name, code] of readFileSync(page, 'utf8').matchAll(/^```(\w+) ?(\S*)\n(.*?)^```$/gms)) {
-    if (name) writeFileSync(join(folder, name), code);
-    else if (language === 'sh') await run(folder, code);
+    if (name) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      writeFileSync(join(folder, name), code);
+    } else if (language === 'sh') await run(folder, code);
     else if (language === 'ts') {
       writeFileSync(join(folder, 'example.mts'), code);
       const types = `--types node --typeRoots "${resolve('node_modules/@types')}"`;
