@@ -1,5 +1,5 @@
 // Finds each burst by its edges. Unlike the sync, it follows a beat that jitters by many samples.
-import { greatest, max, range } from 'd3-array';
+import { greatest, max, median, pairs, range } from 'd3-array';
 import { powerAt } from '../core/iq.js';
 
 /** As for the sync, 12 dB over the median power. */
@@ -85,4 +85,24 @@ export function burstsIn(iq: Float32Array, period: number, medianPower: number):
     ({ start }) => Math.round(Math.log10(powerAt(iq, start) / usual)),
   );
   return best ? chainFrom(iq, best.start, period, MOST_BURSTS) : [];
+}
+
+/** A neighbour's pulse that falls on a burst widens it, and says nothing about this radar. */
+export function ofUsualWidth(bursts: readonly Burst[]): Burst[] {
+  const usual = median(bursts, ({ rise, fall }) => fall - rise) ?? 0;
+  const excessOf = ({ rise, fall }: Burst): number => Math.abs(fall - rise - usual);
+  const most = Math.max(1, 7.5 * (median(bursts, excessOf) ?? 0));
+  return bursts.filter((burst) => excessOf(burst) <= most);
+}
+
+/** For each beat within the train that has no usual burst, the share of a burst's height that it lacks. */
+export function shortfallsOf(iq: Float32Array, bursts: readonly Burst[], period: number): number[] {
+  const powerIn = (first: number, end: number): number => powerAt(iq, peakBetween(iq, first, end));
+  const usual = median(bursts, ({ rise, fall }) => powerIn(rise, fall)) ?? 0;
+  return pairs(bursts).flatMap(([{ number, rise, fall }, next]) =>
+    range(1, next.number - number).map((beats) => {
+      const power = powerIn(rise + (beats - 1 / 16) * period, fall + (beats + 1 / 16) * period);
+      return Math.max(0, 1 - Math.sqrt(power / usual));
+    }),
+  );
 }

@@ -21,6 +21,7 @@ export interface Curve {
 const LEAST_SNR_DB = 10;
 /** The linear range ends this far under the compression point. */
 const BACK_OFF_DB = 10;
+const MOST_FALL_DB = 3;
 
 /** The input at which the gain is 1 dB down, between the first point that is so and the one before. */
 function compressionOf(drops: readonly { inputDb: number; dropDb: number }[]): number {
@@ -47,7 +48,16 @@ export function curveOf(points: readonly CurvePoint[]): Curve {
   const compressionDb = compressionOf(drops);
   const linear = drops.filter(({ inputDb }) => !(inputDb > compressionDb - BACK_OFF_DB));
   const weakestSignalDb = noiseDb - gainDb;
-  const linearityDb = max(linear, ({ dropDb }) => Math.abs(dropDb));
+  // A limiter holds its level. An output that falls as the input rises has folded, wherever that is.
+  const falls = rising.map(
+    (point, k) =>
+      (max(
+        clear.filter((weaker) => rising.indexOf(weaker) < k),
+        signalOf,
+      ) ?? 0) - Math.max(noiseDb, signalOf(point) || noiseDb),
+  );
+  const folds = falls.filter((fallDb, k) => rising[k].inputDb > clear[0]?.inputDb && fallDb > MOST_FALL_DB);
+  const linearityDb = max([...linear.map(({ dropDb }) => Math.abs(dropDb)), ...folds]);
   return {
     noiseDb,
     signalsDb: points.map(signalOf),

@@ -14,6 +14,7 @@ const OF_SAMPLES = {
   phaseImbalanceDeg: ['Phase imbalance', '°'],
   burstPhaseRmsDeg: ['Burst phase', '° RMS'],
   burstAmplitudeRmsDb: ['Burst amplitude', 'dB RMS'],
+  irregularBursts: ['Irregular bursts', ''],
   clutterSuppressionDb: ['Clutter suppression', 'dB'],
   measuredPrtSeconds: ['Measured PRT', 's'],
   prtJitterSeconds: ['PRT jitter', 's'],

@@ -10,11 +10,22 @@ import { rangeRateOf } from '../profile/waveform.js';
 import { burstsIn, FEWEST_BURSTS } from './bursts.js';
 import { type Figures, finiteOnly } from './figures.js';
 import { imageOfTone, imbalanceOf } from './imbalance.js';
-import { binsAround, floorOf, LINE_REACH, type Line, linesOf, type Spectrum, spectrumOf } from './spectrum.js';
+import {
+  binsAround,
+  binsOverFloor,
+  constantBeside,
+  floorOf,
+  LINE_REACH,
+  type Line,
+  linesOf,
+  type Spectrum,
+  spectrumOf,
+} from './spectrum.js';
 import { beatOf, stabilityOf } from './stability.js';
 
 const [FEWEST_BINS, MOST_BINS] = [64, 2 ** 14];
 const PROBES = 8191;
+const CARRIER_LAG = 37;
 /** A line is a tone, and not a spur, where it has this many times the power of all else. */
 const TONE_CONTRAST = 4;
 /** An echo that changes by more from pulse to pulse is rain, and no stand-in for a burst. */
@@ -70,7 +81,7 @@ function ofSteadySignal(spectrum: Spectrum, rateHz: number, { format, ifHz = 0, 
   const { powers } = spectrum;
   const [bins, floor, isReal] = [powers.length, floorOf(spectrum), isRealFormat(format)];
   const all = linesOf(spectrum, floor);
-  const inLines = new Set(all.flatMap(({ bin }) => binsAround(bin, bins)));
+  const inLines = new Set(binsOverFloor(spectrum, floor).flatMap((bin) => binsAround(bin, bins)));
   const noise = sum(powers, (power, bin) => (inLines.has(bin) ? floor[bin] : power));
   const isAt = (line: Line, cycles: number): boolean => Math.abs(line.cyclesPerSample - cycles) * bins < 1;
   const lines = all.filter((line) => !isAt(line, 0) && !(isReal && line.cyclesPerSample < 0));
@@ -83,7 +94,7 @@ function ofSteadySignal(spectrum: Spectrum, rateHz: number, { format, ifHz = 0, 
   const isClearOfImage =
     tone &&
     !isReal &&
-    Math.min(Math.abs(tone.cyclesPerSample), 0.5 - Math.abs(tone.cyclesPerSample)) * bins > LINE_REACH;
+    Math.min(Math.abs(tone.cyclesPerSample), 0.5 - Math.abs(tone.cyclesPerSample)) * bins > 2 * LINE_REACH;
   const levelOf = ({ power }: Line): number => decibels((isReal ? 4 : 1) * power);
   return {
     noiseDb: decibels(noise),
@@ -91,6 +102,18 @@ function ofSteadySignal(spectrum: Spectrum, rateHz: number, { format, ifHz = 0, 
     ...(tone && { toneDb: levelOf(tone), frequencyOffsetHz: hertzOf(tone) }),
     ...(isClearOfImage && imbalanceOf(imageOfTone(spectrum, tone))),
   };
+}
+
+/** The power of a carrier in these samples, or 0. Unlike noise and echoes, it keeps its phase over many samples. */
+function carrierIn(iq: Float32Array, places: readonly number[], limit: number): number {
+  const pairs = places
+    .filter((at) => powerAt(iq, at + CARRIER_LAG) <= limit)
+    .map((at) => [2 * at, 2 * (at + CARRIER_LAG)]);
+  const power = Math.hypot(
+    mean(pairs, ([a, b]) => iq[a] * iq[b] + iq[a + 1] * iq[b + 1]) ?? 0,
+    mean(pairs, ([a, b]) => iq[a + 1] * iq[b] - iq[a] * iq[b + 1]) ?? 0,
+  );
+  return power > 0.3 * (mean(places, (at) => powerAt(iq, at)) ?? 0) ? power : 0;
 }
 
 /** Undefined where no pulse keeps the beat. */
@@ -119,11 +142,17 @@ function ofBursts(
     bursts.map(({ number }) => number),
     bursts.map(({ rise, fall }) => (rise + fall) / 2),
   );
+  const carrier = carrierIn(iq, quietOf(), 9 * noisePower);
   const { figures, cyclesPerSample } = stabilityOf(iq, bursts, beat.period, noisePower);
+  const burstPower = median(bursts, ({ rise, fall }) => powerAt(iq, Math.round((rise + fall) / 2))) ?? 0;
+  // A carrier beats with the bursts just as their image does.
+  if (decibels(carrier / burstPower) > -Number(figures.imageRejectionDb) - 10)
+    figures.imageRejectionDb = figures.gainImbalanceDb = figures.phaseImbalanceDeg = undefined;
   const isStream = sync === 'burst' || gates === 1;
   if (!isStream && Number(figures.burstAmplitudeRmsDb) > MOST_STEADY_DB) return undefined;
   return {
-    noiseDb: decibels(noisePower),
+    noiseDb: decibels(noisePower - carrier),
+    spurDb: decibels(carrier),
     dcOffsetDb: decibels((middle[0] + rest[0]) ** 2 + (middle[1] + rest[1]) ** 2),
     ...figures,
     burstWidthSeconds: (mean(bursts, ({ rise, fall }) => fall - rise) ?? 0) / rateHz,
@@ -147,10 +176,10 @@ export function measureReceiver(
   if (bins < FEWEST_BINS) return { figures: {}, rateHz };
   const spectrum = spectrumOf(iq, bins);
   const steady = ofSteadySignal(spectrum, rateHz, settings);
-  const dcOffsetDb = decibels(
-    sum(binsAround(0, bins), (bin) => spectrum.powers[bin]) - (2 * LINE_REACH + 1) * floorOf(spectrum)[0],
-  );
-  const offset = [0, 1].map((part) => mean(iq.filter((_, k) => k % 2 === part)) ?? 0);
+  const offset =
+    steady.toneDb === undefined
+      ? [0, 1].map((part) => mean(iq.filter((_, k) => k % 2 === part)) ?? 0)
+      : constantBeside(iq);
 
   const hasBursts = steady.toneDb === undefined && !secondPrtSeconds && !isRealFormat(format);
   const stated = sync === 'none' && gates > 1 ? gates : Number(prtSeconds) * rateHz;
@@ -162,11 +191,7 @@ export function measureReceiver(
       ? beatOf(range(times.length), times)
       : undefined;
   const figures = {
-    // A tone's last part of a cycle would pass for an offset in the mean, but not under the window.
-    dcOffsetDb:
-      steady.toneDb !== undefined && Number.isFinite(dcOffsetDb)
-        ? dcOffsetDb
-        : decibels(offset[0] ** 2 + offset[1] ** 2),
+    dcOffsetDb: decibels(offset[0] ** 2 + offset[1] ** 2),
     ...(!isFloatFormat(format) && { bitsInUse: bitsInUse(stored) }),
     ...(pulsed ?? steady),
     ...(beat && { measuredPrtSeconds: beat.period, prtJitterSeconds: beat.jitter }),

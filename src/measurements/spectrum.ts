@@ -5,6 +5,7 @@ import FFT from 'fft.js';
 /** A line fills this many bins on each side of its peak. Beyond them, Blackman and Harris's window is 92 dB down. */
 export const LINE_REACH = 4;
 const WINDOW_TERMS = [0.35875, -0.48829, 0.14128, -0.01168];
+const SIDELOBE = 1e-8;
 const MOST_SEGMENTS = 128;
 /** The floor is a median over this many bins. */
 const FLOOR_BINS = 64;
@@ -60,19 +61,44 @@ export function floorOf({ powers, segments }: Spectrum): Float64Array {
   return floor;
 }
 
-/** The peaks that noise would not make, strongest first. */
-export function linesOf({ powers, segments }: Spectrum, floor: Float64Array): Line[] {
-  const bins = powers.length;
+/** The bins that noise would not make. */
+export function binsOverFloor({ powers, segments }: Spectrum, floor: Float64Array): number[] {
   const least = 1.2 + 6 / Math.sqrt(segments) + 12 / segments;
-  const peaks = range(bins).filter(
-    (bin) => powers[bin] > least * floor[bin] && binsAround(bin, bins).every((near) => powers[near] <= powers[bin]),
-  );
-  const lines = peaks.map((bin) => {
-    const excess = binsAround(bin, bins).map((near) => powers[near] - floor[near]);
-    const centre = (bin + sum(excess, (power, k) => power * (k - LINE_REACH)) / sum(excess)) / bins;
-    return { bin, cyclesPerSample: centre - Math.round(centre), power: sum(excess) };
-  });
+  return range(powers.length).filter((bin) => powers[bin] > least * floor[bin]);
+}
+
+/** Strongest first. Each runs from its peak down to the valleys, so that it keeps its drift and leaves out a neighbour. */
+export function linesOf(spectrum: Spectrum, floor: Float64Array): Line[] {
+  const { powers } = spectrum;
+  const bins = powers.length;
+  const wrapped = (bin: number): number => (bin + bins) % bins;
+  const isPeak = (bin: number): boolean =>
+    range(-3 * LINE_REACH, 3 * LINE_REACH + 1).every(
+      (step) => powers[wrapped(bin + step)] * (Math.abs(step) <= 1 ? 1 : SIDELOBE) <= powers[bin],
+    );
+  const valleyFrom = (bin: number, step: number): number =>
+    powers[wrapped(bin + step)] < powers[wrapped(bin)] ? valleyFrom(bin + step, step) : bin;
+  const lines = binsOverFloor(spectrum, floor)
+    .filter(isPeak)
+    .map((bin) => {
+      const own = range(valleyFrom(bin, -1), valleyFrom(bin, 1) + 1);
+      const excess = own.map((near) => powers[wrapped(near)] - floor[wrapped(near)]);
+      const centre = sum(excess, (power, k) => power * own[k]) / sum(excess) / bins;
+      return { bin, cyclesPerSample: centre - Math.round(centre), power: sum(excess) };
+    });
   return lines.filter(({ power }) => power > 0).sort((a, b) => b.power - a.power);
+}
+
+/** The constant part, under one window as long as the stretch, so that the last part of a tone's cycle does not pass for it. */
+export function constantBeside(iq: Float32Array): number[] {
+  const sums = [0, 0];
+  for (let k = 0; k < iq.length; k += 2) {
+    const weight = Math.sin((Math.PI * k) / iq.length) ** 4;
+    sums[0] += weight * iq[k] || 0;
+    sums[1] += weight * iq[k + 1] || 0;
+  }
+  // The mean of sin⁴ is 3/8.
+  return sums.map((total) => total / ((3 / 8) * (iq.length / 2)));
 }
 
 /** From the lowest frequency up, in at most `points`, each the strongest of the bins that it stands for. */

@@ -2,7 +2,7 @@
 import { deviation, mean, median, min, pairs, range, sum } from 'd3-array';
 import { powerAt } from '../core/iq.js';
 import { decibels, fold } from '../core/physics.js';
-import type { Burst } from './bursts.js';
+import { type Burst, ofUsualWidth, shortfallsOf } from './bursts.js';
 import type { Figures } from './figures.js';
 import { type Complex, imageOfPulses, imbalanceOf, removeImage } from './imbalance.js';
 
@@ -12,6 +12,9 @@ const LEAST_VARIANCE = 1e-12;
 
 /** An image of 15 dB would spread the bursts' sizes this much. More is fading. */
 const MOST_ELLIPSE_DB = 1.2;
+
+/** A burst of fewer samples changes its size with where they fall on it. */
+const WELL_SAMPLED_WIDTH = 8;
 
 const dot = (a: readonly number[], b: readonly number[]): number => sum(a, (value, k) => value * b[k]);
 
@@ -39,7 +42,7 @@ export function beatOf(numbers: readonly number[], times: readonly number[]): { 
   const offsets = numbers.map((number) => number - centre);
   return {
     period: dot(offsets, times) / dot(offsets, offsets),
-    jitter: deviation(residualsOf(times, offsets)) ?? Number.NaN,
+    jitter: Number(deviation(residualsOf(times, offsets))?.toFixed(12)),
   };
 }
 
@@ -67,10 +70,11 @@ const ownVariance = (steps: readonly number[]): number => (deviation(steps) ?? N
 /** Takes the image out of `iq`. `cyclesPerSample` is the carrier's offset, where the bursts' phases keep to one. */
 export function stabilityOf(
   iq: Float32Array,
-  bursts: readonly Burst[],
+  found: readonly Burst[],
   period: number,
   noisePower: number,
 ): { figures: Figures; cyclesPerSample: number } {
+  const bursts = ofUsualWidth(found);
   const width = median(bursts, ({ rise, fall }) => fall - rise) ?? 1;
   const edge = width >= 6 ? Math.ceil(width / 8) : 0;
   const top = Math.max(1, Math.floor(width + 0.01) - 2 * edge);
@@ -102,11 +106,19 @@ export function stabilityOf(
     (burst: Burst) => energyOf(startOf(burst), top),
     (burst: Burst) => energyOf(startOf(burst) - edge - 3, top + 2 * edge + 6),
   ];
-  const sizeVariances = measures.map((energy) =>
-    ownVariance(neighbours.map(([early, late]) => Math.log(energy(late) / energy(early)) / 2)),
-  );
+  const samplingCauses = range(width < WELL_SAMPLED_WIDTH && neighbours.length >= 64 ? 8 : 0).map((term) => {
+    const waveAt = ({ number }: Burst): number =>
+      Math.cos(2 * Math.PI * (1 + (term >> 1)) * number * period + ((term % 2) * Math.PI) / 2);
+    return neighbours.map(([early, late]) => waveAt(late) - waveAt(early));
+  });
+  const sizeVariances = measures.map((energy) => {
+    const sizeSteps = neighbours.map(([early, late]) => Math.log(energy(late) / energy(early)) / 2);
+    return ownVariance(residualsOf(sizeSteps, ...samplingCauses));
+  });
+  const shortfalls = shortfallsOf(iq, found, period);
+  const fromWeak = dot(shortfalls, shortfalls) / (found.length + shortfalls.length);
   const fromNoise = noisePower / (2 * (median(bursts, measures[0]) ?? 1));
-  const [phase, size] = [ownVariance(phaseSteps), min(sizeVariances) ?? Number.NaN].map((variance) =>
+  const [phase, size] = [ownVariance(phaseSteps), fromWeak + (min(sizeVariances) ?? Number.NaN)].map((variance) =>
     Math.max(0, variance - fromNoise),
   );
   return {
@@ -114,10 +126,14 @@ export function stabilityOf(
       phase < 0.3 && top > 1 ? (turn + fold(usualStep - turn * period, Math.PI) / period) / (2 * Math.PI) : Number.NaN,
     figures: {
       ...(image && imbalanceOf(image)),
+      irregularBursts: shortfalls.length + found.length - bursts.length,
       burstPhaseRmsDeg: (Math.sqrt(phase) * 180) / Math.PI,
       burstAmplitudeRmsDb: DB_PER_NEPER * Math.sqrt(size),
       // What differs from pulse to pulse is spread over the spectrum, where no filter can take it out.
-      clutterSuppressionDb: -decibels(Math.max(LEAST_VARIANCE, phase + size, fromNoise / Math.sqrt(neighbours.length))),
+      clutterSuppressionDb: Math.max(
+        0,
+        -decibels(Math.max(LEAST_VARIANCE, phase + size, fromNoise / Math.sqrt(neighbours.length))),
+      ),
     },
   };
 }

@@ -1,4 +1,5 @@
 // Each signal is made here, with faults of a known size, and shares no code with the simulator's.
+import { mean } from 'd3-array';
 import { describe, expect, test } from 'vitest';
 import { curveOf } from '../../src/measurements/curve.js';
 import { Random } from '../../src/simulate/random.js';
@@ -47,6 +48,14 @@ test('no signal gives the noise, the DC offset and the strongest spur', async ()
   expectNear(spurDb, -62, 0.5);
   expectNear(spurHz, 123_456, 50);
   expect([toneDb, (await figuresOf(signalOf(2 ** 16, []))).spurDb]).toEqual([undefined, undefined]);
+});
+
+test('a tone five bins from the DC offset, with a spur as close, hides neither of them nor the noise', async () => {
+  const bin = RATE / 2 ** 13;
+  const figures = await figuresOf(signalOf(2 ** 16, [toneAt(-10, 5.3 * bin), toneAt(-40, 0), toneAt(-45, 10.4 * bin)]));
+  expectNear(figures.dcOffsetDb, -40, 0.5);
+  expectNear(figures.spurDb, -45, 0.5);
+  expectNear(figures.noiseDb, -70, 0.5);
 });
 
 test.each([
@@ -101,7 +110,9 @@ test("a 30 dB image, corrected from a profile of inspect's figures, is under −
   // An image with a share p of the power lowers the SQI by 2p·sin² of the phase step.
   const { rays } = await runOf(path, { profile });
   const noiseShare = 10 ** (-50 / 10);
-  expect((1 - rays[0].sqi[0] - noiseShare) / (2 * Math.sin(Math.PI / 8) ** 2)).toBeLessThan(10 ** -5.5);
+  expect((1 - mean(rays, (ray) => ray.sqi[0]) - noiseShare) / (2 * Math.sin(Math.PI / 8) ** 2)).toBeLessThan(
+    10 ** -5.5,
+  );
   expect(
     (
       await survey(
@@ -178,6 +189,33 @@ describe('bursts', () => {
     if (jitter) expectTenth(figures.prtJitterSeconds * RATE, jitter);
   });
 
+  const STEADY = { period: 200, phaseDeg: 0, amplitudeDb: 0, jitter: 0, offsetHz: 1_370 };
+
+  test('one burst in 25 that is missing is counted, and limits the suppression', async () => {
+    const { iq } = trainOf(SHAPES.square, STEADY);
+    for (let pulse = 12; pulse < PULSES; pulse += 25) iq.copyWithin(400 * pulse, 400 * pulse + 200, 400 * pulse + 400);
+    const figures = await figuresOf(iq, { prtSeconds: 200e-6 });
+    expect(figures.irregularBursts).toBe(PULSES / 25);
+    expectNear(figures.clutterSuppressionDb, 10 * Math.log10(25), 0.5);
+  });
+
+  test('where the samples fall on a short burst does not pass for instability', async () => {
+    const short = (time) => [Math.max(0, Math.min(1, time / 2, (5 - time) / 2)), 0];
+    const { iq } = trainOf(short, { ...STEADY, period: 200.37, amplitudeDb: 0.05 }, { noiseDb: -70 });
+    expectTenth((await figuresOf(iq, { prtSeconds: 200.37e-6 })).burstAmplitudeRmsDb, 0.05);
+  });
+
+  test('a carrier between the bursts is a spur, and no image', async () => {
+    const { iq } = trainOf(SHAPES.square, STEADY);
+    const carrier = signalOf(iq.length / 2, [toneAt(-45, 98_630)], { noiseDb: -200 });
+    const figures = await figuresOf(
+      iq.map((value, k) => value + carrier[k]),
+      { prtSeconds: 200e-6 },
+    );
+    expectNear(figures.spurDb, -45, 0.5);
+    expect(figures.imageRejectionDb).toBeUndefined();
+  });
+
   test('an image is measured, and does not pass for instability', async () => {
     const { iq } = trainOf(
       SHAPES.square,
@@ -208,4 +246,13 @@ test.each([
     linearityDb: 0,
   };
   for (const [name, value] of Object.entries(expected)) expectNear(figures[name], value, 0.5);
+});
+
+test('an output that falls by 20 dB past some input is not linear', () => {
+  const points = times(9, (k) => -60 + 5 * k).map((inputDb) => ({
+    inputDb,
+    echoPower: 10 ** ((inputDb > -30 ? -50 : inputDb) / 10) + 1e-8,
+    noisePower: 1e-8,
+  }));
+  expectNear(curveOf(points).figures.linearityDb, 20, 0.5);
 });
