@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { conventional, hattori, toFloatIq, vaisala } from '../../src/index.js';
 import { noDetector } from '../../src/interference/detector.js';
 import { countClipped } from '../../src/kernels/clipping.js';
+import { Engine } from '../../src/kernels/wasm.js';
 import { anyGates } from '../support/arbitrary.js';
 import * as oracle from '../support/oracles.js';
 import { cleanDwell, processor, rayOf } from '../support/processor.js';
@@ -66,7 +67,7 @@ describe('each kernel agrees with its scalar form', () => {
     fc.assert(
       fc.property(fc.array(fc.tuple(anyValue, anyValue), { maxLength: 99 }), (samples) => {
         const clipped = samples.filter((sample) => sample.includes(lowest) || sample.includes(highest));
-        expect(countClipped(processor.engine, Type.from(samples.flat()))).toBe(clipped.length);
+        expect(countClipped(new Engine(), Type.from(samples.flat()))).toBe(clipped.length);
       }),
     );
   });

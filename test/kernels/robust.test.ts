@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { bigEndianFloats } from '../../src/kernels/byte-order.js';
+import { Engine } from '../../src/kernels/wasm.js';
 import { anyGates } from '../support/arbitrary.js';
 import { lag, unfilteredPhase } from '../support/oracles.js';
-import { processor, rayOf } from '../support/processor.js';
+import { rayOf } from '../support/processor.js';
 import { compare, expectAgreement, taking } from '../support/robust/agreement.js';
 import { STAGGER } from '../support/robust/bench.js';
 import { lessPolynomial } from '../support/robust/polynomial.js';
@@ -83,7 +84,7 @@ test("the correction for the filter's notch agrees with its scalar form", () => 
 test('floats are turned big-endian, with a stand-in for NaN', () => {
   fc.assert(
     fc.property(fc.float32Array({ maxLength: 41 }), (values) => {
-      const bytes = Buffer.from(bigEndianFloats(processor.engine, values, -9999));
+      const bytes = Buffer.from(bigEndianFloats(new Engine(), values, -9999));
       expect(times(values.length, (k) => bytes.readFloatBE(4 * k))).toEqual(
         [...values].map((value) => (Number.isNaN(value) ? -9999 : value)),
       );

@@ -75,7 +75,7 @@ test('a plan shows an untrusted gate that is smaller than a pixel, after cleanin
   const [ray, plan] = [plainRay(201), new SweepPlan()];
   for (let azimuthDeg = 80; azimuthDeg < 100; azimuthDeg++) {
     const after = marked(ray, (gate) => (azimuthDeg === 90 && gate === 20 ? 2 : 0));
-    plan.add(ray, { ...after, azimuthDeg }, 1);
+    plan.add(ray, { ...after, azimuthDeg }, { degrees: 1, isRhi: false });
   }
   const panels = pixelsOf(planFigure('', plan), MAGENTA);
   expect(panels.map((pixels) => pixels.length > 0)).toEqual([false, false, false, false, true, true, false, true]);

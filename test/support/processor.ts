@@ -6,5 +6,5 @@ export const cleanDwell = processor.clean.bind(processor);
 export const rayOf = processor.measure.bind(processor);
 
 /** The workspace that the last dwell was given, for tests that call the kernels themselves. */
-export const lastWorkspace = () => processor.workspace;
-export const kernels = () => processor.engine.kernels;
+export const lastWorkspace = () => processor.workspaces[0];
+export const kernels = () => lastWorkspace().kernels;
