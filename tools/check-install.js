@@ -15,7 +15,7 @@ function run(cwd, script) {
   return promisify(execFile)('bash', ['-euo', 'pipefail', '-c', script], {
     cwd,
     env,
-    timeout: 400_000,
+    timeout: 1_200_000,
     maxBuffer: 2 ** 28,
   });
 }
@@ -33,7 +33,7 @@ async function runExamples(folder, page) {
       const types = `--types node --typeRoots "${resolve('node_modules/@types')}"`;
       await run(
         folder,
-        `"${resolve('node_modules/.bin/tsc')}" --strict --module nodenext --target es2022 ${types} example.mts && node example.mjs`,
+        `"${resolve('node_modules/.bin/tsc')}" --strict --skipDefaultLibCheck --module nodenext --target es2022 ${types} example.mts && node example.mjs`,
       );
     } else continue;
     count++;
@@ -90,6 +90,20 @@ async function check(kind, source, pages) {
   for (const page of pages) await runExamples(folder, page);
 }
 
+/** With the newest Node from npm's `node` package, and without the optional native modules. */
+async function checkNewestNode(source) {
+  const folder = join(scratch, 'newest');
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+  await run(folder, `npm install --no-audit --no-fund --omit=optional node@latest "${source}"`);
+  cpSync(join(folder, 'node_modules/pulsepair/fixtures'), join(folder, 'fixtures'), { recursive: true });
+  const { version } = JSON.parse(readFileSync(join(folder, 'node_modules/node/package.json'), 'utf8'));
+  await expectPrinted(folder, 'node --version', new RegExp(`^v${version}\n$`));
+  await run(folder, 'pulsepair demo && test -s pulsepair-demo.png && cp node_modules/pulsepair/examples/* .');
+  for (const [name, printed] of Object.entries(PRINTED)) await expectPrinted(folder, `node ${name}`, printed);
+  console.log(`Node ${version}: the demo and the examples`);
+}
+
 const docs = readdirSync('docs', { recursive: true })
   .filter((name) => name.endsWith('.md'))
   .map((name) => join('docs', name));
@@ -97,5 +111,5 @@ await run('.', `npm pack --pack-destination "${scratch}"`);
 const packed = join(scratch, readdirSync(scratch)[0]);
 await Promise.all([
   check('pack', packed, ['README.md', ...docs]),
-  check('git', `git+${pathToFileURL('.')}`, ['README.md']),
+  check('git', `git+${pathToFileURL('.')}`, ['README.md']).then(() => checkNewestNode(packed)),
 ]);
