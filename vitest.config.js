@@ -18,12 +18,15 @@ const project = (name, include, more) => ({
   },
 });
 
-/** These read long recordings that a clone does not have, run every fixture a dozen times, or score many scenes. */
+/** These read long recordings that a clone does not have, run many commands, fuzz a reader, or score many scenes. */
 const SLOW = [
-  'test/recordings/{real,echoes,transponder,iwrf}.test.ts',
+  'test/recordings/{real,echoes,transponder,iwrf,iwrf-fuzz,fuzz}.test.ts',
+  'test/devices/parsers.test.ts',
+  'test/cli/process.test.ts',
+  'test/verify/{verify,stimulus}.test.ts',
   'test/library/one-chain.test.ts',
   'test/interference/{robust,report}.test.ts',
-  'test/moments/weather.test.ts',
+  'test/moments/{weather,modes}.test.ts',
 ];
 
 export default defineConfig({
