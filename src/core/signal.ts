@@ -55,7 +55,7 @@ export interface Radar {
   readonly shortGates?: number;
   /** With `alternating`, every dwell starts with H, and `noiseDb` is for H and V. */
   readonly polarisation?: (typeof POLARISATIONS)[number];
-  /** True where the pulses that are stamped as H are V. */
+  /** True where the pulses that are stamped as H are V, or where only V is sent. */
   readonly invertHv?: boolean;
   /** The width of the bins of azimuth that dwells are cut to. */
   readonly azimuthStepDeg?: number;

@@ -89,7 +89,11 @@ const radarSettings = {
     'what the channels hold: H and V unless set, or co-polar and cross-polar',
     '--polarisation <mode>',
   ),
-  invertHv: setting(z.boolean(), 'alternating: the pulses that are taken for H are V', '--invert-hv'),
+  invertHv: setting(
+    z.boolean(),
+    'alternating, or one polarisation sent: the pulses that are taken for H are V',
+    '--invert-hv',
+  ),
   sampleRateHz: setting(z.number().min(1).max(1e12), 'sample rate along range', '--sample-rate <Hz>', 'hertz'),
   gates: setting(z.int().min(1).max(LIMITS.gates), 'range gates in a pulse', '--gates <n>', 'plain'),
   gateSpacingMetres: setting(

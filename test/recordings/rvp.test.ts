@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { InputError, writeOutputs } from '../../src/index.js';
+import { polarisationModeOf } from '../../src/outputs/cfradial/sweep.js';
 import { RvpDecoder } from '../../src/recordings/rvp/decoder.js';
 import { Packets } from '../../src/recordings/weather/packets.js';
 import { Vandal } from '../support/damage.js';
@@ -70,6 +71,7 @@ test('with V sent, the second receiver is co-polar, and the first gives LDR', as
   expect([ray.velocityMps[0], ray.powerDb[0], ray.ldrDb[0]]).toEqual(
     [10, -40, -20.04].map((value) => expect.closeTo(value, 1)),
   );
+  expect(polarisationModeOf(ray)).toBe('vertical');
 });
 
 test.each([false, true])(
@@ -167,6 +169,19 @@ test('a folder is one volume, whose files are written again with only the spike 
     -40,
     1,
   );
+});
+
+test('a file whose start is damaged is named, and the rest of its folder is kept', async () => {
+  mkdirSync(file('hurt'));
+  const parts = [0, 1, 2].map((k) => Buffer.concat([info(), uniform(32, undefined, 32 * k)].flat()));
+  parts[1].fill(0, 0, 40);
+  for (const [k, bytes] of parts.entries()) file(`hurt/part.${k}`, bytes);
+  const warnings = [];
+  const { pulses } = await writeOutputs(file('hurt'), {
+    out: file('hurt.csv'),
+    onWarning: (text) => warnings.push(text),
+  });
+  expect([pulses, warnings[0]]).toEqual([96, expect.stringContaining('part.1 does not begin')]);
 });
 
 test('a file that is cut short costs the next one nothing', async () => {

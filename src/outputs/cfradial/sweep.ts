@@ -10,7 +10,13 @@ export const prtModeOf = ({ radar }: Ray): string =>
   radar.blocks?.mode === 'dual' ? 'dual' : radar.longPrtSeconds ? 'staggered' : 'fixed';
 
 export function polarisationModeOf({ radar, zdrDb }: Ray): string {
-  return radar.polarisation === 'alternating' ? 'hv_alt' : zdrDb ? 'hv_sim' : 'horizontal';
+  return radar.polarisation === 'alternating'
+    ? 'hv_alt'
+    : zdrDb
+      ? 'hv_sim'
+      : radar.invertHv
+        ? 'vertical'
+        : 'horizontal';
 }
 
 /** The rays of one sweep in a file. Its mode and angle may become clear only as they come. */

@@ -88,6 +88,7 @@ export class PulseReader {
       nanoseconds: header.nanoseconds,
       gap,
       polarisation: this.wirer.wire(samples, wiring, isSecond),
+      isVerticalOnly: wiring.sent === 'v',
       sweep: numbered(header.sweep, notices.sweep),
       volume: numbered(header.volume),
       begins: events & (VOLUME_START | VOLUME_END) ? 'volume' : (notices.begins ?? (events ? 'sweep' : undefined)),

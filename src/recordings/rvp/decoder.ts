@@ -101,6 +101,7 @@ export class RvpDecoder implements Decoder {
             : 1e6 * milliseconds + (nanoseconds || 0),
       gap,
       polarisation: this.wirer.wire(samples, wiring, isVertical),
+      isVerticalOnly: wiring.sent === 'v',
       sweep: info.number('taskID.iSweep'),
       volume: Number.NaN,
       stamps: {

@@ -116,9 +116,9 @@ export class PulseStream {
     this.items.push({ kind: 'gap', cause, lostSamples: pulses && pulses * (this.own?.fixed.gates ?? 0) });
   }
 
-  private retune({ samples, polarisation, settingsFor }: Placed, schedule: Schedule): void {
+  private retune({ samples, polarisation, isVerticalOnly, settingsFor }: Placed, schedule: Schedule): void {
     const channels = samples.order.length;
-    const basis = [schedule, settingsFor, polarisation, channels];
+    const basis = [schedule, settingsFor, polarisation, isVerticalOnly, channels];
     if (basis.every((part, k) => part === this.basis[k])) return;
     this.basis = basis;
     const { gates, refusal: _, ...timing } = schedule;
@@ -130,6 +130,7 @@ export class PulseStream {
         ...stated,
         ...timing,
         polarisation,
+        invertHv: isVerticalOnly || undefined,
         hits: hits && isPaired ? Math.max(FEWEST_PAIRED_HITS, hits - (hits % 2)) : hits,
       }),
     };

@@ -13,6 +13,8 @@ export interface RadarPulse {
   /** Set where there is a break before it, with the pulses that are missing if that is known. */
   readonly gap?: { readonly cause: 'counter' | 'garbage'; readonly pulses?: number };
   readonly polarisation: Settings['polarisation'];
+  /** True where every pulse is sent as V. */
+  readonly isVerticalOnly: boolean;
   /** As the radar numbers them. */
   readonly sweep: number;
   readonly volume: number;

@@ -3,6 +3,9 @@ import type { RadarPulse } from './pulse.js';
 /** The year 2514. Anything later is damage. */
 const LATEST_SECONDS = 2 ** 34;
 
+/** A clock that is being corrected steps back by less. */
+const CLOCK_SLACK_SECONDS = 0.05;
+
 type Moment = Pick<RadarPulse, 'seconds' | 'nanoseconds'>;
 
 export const secondsBetween = (early: Moment, late: Moment): number =>
@@ -27,7 +30,7 @@ export class PulseTimes {
     const isCoarse = (nanoseconds || 0) % 1e6 === 0 && Math.abs(stamped - this.expected) < 0.999e-3;
     const isCounted = !isSet || stamped === this.lastStamped || isCoarse;
     const time = isCounted ? (gap ? Number.NaN : this.expected) : stamped;
-    this.hasGoneBack ||= stamped < this.lastStamped - 1;
+    this.hasGoneBack ||= stamped < this.lastStamped - CLOCK_SLACK_SECONDS;
     [this.expected, this.lastStamped] = [time + intervalSeconds, stamped];
     return time;
   }
