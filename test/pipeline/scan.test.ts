@@ -87,3 +87,35 @@ test.each([
   );
   for (const { hits } of inner) expect(Math.abs(hits - (1500 * step) / 41)).toBeLessThan(4);
 });
+
+test('a slew between two RHIs is a transition, and no sweep', async () => {
+  const rays = await raysAlong(
+    [359, 1],
+    [
+      [640, 0, 39],
+      [96, 11, 0],
+      [640, 0, -39],
+    ],
+  );
+  expect(sweepsOf(rays, 'azimuthDeg').map(([, held]) => held)).toEqual([359, 10]);
+  expect(rays.slice(41, 46).every((ray) => ray.isTransition)).toBe(true);
+  expect(rays.slice(47).some((ray) => ray.isTransition)).toBe(false);
+});
+
+test('on a grid, an antenna that stands still or pauses loses no pulse', async () => {
+  const hitsAlong = async (legs) =>
+    (await raysAlong([9.5, 1], legs, { azimuthStepDeg: 1 })).reduce((sum, ray) => sum + ray.hits, 0);
+  expect(
+    await hitsAlong([
+      [1, 0.3, 0],
+      [639, 0, 0],
+    ]),
+  ).toBe(640);
+  expect(
+    await hitsAlong([
+      [20, 0.5, 0],
+      [2000, 0, 0],
+      [20, 0.45, 0],
+    ]),
+  ).toBeGreaterThan(2035);
+});

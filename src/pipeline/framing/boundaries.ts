@@ -14,6 +14,8 @@ export interface Boundaries {
 /** A block or a bin that was joined late or cut short is kept with this share of it. */
 const LEAST_SHARE = 0.75;
 const MOST_BIN_HITS = 1024;
+/** An antenna that moves by less than this share of a step in a dwell stands still. */
+const STILL_SHARE = 0.1;
 
 /** Whether the hits of a dwell come in pairs: short and long, or H and V. */
 export const isPaired = ({ longPrtSeconds, polarisation }: Radar): boolean =>
@@ -42,6 +44,7 @@ function onBlocks(radar: Radar, { mode, shortHits, longHits }: Blocks): Boundari
 function onGrid(radar: Radar, stepDeg: number): Boundaries {
   const mostHits = 2 * Math.floor(Math.min(MOST_BIN_HITS, LIMITS.dwellSamples / radar.rangeMetres.length) / 2);
   const fewestHits = isPaired(radar) ? 8 : LIMITS.fewestHits;
+  let wasFull = false;
   let [centreDeg, formerDeg, firstElevationDeg] = [Number.NaN, Number.NaN, Number.NaN];
   return {
     endsBefore({ azimuthDeg, elevationDeg }, pulse, gathered) {
@@ -62,9 +65,11 @@ function onGrid(radar: Radar, stepDeg: number): Boundaries {
       const spans = [azimuthDeg, elevationDeg].map(
         (angles) => (Math.abs(fold(angles[length - 1] - angles[0], 180)) * length) / (length - 1),
       );
+      const isStill = wasFull || spans.every((span) => !(span > STILL_SHARE * stepDeg));
+      wasFull = length === mostHits;
       const isWhole =
         spans.some((span) => span >= LEAST_SHARE * stepDeg) ||
-        length >= (Number.isNaN(spans[0]) ? radar.hits : mostHits);
+        length >= (isStill || Number.isNaN(spans[0]) ? Math.min(radar.hits, mostHits) : mostHits);
       return isWhole && length >= fewestHits ? length - (isPaired(radar) ? length % 2 : 0) : 0;
     },
   };

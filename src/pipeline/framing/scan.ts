@@ -8,8 +8,8 @@ const HELD_WITHIN_DEG = 0.2;
 const SETTLED_DEG = 0.05;
 /** Steady rays that cover less than this are part of a transition, and not a sweep. */
 const LEAST_SWEEP_DEG = 2;
-/** When the held angle has moved this far and the other has not, the two have changed roles. */
-const ROLE_CHANGE_DEG = 5;
+/** When the held azimuth or elevation has moved this far alone, the two have changed roles. RHIs lie far apart. */
+const ROLE_CHANGE_DEG = [30, 5];
 
 const AZIMUTH = 0;
 
@@ -83,7 +83,7 @@ export class ScanFollower {
     }
     if (this.swept === undefined) return sweep;
     const [swept, held] = [this.swept, 1 - this.swept];
-    if (!sweep.isSettled && travel[held] > ROLE_CHANGE_DEG && travel[swept] < 1 && !scanMode) {
+    if (!sweep.isSettled && travel[held] > ROLE_CHANGE_DEG[held] && travel[swept] < 1 && !scanMode) {
       this.swept = held;
       return this.begin(angles, true);
     }
