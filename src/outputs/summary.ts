@@ -71,9 +71,10 @@ export function summaryRows(tally: Tally, settings: ResolvedSettings): Row[] {
   const { lastRay: ray, invalidSamples, unmeasuredGaps } = tally;
   if (!ray) return [['Dwells', '0']];
   const unmeasured = unmeasuredGaps > 0 ? ` (and an unknown number in ${counted(unmeasuredGaps, 'gap')})` : '';
+  const nyquists = Object.values(tally.nyquistMps).map((mps) => Number(mps.toPrecision(4)));
   return [
     ['Dwells', `${tally.dwells} of ${ray.hits} hits × ${counted(ray.rangeMetres.length, 'gate')}`],
-    ['Nyquist velocity', `${Number(ray.nyquistMps.toPrecision(4))} m/s`],
+    ['Nyquist velocity', `${[...new Set(nyquists)].join(' to ')} m/s`],
     ['Flagged', `${percent(tally.flaggedShare)} of samples, by detector ${settings.detector}`],
     ...interfererRows(tally, settings, ray.rangeMetres.length),
     ['Untrusted', describeUntrusted(tally, settings)],

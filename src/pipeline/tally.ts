@@ -29,6 +29,7 @@ export class Tally {
   invalidSamples = 0;
   dwellsWithoutNoise = 0;
   lastRay: Ray | undefined;
+  nyquistMps = { least: Number.POSITIVE_INFINITY, most: 0 };
   readonly interferers = new InterfererWatch();
   /** Whether pulses have come since the start or the last gap. */
   isLocked = false;
@@ -80,6 +81,8 @@ export class Tally {
     this.interferers.follow(ray, cancelled, flagged, look);
     this.invalidSamples += ray.invalidSamples;
     if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;
+    const { least, most } = this.nyquistMps;
+    this.nyquistMps = { least: Math.min(least, ray.nyquistMps), most: Math.max(most, ray.nyquistMps) };
     this.lastRay = ray;
   }
 
