@@ -20,6 +20,9 @@ function run(cwd, script) {
   });
 }
 
+/** They are the same for every example, and take most of the compiler's time. */
+let areDeclarationsChecked = false;
+
 /** `sh` and `ts` blocks are run, and a block with a file name after its language is saved. `console` blocks need hardware or a clone. */
 async function runExamples(folder, page) {
   let count = 0;
@@ -33,8 +36,9 @@ async function runExamples(folder, page) {
       const types = `--types node --typeRoots "${resolve('node_modules/@types')}"`;
       await run(
         folder,
-        `"${resolve('node_modules/.bin/tsc')}" --strict --skipDefaultLibCheck --module nodenext --target es2022 ${types} example.mts && node example.mjs`,
+        `"${resolve('node_modules/.bin/tsc')}" --strict ${areDeclarationsChecked ? '--skipLibCheck' : ''} --module nodenext --target es2022 ${types} example.mts && node example.mjs`,
       );
+      areDeclarationsChecked = true;
     } else continue;
     count++;
   }

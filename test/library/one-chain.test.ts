@@ -52,9 +52,9 @@ describe.each(Object.entries(SETTINGS))('with the %s settings', (name, settings)
 
     // A baseline holds what verify saw, to four decimals.
     const rounded = (values) => Array.from(values, (value) => Number(value.toFixed(4)));
-    const fields = ['velocityMps', 'powerDb', 'widthMps'];
-    const expected = rays.map((ray) => Object.fromEntries(fields.map((key) => [key, rounded(ray[key])])));
-    expect(JSON.stringify(JSON.parse(readFileSync(baseline, 'utf8')).rays)).toBe(JSON.stringify(expected));
+    const fields = ['velocityMps', 'powerDb', 'widthMps', 'snrDb', 'sqi'];
+    const stored = JSON.parse(readFileSync(baseline, 'utf8')).rays.map((ray) => fields.map((key) => ray[key]));
+    expect(JSON.stringify(stored)).toBe(JSON.stringify(rays.map((ray) => fields.map((key) => rounded(ray[key])))));
   });
 });
 

@@ -111,7 +111,7 @@ test('they read the same after a kill in mid-run', async () => {
   expectCfRadial(nc, await processed(input));
 });
 
-test('sweeps and the site are recorded, and a change of geometry starts a new file', async () => {
+test('sweeps and the site are recorded, and a sweep with more gates stays in the same file', async () => {
   const { metadata, pulse } = iwrfWriter();
   const pulses = times(64, (n) => {
     const sweep = Math.floor(n / 24);
@@ -132,16 +132,13 @@ test('sweeps and the site are recorded, and a change of geometry starts a new fi
     latitude: 47.5,
     altitude: 900,
     time_coverage_start: '2023-11-14T22:13:20Z',
-    sweep_number: [0, 1],
-    sweep_start_ray_index: [0, 3],
-    sweep_end_ray_index: [2, 5],
-    fixed_angle: [1, 2],
-    sweep_mode: ['azimuth_surveillance', 'azimuth_surveillance'],
+    sweep_number: [0, 1, 2],
+    sweep_start_ray_index: [0, 3, 6],
+    sweep_end_ray_index: [2, 5, 7],
+    fixed_angle: [1, 2, 3],
+    sweep_mode: times(3, () => 'azimuth_surveillance'),
   });
-  expect(await values('volume-0002.nc')).toMatchObject({
-    fixed_angle: [3],
-    VEL: times(2, () => times(5, () => expect.closeTo(4, 3))),
-  });
+  expect((await values('volume.nc')).VEL.slice(6)).toEqual(times(2, () => times(5, () => expect.closeTo(4, 3))));
 });
 
 test('a fixed antenna takes its pointing and site from the profile', async () => {

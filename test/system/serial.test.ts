@@ -100,7 +100,10 @@ test.each(['reference-digitizer', 'packed-digitizer', 'acconeer-a121', 'rfbeam-k
       '--out',
       file('rays.jsonl'),
     );
-    expect(stderr).toMatch(/Gaps +1 garbage/);
+    // Only the A121's frames have no counter to show that nothing was lost.
+    expect(stderr).toMatch(
+      profile === 'acconeer-a121' ? /Gaps +1 garbage/ : /0 lost.*\nHarmless +1 run of stray bytes/,
+    );
     const ray = JSON.parse(readFileSync(file('rays.jsonl'), 'utf8').trim().split('\n').at(-1));
     expect(ray.velocity_mps[ray.range_m.length >> 1] / ray.nyquist_mps).toBeCloseTo(1 / 3, 1.5);
   },
