@@ -11,6 +11,8 @@ export interface Timed {
   /** To the next pulse. */
   readonly intervalSeconds: number;
   readonly gates: number;
+  /** True where the source declares dual PRF. Two blocks are then enough to show it. */
+  readonly expectsBlocks?: boolean;
 }
 
 export interface Schedule
@@ -56,6 +58,14 @@ function twoPrtsOf([first, second, third, fourth]: readonly Timed[][]): Schedule
   return secondPrtSeconds > 1.4 * prtSeconds && long.length < short.length
     ? { ...blocks, prtMode: 'batch' }
     : undefined;
+}
+
+/** For a stretch that a break ends after two runs, of which either may be a part. */
+function declaredBlocksOf(runs: readonly Timed[][]): Schedule | undefined {
+  if (runs.length !== 2 || !runs[0][0].expectsBlocks) return undefined;
+  const hits = Math.max(runs[0].length, runs[1].length);
+  const [first, second] = runs.map(([pulse]) => Array<Timed>(hits).fill(pulse));
+  return twoPrtsOf([first, second, first]);
 }
 
 /** Whether a run, which may be a part of one, carries on a schedule of two PRTs. */
@@ -104,7 +114,7 @@ export class Scheduler<Pulse extends Timed> {
     if (!isLast && runs.length < RUNS_TO_DECIDE && (max(runs, ({ length }) => length) ?? 0) <= LIMITS.blockHits)
       return false;
 
-    const found = twoPrtsOf(runs);
+    const found = twoPrtsOf(runs) ?? declaredBlocksOf(runs);
     if (schedule && carriesOn(run, schedule) && (!found || found.prtMode === schedule.prtMode))
       return this.passRun(schedule);
     if (found) return this.passRun(found);

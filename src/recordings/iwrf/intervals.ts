@@ -1,10 +1,12 @@
 // The time to the next pulse, from whichever of a pulse's fields its writer filled in.
+import { pairs } from 'd3-array';
 import { isSamePrt } from '../../pipeline/schedule/scheduler.js';
 import { positive } from '../weather/pulse.js';
 import { secondsBetween } from '../weather/times.js';
 import type { Metadata, PulseHeader } from './packets.js';
 
 const STAGGERED = [2, 3, 4];
+export const IN_BLOCKS = 6;
 
 /**
  * Whether a writer has exchanged `prt` and `prt_next`; undefined where these pulses do not show it. A coarse clock
@@ -18,7 +20,15 @@ export function areExchanged(headers: readonly PulseHeader[]): boolean | undefin
   );
   const isComplete = headers.every(({ sincePrevious, untilNext }) => sincePrevious > 0 && untilNext > 0);
   const chain = chains.reduce((sum, sign) => sum + sign, 0);
-  if (!isComplete || steps.length < 4) return undefined;
+  if (steps.length < 4) return undefined;
+  if (!isComplete) {
+    const [holdsNext, holdsPrevious] = [0, 1].map((end) =>
+      steps.every((step) =>
+        isSamePrt(secondsBetween(step[0], step[1]), positive(step[end].sincePrevious, step[end].untilNext)),
+      ),
+    );
+    return holdsNext === holdsPrevious ? undefined : holdsNext === headers[0].sincePrevious > 0;
+  }
   if (chain !== 0) return chain > 0;
   if (headers.some(({ sincePrevious, untilNext }) => isSamePrt(sincePrevious, untilNext))) return undefined;
   const fits = (field: 'sincePrevious' | 'untilNext'): boolean =>
@@ -47,4 +57,19 @@ export function intervalAfter(
       ? declared[0] + declared[1] - secondsBetween(previous, header)
       : Number.NaN;
   return declared.find((seconds) => isSamePrt(elapsed, seconds)) ?? positive(stated, declared[0]);
+}
+
+/** Whether two PRTs are declared, and neither these pulses' fields nor their clock say which follows each. */
+export function areUntold(headers: readonly PulseHeader[], { processing }: Metadata): boolean {
+  const { prfMode = 0, prtUs = 0, secondPrtUs = 0 } = processing ?? {};
+  const isStaggered = STAGGERED.includes(prfMode);
+  if (!(secondPrtUs > 0 && (isStaggered || prfMode === IN_BLOCKS))) return false;
+  const hasNone = headers.every(({ sincePrevious, untilNext }) => !(positive(sincePrevious, untilNext) > 0));
+  const hasOneForBoth =
+    headers.every(({ sincePrevious, untilNext }) => isSamePrt(sincePrevious, untilNext)) &&
+    headers.some(({ untilNext }) => !isSamePrt(untilNext, headers[0].untilNext));
+  const isClocked = pairs(headers, secondsBetween).every((seconds) =>
+    [prtUs, secondPrtUs].some((us) => isSamePrt(seconds, 1e-6 * us)),
+  );
+  return (hasNone || (isStaggered && hasOneForBoth)) && !isClocked;
 }

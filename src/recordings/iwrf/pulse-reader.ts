@@ -1,10 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { amplitudeRatio, fold } from '../../core/physics.js';
 import { isSamePrt } from '../../pipeline/schedule/scheduler.js';
 import { gapOf, type RadarPulse } from '../weather/pulse.js';
 import type { PulseStream } from '../weather/pulse-stream.js';
 import { type PulseSamples, SIGMET, USUAL_SATURATION_DBM } from '../weather/samples.js';
 import { Wirer, type Wiring } from '../weather/wiring.js';
-import { areExchanged, intervalAfter } from './intervals.js';
+import { areExchanged, areUntold, IN_BLOCKS, intervalAfter } from './intervals.js';
 import type { Metadata, Notices, PulseHeader } from './packets.js';
 import { isRhi, refusalOf, statedSettings, wiringOf } from './settings.js';
 
@@ -40,6 +41,8 @@ export class PulseReader {
   private before: PulseHeader[] = [];
   private last: PulseHeader | undefined;
   private isExchanged = false;
+  /** The declared PRTs that could not be followed. A coarse clock may fit one of them for a while. */
+  private untold: Metadata['processing'];
   private basis: unknown[] = [];
   private settingsFor: RadarPulse['settingsFor'] = () => ({});
 
@@ -68,6 +71,8 @@ export class PulseReader {
     const [{ header, samples, packet, notices, metadata, gap }] = this.queue.splice(0, 1);
     if (!isSamePrt(header.sincePrevious, header.untilNext))
       this.isExchanged = areExchanged([...this.before, ...headers]) ?? this.isExchanged;
+    if (areUntold(headers, metadata)) this.untold = metadata.processing;
+    const isUntold = this.untold !== undefined && isDeepStrictEqual(this.untold, metadata.processing);
     if (header.encoding === SIGMET) samples.scale = sigmetScale(header, metadata);
 
     const flags = [...this.before, ...headers.slice(0, 3)].map(({ hvFlag }) => hvFlag);
@@ -111,7 +116,10 @@ export class PulseReader {
       },
       settingsFor: this.settingsOf(header, metadata, wiring, scanMode),
       isPhaseCoded: metadata.processing?.phaseMode === SZ_CODE,
-      refusal: refusalOf(metadata, wiring, isToggling),
+      expectsBlocks: metadata.processing?.prfMode === IN_BLOCKS,
+      refusal: isUntold
+        ? 'two PRTs with no record of which follows each pulse'
+        : refusalOf(metadata, wiring, isToggling),
     });
     this.before = [...this.before.slice(-1), header];
     this.last = header;

@@ -112,6 +112,7 @@ export class RvpDecoder implements Decoder {
         ...this.positionOf(keys),
         packet,
       },
+      expectsBlocks: info.number('iUnfoldMode') > 0,
       isPhaseCoded: info.number('iPhaseModSeq') === SZ_CODE,
       refusal: keys.isHybrid || info.number('iFlags') & HYBRID ? 'hybrid two-pulse sampling' : undefined,
     };

@@ -23,6 +23,7 @@ export interface RadarPulse {
   readonly stamps: Partial<Record<StampName, number>>;
   /** The same function for as long as the settings stay the same. */
   readonly settingsFor: (gates: number) => Settings;
+  readonly expectsBlocks: boolean;
   readonly isPhaseCoded: boolean;
   /** Its mode in words, if it cannot be processed. */
   readonly refusal?: string;
