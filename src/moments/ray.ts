@@ -10,7 +10,7 @@ import { filterClutter, type NoiseResponse } from './clutter.js';
 import { combineChannels, depolarisation, measureAcross, polarimetry } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
 import { completeLags, matchPairs, measureLags } from './lags.js';
-import { alternatingMoments, measurePairedPowers, withoutLastPair } from './modes/alternating.js';
+import { alternatingMoments, measurePairedPowers, notchSamples, withoutLastPair } from './modes/alternating.js';
 import { undoNotch } from './notch.js';
 import { placeOf } from './place.js';
 import { noiseOf } from './ray-noise.js';
@@ -53,6 +53,7 @@ function measureChannels(
   if (isAlternating) withoutLastPair(workspace, () => measureAcross(workspace));
   else if (channels.length === 2) measureAcross(workspace);
   if (notched.length > 0) restoreNotched(workspace, notched, channels);
+  if (isAlternating) notchSamples(workspace, notched);
   return channels;
 }
 
