@@ -6,8 +6,6 @@ import { type CompressionFilter, filterFor } from './filter.js';
 
 /** What one sample passes on to every gate whose echo covers it. */
 const SPREADING_BITS = [QUALITY.interference, QUALITY.clipped];
-/** A hit counts half where a tenth of the pulse was replaced, and next to nothing where a third was. */
-const WEIGHT_POWER = 6;
 
 export interface Compressor extends CompressionFilter {
   /** The radar as it is afterwards: with every gate of the dwell, and with those of the ray. */
@@ -39,7 +37,10 @@ function spreadQuality(quality: Uint8Array, samples: number): void {
   }
 }
 
-/** From the weight of each sample to that of each hit of a compressed gate. */
+/**
+ * From the weight of each sample to that of each hit of a compressed gate: the sixth power of their mean. So a hit counts
+ * half where a tenth of the pulse was replaced, and next to nothing where a third was.
+ */
 function spreadWeights({ hits, gates, stride, channels: [{ weights }] }: Workspace, samples: number): void {
   for (let row = 0; row < hits * stride; row += stride) {
     let sum = 0;
@@ -48,7 +49,8 @@ function spreadWeights({ hits, gates, stride, channels: [{ weights }] }: Workspa
       sum += weights[at + samples - 1];
       const share = Math.max(0, sum / samples);
       sum -= weights[at];
-      weights[at] = Math.min(1, share ** WEIGHT_POWER);
+      const cubed = share * share * share;
+      weights[at] = cubed < 1 ? cubed * cubed : 1;
     }
   }
 }

@@ -38,31 +38,49 @@ function basisAt(basis: usize, term: i32, n: i32): v128 {
   return v128.load32_splat(basis + ((term * hits + n) << 2));
 }
 
+/** Four entries of a row from `first` on, in one pass. Those past the diagonal are written over later. */
+function setUpFourEntries(column: usize, basis: usize, row: i32, first: i32, isUsed: v128): void {
+  const apart: usize = hits << 2;
+  let a = all(0);
+  let b = all(0);
+  let c = all(0);
+  let d = all(0);
+  let others = basis + first * apart;
+  for (let own = basis + row * apart, end = own + apart; own < end; own += 4, others += 4, column += HIT_BYTES) {
+    const weight = mul(v128.load(column, CLEAN), v128.load32_splat(own));
+    a = add(a, mul(weight, v128.load32_splat(others)));
+    b = add(b, mul(weight, v128.load32_splat(others + apart)));
+    c = add(c, mul(weight, v128.load32_splat(others + 2 * apart)));
+    d = add(d, mul(weight, v128.load32_splat(others + 3 * apart)));
+  }
+  const entries = entry(row, first);
+  v128.store(entries, v128.and(a, isUsed));
+  v128.store(entries, v128.and(b, isUsed), 16);
+  v128.store(entries, v128.and(c, isUsed), 32);
+  v128.store(entries, v128.and(d, isUsed), 48);
+}
+
+function setUpSides(i: usize, q: usize, column: usize, polynomial: usize, sides: usize, isUsed: v128): void {
+  const step = rowBytes;
+  let sumI = all(0);
+  let sumQ = all(0);
+  for (const end = i + planeBytes; i < end; i += step, q += step, polynomial += 4, column += HIT_BYTES) {
+    const weight = mul(v128.load(column, CLEAN), v128.load32_splat(polynomial));
+    sumI = add(sumI, mul(weight, v128.load(i)));
+    sumQ = add(sumQ, mul(weight, v128.load(q)));
+  }
+  v128.store(sides, v128.and(sumI, isUsed));
+  v128.store(sides, v128.and(sumQ, isUsed), 16);
+}
+
 /** A gate with fewer terms than its neighbours gets zeros for the others. */
 function setUpEquations(i: usize, q: usize, column: usize, basis: usize, terms: i32, gateTerms: v128): void {
   for (let row = 0; row < terms; row++) {
     const isUsed = f32x4.gt(gateTerms, all(f32(row)));
-    for (let other = 0; other <= row; other++) {
-      let sum = all(0);
-      for (let n = 0; n < hits; n++) {
-        sum = add(
-          sum,
-          mul(v128.load(column + n * HIT_BYTES, CLEAN), mul(basisAt(basis, row, n), basisAt(basis, other, n))),
-        );
-      }
-      sum = add(v128.and(sum, isUsed), all(other === row ? RIDGE : 0));
-      v128.store(entry(row, other), sum);
-      v128.store(entry(other, row), sum);
-    }
-    let sumI = all(0);
-    let sumQ = all(0);
-    for (let n = 0; n < hits; n++) {
-      const weight = mul(v128.load(column + n * HIT_BYTES, CLEAN), basisAt(basis, row, n));
-      sumI = add(sumI, mul(weight, v128.load(i + n * rowBytes)));
-      sumQ = add(sumQ, mul(weight, v128.load(q + n * rowBytes)));
-    }
-    v128.store(entry(row, terms), v128.and(sumI, isUsed));
-    v128.store(entry(row, terms + 1), v128.and(sumQ, isUsed));
+    for (let first = 0; first <= row; first += 4) setUpFourEntries(column, basis, row, first, isUsed);
+    for (let other = 0; other < row; other++) v128.store(entry(other, row), v128.load(entry(row, other)));
+    v128.store(entry(row, row), add(v128.load(entry(row, row)), all(RIDGE)));
+    setUpSides(i, q, column, basis + ((row * hits) << 2), entry(row, terms), isUsed);
   }
 }
 
@@ -91,13 +109,20 @@ export function refitTrend(i: usize, q: usize, column: usize, basis: usize, gate
   const terms = mostOf(gateTerms);
   setUpEquations(i, q, column, basis, terms, gateTerms);
   solveEquations(terms);
-  for (let term = 0; term < terms; term++) {
-    const forI = v128.load(entry(term, terms));
-    const forQ = v128.load(entry(term, terms + 1));
-    for (let n = 0, at: usize = 0; n < hits; n++, at += rowBytes) {
-      v128.store(i + at, sub(v128.load(i + at), mul(forI, basisAt(basis, term, n))));
-      v128.store(q + at, sub(v128.load(q + at), mul(forQ, basisAt(basis, term, n))));
+  const step = rowBytes;
+  const apart: usize = hits << 2;
+  const solution = entry(0, terms);
+  const solutionEnd = entry(terms, terms);
+  for (const end = i + planeBytes; i < end; i += step, q += step, basis += 4) {
+    let restI = v128.load(i);
+    let restQ = v128.load(q);
+    for (let shares = solution, at = basis; shares < solutionEnd; shares += EQUATION_BYTES, at += apart) {
+      const value = v128.load32_splat(at);
+      restI = sub(restI, mul(v128.load(shares), value));
+      restQ = sub(restQ, mul(v128.load(shares, 16), value));
     }
+    v128.store(i, restI);
+    v128.store(q, restQ);
   }
 }
 
