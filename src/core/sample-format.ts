@@ -45,7 +45,15 @@ function swapBytes(bytes: Uint8Array, bits: number): void {
 
 /** Flipping the top bit turns offset binary into two's complement, and back. */
 function flipSignBits(littleEndian: Uint8Array, bits: number): void {
-  for (let k = bits / 8 - 1; k < littleEndian.length; k += bits / 8) littleEndian[k] ^= 0x80;
+  const isAligned = littleEndian.byteOffset % 4 === 0;
+  const words = new Int32Array(
+    littleEndian.buffer,
+    isAligned ? littleEndian.byteOffset : 0,
+    isAligned ? littleEndian.length >> 2 : 0,
+  );
+  const signBits = (bits === 8 ? 0x80808080 : bits === 16 ? 0x80008000 : 0x80000000) | 0;
+  for (let k = 0; k < words.length; k++) words[k] ^= signBits;
+  for (let k = words.byteLength + bits / 8 - 1; k < littleEndian.length; k += bits / 8) littleEndian[k] ^= 0x80;
 }
 
 function decodeValues(bytes: Uint8Array, format: SampleFormat): Iq {

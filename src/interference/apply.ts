@@ -7,12 +7,8 @@ import { excludeUnusableHits } from '../kernels/transfer.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { type Detector, noteLender } from './detector.js';
 
-/** A hit spoiled in either channel is left out of both, so that ratios between the channels stay true. */
-function mergeChannels({ channels: [first, second] }: Workspace, isWeighted: boolean): void {
-  for (let k = 0; k < first.flags.length; k++) {
-    first.flags[k] |= second.flags[k];
-    first.weights[k] = first.flags[k] ? 0 : isWeighted ? Math.min(first.weights[k], second.weights[k]) : 1;
-  }
+function mergeChannels({ kernels, channels: [h, v] }: Workspace, isWeighted: boolean): void {
+  kernels.mergeVerdicts(h.flags.byteOffset, h.weights.byteOffset, v.flags.byteOffset, v.weights.byteOffset, isWeighted);
 }
 
 /** Runs a detector on each channel of the dwell in the workspace. */

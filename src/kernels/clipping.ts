@@ -1,6 +1,7 @@
-import { bytesOf, type Iq } from '../core/iq.js';
+import type { Iq } from '../core/iq.js';
 import { QUALITY } from '../core/quality.js';
-import { type Engine, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
+import { forEachStaged } from './stream.js';
+import { type Engine, STAGING } from './wasm.js';
 
 /** Fills out the staged bytes with zeros to the length that the kernels take, and returns it. */
 function padStaged(engine: Engine, bytes: number): number {
@@ -14,15 +15,20 @@ export function countClipped(engine: Engine, iq: Iq): number {
   const { countClippedInt8, countClippedInt16, countClippedFloat32 } = engine.kernels;
   const count =
     iq instanceof Int8Array ? countClippedInt8 : iq instanceof Int16Array ? countClippedInt16 : countClippedFloat32;
-  const bytes = bytesOf(iq);
-  const staging = engine.staging;
   let clipped = 0;
-  for (let start = 0; start < bytes.length; start += STAGING_PIECE_BYTES) {
-    const piece = bytes.subarray(start, start + STAGING_PIECE_BYTES);
-    staging.set(piece);
-    clipped += count(STAGING, padStaged(engine, piece.length));
-  }
+  forEachStaged(engine, iq, (_, bytes) => {
+    clipped += count(STAGING, padStaged(engine, bytes));
+  });
   return clipped;
+}
+
+/** Whether any value is at or beyond these, which lie on either side of 0. */
+export function reachesLimits(engine: Engine, iq: Iq, lowest: number, highest: number): boolean {
+  let reached = 0;
+  forEachStaged(engine, iq, (_, bytes) => {
+    reached ||= engine.kernels.reachesLimits(STAGING, padStaged(engine, bytes), lowest, highest);
+  });
+  return reached !== 0;
 }
 
 /** Marks the clipped gates of the whole hits of `iq` that are staged. `quality` is the workspace's. */

@@ -16,20 +16,15 @@ export function combineChannels(
 ): MomentRows {
   const sum = workspace.combinedLags;
   for (const name of ['r0', 'r1Real', 'r1Imaginary'] as const) {
-    for (let gate = 0; gate < workspace.gates; gate++) sum[name][gate] = h.lags[name][gate] + v.lags[name][gate];
+    const [total, first, second] = [sum[name], h.lags[name], v.lags[name]];
+    for (let gate = 0; gate < total.length; gate++) total[gate] = first[gate] + second[gate];
   }
   const { velocityMps, sqi } = momentsOf(workspace, radar, { lags: sum, noise: Number.NaN });
-  const ofV = momentsOf(workspace, radar, v);
-  return {
-    powerDb: ofH.powerDb,
-    velocityMps,
-    sqi,
-    widthMps: ofH.widthMps.map((width, gate) => (width + ofV.widthMps[gate]) / 2),
-    snrDb: ofH.snrDb.map((_, gate) => {
-      const ratio = (h.lags.r0[gate] / h.noise + v.lags.r0[gate] / v.noise) / 2 - 1;
-      return ratio >= LEAST_SNR ? decibels(ratio) : Number.NaN;
-    }),
-  };
+  const { widthMps } = momentsOf(workspace, radar, v);
+  for (let gate = 0; gate < widthMps.length; gate++) widthMps[gate] = (ofH.widthMps[gate] + widthMps[gate]) / 2;
+  const { kernels, moments, gates } = workspace;
+  kernels.meanSnr(h.lags.r0.byteOffset, v.lags.r0.byteOffset, h.noise, v.noise, moments.byteOffset);
+  return { powerDb: ofH.powerDb, velocityMps, sqi, widthMps, snrDb: moments.slice(0, gates) };
 }
 
 /** Where the noise is unknown nothing is taken off, which is right for a strong echo. */
@@ -44,23 +39,25 @@ export function measureAcross(workspace: Workspace): void {
   correlate(workspace, channels[0], channels[1], { lag: 0 }, across.real, across.imaginary);
 }
 
-/** With C = mean v·conj h: ZDR = Sh/Sv, PHIDP = arg C, and RHOHV = |C|/√(Sh·Sv). */
 export function polarimetry(
   workspace: Workspace,
   radar: Radar,
   [h, v]: readonly ChannelLags[],
 ): Pick<Ray, 'zdrDb' | 'phidpDeg' | 'rhohv'> {
-  const { real, imaginary } = workspace.across;
-  const degreesPerRadian = (radar.swapIq ? -180 : 180) / Math.PI;
-  return {
-    zdrDb: real.map((_, gate) => decibels(signalAt(h, gate) / signalAt(v, gate)) + (radar.zdrCorrectionDb ?? 0)),
-    phidpDeg: real.map((_, gate) =>
-      real[gate] || imaginary[gate] ? degreesPerRadian * Math.atan2(imaginary[gate], real[gate]) : Number.NaN,
-    ),
-    rhohv: real.map((_, gate) =>
-      Math.min(1, Math.sqrt((real[gate] ** 2 + imaginary[gate] ** 2) / (signalAt(h, gate) * signalAt(v, gate)))),
-    ),
-  };
+  const { kernels, across, moments, gates, stride } = workspace;
+  kernels.polarimetry(
+    h.lags.r0.byteOffset,
+    v.lags.r0.byteOffset,
+    h.noise,
+    v.noise,
+    across.real.byteOffset,
+    radar.zdrCorrectionDb ?? 0,
+    (radar.swapIq ? -180 : 180) / Math.PI,
+    moments.byteOffset,
+  );
+  const copy = moments.slice(0, 3 * stride);
+  const [zdrDb, phidpDeg, rhohv] = [0, 1, 2].map((row) => copy.subarray(row * stride, row * stride + gates));
+  return { zdrDb, phidpDeg, rhohv };
 }
 
 /** LDR = the cross-polar signal over the co-polar. Without a noise level it would only measure that, and is missing. */

@@ -36,6 +36,8 @@ export function momentsOf(
   return { powerDb: row(0), snrDb: row(1), velocityMps: row(2), widthMps: row(3), sqi: row(4) };
 }
 
+const rangeTerms = new WeakMap<Float64Array, Float64Array>();
+
 /** dBZ = S in dB + the calibration's offset + 20·log10(range in km). The range term is left out under 1 m. */
 export function reflectivity(
   snrDb: Float32Array,
@@ -43,7 +45,10 @@ export function reflectivity(
   offsetDb: number,
   rangeMetres: Float64Array,
 ): Float32Array {
-  return snrDb.map(
-    (snr, gate) => snr + noiseDb + offsetDb + (rangeMetres[gate] < 1 ? 0 : 20 * Math.log10(rangeMetres[gate] / 1000)),
-  );
+  const rangeDb =
+    rangeTerms.get(rangeMetres) ?? rangeMetres.map((metres) => (metres < 1 ? 0 : 20 * Math.log10(metres / 1000)));
+  rangeTerms.set(rangeMetres, rangeDb);
+  const dbz = new Float32Array(snrDb.length);
+  for (let gate = 0; gate < dbz.length; gate++) dbz[gate] = snrDb[gate] + noiseDb + offsetDb + rangeDb[gate];
+  return dbz;
 }

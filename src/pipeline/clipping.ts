@@ -1,7 +1,7 @@
 // Once integers have become floats, nothing in them says where the converter's range ended. So pulses carry a mask.
 import { type Iq, toFloatIq } from '../core/iq.js';
 import { bitsOf, isFloatFormat, type SampleFormat } from '../core/sample-format.js';
-import { countClipped } from '../kernels/clipping.js';
+import { countClipped, reachesLimits } from '../kernels/clipping.js';
 import type { Engine } from '../kernels/wasm.js';
 
 /** The top of 24 bits. Wider integers count as clipped from here too, as they do in `countClipped`. */
@@ -19,7 +19,7 @@ export function clippedMask(engine: Engine, channels: readonly Iq[], format: Sam
   const [lowest, highest] = limitsOf(format);
   let mask: Uint8Array | undefined;
   for (const iq of channels) {
-    if (highest === WIDE_LIMIT && countClipped(engine, iq) === 0) continue;
+    if (!reachesLimits(engine, iq, lowest, highest)) continue;
     for (let k = 0; k < iq.length; k++) {
       if (iq[k] > lowest && iq[k] < highest) continue;
       mask ??= new Uint8Array(iq.length / 2);

@@ -5,6 +5,8 @@ import type { Iq } from '../core/iq.js';
 import { counted } from '../core/quantity.js';
 import { bytesPerSample, decodeIq, splitChannels } from '../core/sample-format.js';
 import type { Stamps } from '../core/stamps.js';
+import { splitInTwo } from '../kernels/stream.js';
+import { Engine } from '../kernels/wasm.js';
 import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { operatorOf } from './stage.js';
@@ -26,7 +28,7 @@ export const bytesPerInstant = ({ format, channels }: ResolvedSettings): number 
 /** Bytes, cut anywhere, to whole samples. */
 export function decodeSamples(): OperatorFunction<SourceItem, Samples | StreamEvent> {
   return operatorOf((emit) => {
-    const queue = new ByteQueue();
+    const [queue, engine] = [new ByteQueue(), new Engine()];
     let settings: ResolvedSettings;
     return {
       push(item) {
@@ -34,7 +36,8 @@ export function decodeSamples(): OperatorFunction<SourceItem, Samples | StreamEv
           queue.push(item.bytes);
           const size = bytesPerInstant(settings);
           const count = Math.floor(queue.length / size);
-          const channels = splitChannels(decodeIq(queue.take(count * size), settings.format), settings.channels);
+          const iq = decodeIq(queue.take(count * size), settings.format);
+          const channels = settings.channels === 2 ? splitInTwo(engine, iq) : splitChannels(iq, settings.channels);
           queue.keep();
           if (count > 0) emit({ kind: 'samples', settings, count, channels, stamps: item.stamps });
           return;

@@ -75,3 +75,13 @@ export function countClippedFloat32(source: usize, bytes: usize): i32 {
   }
   return count;
 }
+
+/** For narrower integers that have become floats. */
+export function reachesLimits(source: usize, bytes: usize, lowest: f32, highest: f32): bool {
+  let reached = all(0);
+  for (const end = source + bytes; source < end; source += 16) {
+    const values = v128.load(source);
+    reached = v128.or(reached, v128.or(f32x4.le(values, all(lowest)), f32x4.ge(values, all(highest))));
+  }
+  return v128.any_true(reached);
+}

@@ -37,3 +37,23 @@ export function filterSamples(
     cos = nextCos;
   }
 }
+
+/** The same for real taps and no turning, in under half the time. `taps` holds each twice. It writes a whole number of fours. */
+export function filterByRealTaps(source: usize, step: i32, taps: usize, tapBytes: usize, out: usize, count: i32): void {
+  const apart: usize = step << 3;
+  for (const end = out + (count << 3); out < end; out += 32, source += apart << 2) {
+    let a = all(0);
+    let b = all(0);
+    let c = all(0);
+    let d = all(0);
+    for (let at: usize = 0; at < tapBytes; at += 16) {
+      const tap = v128.load(taps + at);
+      a = add(a, mul(tap, v128.load(source + at)));
+      b = add(b, mul(tap, v128.load(source + at + apart)));
+      c = add(c, mul(tap, v128.load(source + at + 2 * apart)));
+      d = add(d, mul(tap, v128.load(source + at + 3 * apart)));
+    }
+    v128.store(out, add(v128.shuffle<f64>(a, b, 0, 2), v128.shuffle<f64>(a, b, 1, 3)));
+    v128.store(out, add(v128.shuffle<f64>(c, d, 0, 2), v128.shuffle<f64>(c, d, 1, 3)), 16);
+  }
+}

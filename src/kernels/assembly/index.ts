@@ -8,11 +8,13 @@ export {
   countClippedInt16,
   markClippedInt8,
   markClippedInt16,
+  reachesLimits,
 } from './clipping';
 export { conventional } from './conventional';
 export { correlateRows } from './correlation';
 export { blankInvalidGates, decodeFloat32, decodeInt8, decodeInt16 } from './decode';
-export { filterSamples } from './fir';
+export { meanSnr, mergeVerdicts, polarimetry } from './dual';
+export { filterByRealTaps, filterSamples } from './fir';
 export { countFlags, markThinGates } from './flags';
 export { hattori } from './hattori';
 export { hybridWidth } from './hybrid-width';
@@ -23,4 +25,5 @@ export { removePolynomial } from './polynomial';
 export * from './robust/index';
 export { scaleToSamePairs } from './same-pairs';
 export { setShape } from './shape';
+export { splitPairs, turnSamples, widenInt8, widenInt16 } from './stream';
 export { vaisala } from './vaisala';

@@ -58,6 +58,18 @@ export interface MomentKernels extends AdaptiveKernels {
     real: Address,
     imaginary: Address,
   ): void;
+  mergeVerdicts(flags: Address, weights: Address, vFlags: Address, vWeights: Address, isWeighted: boolean): void;
+  meanSnr(hR0: Address, vR0: Address, hNoise: number, vNoise: number, out: Address): void;
+  polarimetry(
+    hR0: Address,
+    vR0: Address,
+    hNoise: number,
+    vNoise: number,
+    across: Address,
+    zdrCorrectionDb: number,
+    degreesPerRadian: number,
+    out: Address,
+  ): void;
   hybridWidth(
     lags: Address,
     widths: Address,

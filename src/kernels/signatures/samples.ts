@@ -12,6 +12,12 @@ export interface SampleKernels {
   countClippedFloat32(source: Address, bytes: number): number;
   markClippedInt8(source: Address, bytes: number, quality: Address, bit: number): void;
   markClippedInt16(source: Address, bytes: number, quality: Address, bit: number): void;
+  reachesLimits(source: Address, bytes: number, lowest: number, highest: number): number;
+  widenInt8(source: Address, values: number, out: Address, scale: number): void;
+  widenInt16(source: Address, values: number, out: Address, scale: number): void;
+  turnSamples(iq: Address, bytes: number, dcI: number, dcQ: number, cos: number, sin: number): void;
+  splitPairs(source: Address, bytes: number, sampleBytes: number, first: Address, second: Address): void;
+  filterByRealTaps(source: Address, step: number, taps: Address, tapBytes: number, out: Address, count: number): void;
   filterSamples(
     source: Address,
     step: number,

@@ -14,6 +14,7 @@ import { formatQuantity } from '../../core/quantity.js';
 import { bitsOf, isFloatFormat, type SampleFormat } from '../../core/sample-format.js';
 import type { Pulses } from '../../core/signal.js';
 import type { Stamps } from '../../core/stamps.js';
+import { copyTurned } from '../../kernels/stream.js';
 import { Engine } from '../../kernels/wasm.js';
 import { clippedMask } from '../clipping.js';
 import type { Samples } from '../decode.js';
@@ -193,19 +194,15 @@ export class BurstSync implements PulseFinder {
   }
 
   /** One pulse's gates, with the offset and the burst's phase taken out, and at the burst's own timing where that is known. */
-  private rowOf(channel: number, { i: dcI, q: dcQ }: DcOffset, { start, cos, sin, fraction = 0 }: Burst): Float32Array {
+  private rowOf(channel: number, offset: DcOffset, burst: Burst): Float32Array {
+    const { start, fraction = 0 } = burst;
     const { window, gates } = this;
     const stream = window.channels[channel];
     const margin = fraction ? INTERPOLATION_REACH : 0;
     const iq = new Float32Array(2 * (gates + 2 * margin));
     const [first, end] = [Math.max(window.start, start - margin), Math.min(window.end, start + gates + margin)];
-    const stop = window.indexOf(end);
-    for (let to = 2 * (first - start + margin), from = window.indexOf(first); from < stop; to += 2, from += 2) {
-      const i = stream[from] - dcI;
-      const q = stream[from + 1] - dcQ;
-      iq[to] = i * cos + q * sin;
-      iq[to + 1] = q * cos - i * sin;
-    }
+    const heard = stream.subarray(window.indexOf(first), window.indexOf(end));
+    copyTurned(this.engine, heard, offset, burst, iq.subarray(2 * (first - start + margin)));
     return (fraction && this.seeker.timing?.shifted(iq, fraction)) || iq;
   }
 

@@ -1,4 +1,6 @@
-import { fullScale, type Iq } from '../../core/iq.js';
+import type { Iq } from '../../core/iq.js';
+import { copyAsFloats } from '../../kernels/stream.js';
+import { Engine } from '../../kernels/wasm.js';
 
 /** The recent part of a stream, as floats, addressed by each sample's place in the whole stream. */
 export class SampleWindow {
@@ -6,6 +8,7 @@ export class SampleWindow {
   channels: Float32Array[] = [];
   start = 0;
   end = 0;
+  private readonly engine = new Engine();
   private origin = 0;
   /** The masks that came with samples, each with the place of its first. */
   private masks: (readonly [first: number, clipped: Uint8Array])[] = [];
@@ -40,11 +43,7 @@ export class SampleWindow {
     const count = channels[0].length / 2;
     if (this.indexOf(this.end + count) > (this.channels[0]?.length ?? 0)) this.makeRoom(channels.length, count);
     const at = this.indexOf(this.end);
-    channels.forEach((iq, channel) => {
-      const floats = this.channels[channel];
-      const scale = 1 / fullScale(iq);
-      for (let k = 0; k < iq.length; k++) floats[at + k] = scale * iq[k];
-    });
+    for (const [channel, iq] of channels.entries()) copyAsFloats(this.engine, iq, this.channels[channel].subarray(at));
     this.end += count;
   }
 

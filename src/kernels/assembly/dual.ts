@@ -1,0 +1,64 @@
+// Two channels, H and V.
+import { angle, ln } from './functions';
+import { add, all, atMost, choose, div, mul, sub, sumOfProducts } from './lanes';
+import { planeBytes, rowBytes, usedBytes } from './shape';
+
+const DB_PER_NEPER: f32 = 10 / Mathf.LN10;
+const LEAST_SNR: f32 = 0.01;
+
+/** A hit spoiled in either channel is left out of both, so that ratios between the channels stay true. The result is H's. */
+export function mergeVerdicts(flags: usize, weights: usize, vFlags: usize, vWeights: usize, isWeighted: bool): void {
+  for (let at: usize = 0; at < planeBytes; at += 16) {
+    const either = load<u32>(flags + (at >> 2)) | load<u32>(vFlags + (at >> 2));
+    store<u32>(flags + (at >> 2), either);
+    const isClean = i32x4.eq(v128.and(i32x4.splat(either), i32x4(0xff, 0xff00, 0xff0000, 0xff000000)), all(0));
+    const weight = isWeighted ? atMost(v128.load(weights + at), v128.load(vWeights + at)) : all(1);
+    v128.store(weights + at, v128.and(isClean, weight));
+  }
+}
+
+/** Where the noise is unknown nothing is taken off, which is right for a strong echo. */
+function signalOf(r0: v128, noise: f32): v128 {
+  const known: f32 = noise > 0 ? noise : 0;
+  const signal = sub(r0, all(known));
+  return choose(f32x4.gt(signal, all(LEAST_SNR * known)), signal, all(f32.NaN));
+}
+
+function decibels(ratio: v128, least: f32): v128 {
+  return choose(f32x4.ge(ratio, all(least)), mul(all(DB_PER_NEPER), ln(ratio)), all(f32.NaN));
+}
+
+/** The mean of the two channels' SNR, as ratios. */
+export function meanSnr(hR0: usize, vR0: usize, hNoise: f32, vNoise: f32, out: usize): void {
+  for (let at: usize = 0; at < usedBytes; at += 16) {
+    const sum = add(div(v128.load(hR0 + at), all(hNoise)), div(v128.load(vR0 + at), all(vNoise)));
+    v128.store(out + at, decibels(sub(mul(sum, all(0.5)), all(1)), LEAST_SNR));
+  }
+}
+
+/**
+ * `across` is two rows, the parts of C = mean v·conj h. `out` is three: ZDR = Sh/Sv, PHIDP = arg C, and
+ * RHOHV = |C|/√(Sh·Sv).
+ */
+export function polarimetry(
+  hR0: usize,
+  vR0: usize,
+  hNoise: f32,
+  vNoise: f32,
+  across: usize,
+  zdrCorrectionDb: f32,
+  degreesPerRadian: f32,
+  out: usize,
+): void {
+  for (let at: usize = 0; at < usedBytes; at += 16) {
+    const h = signalOf(v128.load(hR0 + at), hNoise);
+    const v = signalOf(v128.load(vR0 + at), vNoise);
+    const real = v128.load(across + at);
+    const imaginary = v128.load(across + rowBytes + at);
+    v128.store(out + at, add(decibels(div(h, v), f32.MIN_NORMAL_VALUE), all(zdrCorrectionDb)));
+    const hasPhase = f32x4.gt(add(f32x4.abs(real), f32x4.abs(imaginary)), all(0));
+    v128.store(out + rowBytes + at, choose(hasPhase, mul(all(degreesPerRadian), angle(real, imaginary)), all(f32.NaN)));
+    const squared = sumOfProducts(div(real, h), div(real, v), div(imaginary, h), div(imaginary, v));
+    v128.store(out + 2 * rowBytes + at, atMost(f32x4.sqrt(squared), all(1)));
+  }
+}

@@ -1,0 +1,56 @@
+// The steps of assembly/stream.ts, for samples in ordinary arrays.
+import { bytesOf, fullScale, type Iq, iqLike } from '../core/iq.js';
+import { type Engine, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
+
+/** Results go here, after the piece that they come from. */
+const RESULT = 2 * STAGING_PIECE_BYTES;
+
+/** Puts each piece of `iq` at `STAGING` in turn. `visit` gets its place in `iq` and its length, in bytes. */
+export function forEachStaged({ staging }: Engine, iq: Iq, visit: (start: number, bytes: number) => void): void {
+  const bytes = bytesOf(iq);
+  for (let start = 0; start < bytes.length; start += STAGING_PIECE_BYTES) {
+    const piece = bytes.subarray(start, start + STAGING_PIECE_BYTES);
+    staging.set(piece);
+    visit(start, piece.length);
+  }
+}
+
+/** Copies samples to the start of `floats`, with full scale 1. */
+export function copyAsFloats(engine: Engine, iq: Iq, floats: Float32Array): void {
+  if (iq instanceof Float32Array) {
+    floats.set(iq);
+    return;
+  }
+  const widen = iq instanceof Int8Array ? engine.kernels.widenInt8 : engine.kernels.widenInt16;
+  forEachStaged(engine, iq, (start, bytes) => {
+    const values = bytes / iq.BYTES_PER_ELEMENT;
+    widen(STAGING, values, STAGING + RESULT, 1 / fullScale(iq));
+    floats.set(new Float32Array(engine.staging.buffer, STAGING + RESULT, values), start / iq.BYTES_PER_ELEMENT);
+  });
+}
+
+/** Copies samples to the start of `out`, less an offset and turned back by a phase. */
+export function copyTurned(
+  engine: Engine,
+  iq: Float32Array,
+  { i, q }: { readonly i: number; readonly q: number },
+  { cos, sin }: { readonly cos: number; readonly sin: number },
+  out: Float32Array,
+): void {
+  forEachStaged(engine, iq, (start, bytes) => {
+    engine.kernels.turnSamples(STAGING, bytes, i, q, cos, sin);
+    out.set(new Float32Array(engine.staging.buffer, STAGING, bytes / 4), start / 4);
+  });
+}
+
+/** Separates two channels that alternate sample by sample. */
+export function splitInTwo(engine: Engine, iq: Iq): Iq[] {
+  const channels = [iqLike(iq, iq.length / 4), iqLike(iq, iq.length / 4)];
+  const places = [RESULT, RESULT + STAGING_PIECE_BYTES];
+  forEachStaged(engine, iq, (start, bytes) => {
+    engine.kernels.splitPairs(STAGING, bytes, 2 * iq.BYTES_PER_ELEMENT, STAGING + places[0], STAGING + places[1]);
+    for (const [channel, at] of places.entries())
+      bytesOf(channels[channel]).set(engine.staging.subarray(at, at + bytes / 2), start / 2);
+  });
+  return channels;
+}
