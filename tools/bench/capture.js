@@ -1,31 +1,20 @@
 // Captures an emulated HackRF at 20 MS/s. The emulator overruns, as the real unit would, whenever it has no read to fill.
+
 import { createHash } from 'node:crypto';
 import { createReadStream, readFileSync } from 'node:fs';
 import { Capture } from '../../dist/capture/capture.js';
 import { FakeUsbHandle } from '../../dist/emulators/fake-usb.js';
 import { EmulatedHackrf } from '../../dist/emulators/hackrf.js';
 import { Playback } from '../../dist/emulators/playback.js';
-import { loadScene } from '../../dist/simulate/presets.js';
-import { writeScene } from '../../dist/simulate/write-scene.js';
 import { openBytes } from '../../dist/sources/open.js';
+import { FULL_CHAIN, writeStream } from './modes.js';
 import { judge, machine, scratch } from './support.js';
 
 const durationSeconds = Number(process.argv[2] ?? 300);
-const settings = { frequencyHz: 5.3e9, sampleRateHz: 20e6, prtSeconds: 1e-3, gates: 2048 };
+const settings = FULL_CHAIN;
 
-const rain = [{ powerDb: -25, velocityMps: [-10, 10] }];
-await writeScene(
-  loadScene({
-    version: 1,
-    dwells: 8,
-    noiseDb: -40,
-    radar: { gates: 2048, format: 'ci8' },
-    stream: { sampleRateHz: 20e6 },
-    rain,
-  }),
-  scratch('played'),
-);
-const playback = await Playback.open(() => openBytes(scratch('played')), { loop: true, realtime: true });
+const played = await writeStream(true);
+const playback = await Playback.open(() => openBytes(played), { loop: true, realtime: true });
 const hackrf = new EmulatedHackrf(playback, () => {}, { isPunctual: true });
 const device = { address: 'hackrf:', transports: { openUsb: async () => new FakeUsbHandle(hackrf) } };
 
@@ -46,7 +35,7 @@ await playback.close();
 const [recorded, sent] = [createHash('sha1'), createHash('sha1')];
 for (const stem of capture.stems)
   for await (const piece of createReadStream(`${stem}.sigmf-data`, { highWaterMark: 2 ** 22 })) recorded.update(piece);
-const loop = readFileSync(scratch('played.sigmf-data'));
+const loop = readFileSync(`${played}.sigmf-data`);
 for (let left = 2 * settings.sampleRateHz * durationSeconds; left > 0; left -= loop.length)
   sent.update(loop.subarray(0, left));
 
@@ -65,5 +54,5 @@ judge(
   'within 20%',
   peakIn(4) < 1.2 * peakIn(1),
 );
-for (const [label, value] of capture.processingSummary)
-  if (['Dwells', 'Gaps'].includes(label)) judge(`Processed alongside: ${label}`, value ?? 'none');
+const { Dwells: dwells, Gaps: gaps = 'none' } = Object.fromEntries(capture.processingSummary);
+judge('Processed alongside', `${dwells}; gaps: ${gaps}`, 'no gap', gaps === 'none');

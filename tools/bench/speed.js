@@ -1,7 +1,7 @@
 // Speed on one core, beside VOLK in the same run. Needs Linux, a C compiler, and Debian's libvolk2-dev and libvolk2-bin.
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
-import { median } from 'd3-array';
+import { greatest, median } from 'd3-array';
 import { Subject } from 'rxjs';
 import { decodeIq } from '../../dist/core/sample-format.js';
 import { detectorNamed } from '../../dist/interference/catalogue.js';
@@ -10,17 +10,16 @@ import { toDwells } from '../../dist/pipeline/chain.js';
 import { Processor } from '../../dist/pipeline/processor.js';
 import { Tally } from '../../dist/pipeline/tally.js';
 import { DEFAULT_SETTINGS } from '../../dist/profile/settings.js';
+import { asSpikes, MODES } from './modes.js';
 import { benchDwells, judge, machine, measure, radarFlags, scratch, writeRepeated } from './support.js';
 
 const processor = new Processor();
-const [HITS, GATES, FILE_BYTES, REPEATS] = [32, 2048, 1e9, 3];
+const [HITS, GATES, FILE_SAMPLES, REPEATS] = [32, 2048, 250e6, 3];
 const run = (program, ...args) =>
   execFileSync(program, args.map(String), { encoding: 'utf8', env: { ...process.env, VOLK_CONFIGPATH: scratch('') } });
 
-const spoiling = (share) => ({
-  'in pulses': [{ powerDb: -22, prtSeconds: 0.1373e-3, pulseWidthSeconds: 0.1373e-3 * share }],
-  'as lone spikes': [{ powerDb: -22, share }],
-});
+/** Arguments choose the rows whose labels hold one of them. */
+const isWanted = (label) => process.argv.length === 2 || process.argv.slice(2).some((word) => label.includes(word));
 
 run('taskset', '--all-tasks', '--cpu-list', '--pid', 0, process.pid); // Child processes inherit the one core.
 run('cc', '-O2', 'tools/bench/volk.c', '-lvolk', '-o', scratch('volk'));
@@ -39,15 +38,19 @@ const dwellFile = writeRepeated('dwell', clean, 1);
 const volkRate = () => Number(run(scratch('volk'), dwellFile, HITS, GATES, 0.5));
 console.log(machine);
 
-/** A shared machine changes speed from minute to minute, so each run is set against VOLK just before and after it. */
+/**
+ * A shared machine changes speed from minute to minute, so each run is set against VOLK just before and after it.
+ * Ratios look better on a busy one, so the run in which VOLK was fastest counts.
+ */
 async function report(label, least, measureRate) {
+  if (!isWanted(label)) return;
   const runs = [];
   for (let before = volkRate(), after; runs.length < REPEATS; before = after) {
     const rate = await measureRate();
     after = volkRate();
     runs.push({ rate, ratio: (2 * rate) / (before + after) });
   }
-  const { rate, ratio } = runs.sort((a, b) => a.ratio - b.ratio)[REPEATS >> 1];
+  const { rate, ratio } = greatest(runs, (one) => one.rate / one.ratio);
   const shown = (value) => (value >= 0.5 ? value.toFixed(2) : `1/${(1 / value).toFixed(1)}`);
   judge(
     label,
@@ -66,58 +69,48 @@ await report('Convert, power and lag 1', 1.3, () => {
 });
 
 /** Writes a file, and returns the means to time the whole process on it, from the page cache to CfRadial. */
-function timerFor(dwells, bytes, detector, gates = GATES, hits = HITS) {
-  const args = [
-    'process',
-    writeRepeated('input', dwells, bytes),
-    ...radarFlags(gates, hits),
-    '--detector',
-    detector,
-    '--out',
-    scratch('out.nc'),
-  ];
+function timerFor(pieces, bytes, flags) {
+  const args = ['process', writeRepeated('input', pieces, bytes), ...flags, '--out', scratch('out.nc')];
   run('sync');
-  return () =>
-    measure(args)
-      .then(({ seconds }) => seconds)
-      .finally(() => rmSync(scratch('out.nc')));
+  return (threads = 1) =>
+    measure([...args, '--threads', threads], { wrapper: ['taskset', '--cpu-list', `0-${threads - 1}`] }).finally(() =>
+      rmSync(scratch('out.nc')),
+    );
 }
 
-for (const [detector, share, least] of [
-  ['hattori', 0.01, 1 / 7],
-  ['robust', 0.01, 1 / 20],
-  ['robust', 0.12, 1 / 40],
-]) {
-  for (const [kind, interferers] of Object.entries(spoiling(share))) {
-    const time = timerFor(benchDwells({ interferers }), FILE_BYTES, detector);
-    await report(
-      `1 GB, ${detector}, ${100 * share}% spoiled ${kind}`,
-      least,
-      async () => FILE_BYTES / 4e6 / (await time()),
-    );
+for (const { label, least, input, flags, bytesPerSample } of MODES.filter((mode) => isWanted(mode.label))) {
+  const time = timerFor(await input(), FILE_SAMPLES * bytesPerSample, flags);
+  await report(label, least, async () => FILE_SAMPLES / 1e6 / (await time()).seconds);
+}
+
+const interferers = asSpikes(0.01);
+if (isWanted('threads')) {
+  const time = timerFor(benchDwells({ interferers }), 4 * FILE_SAMPLES, radarFlags());
+  const [one, two] = [await time(1), await time(2)];
+  const gain = one.seconds / two.seconds;
+  judge('Two threads over one, with robust', `${gain.toFixed(2)} times`, '1.5', gain >= 1.5);
+  judge('Memory on two threads', `${two.peakMb.toFixed(0)} MB`, 'under 400 MB', two.peakMb < 400);
+}
+
+async function secondsFor(bytes, gates, hits) {
+  const time = timerFor(benchDwells({ gates, hits, dwells: 2, interferers }), bytes, radarFlags(gates, hits));
+  return Math.min((await time()).seconds, (await time()).seconds);
+}
+
+if (isWanted('ten times')) {
+  const startUp = await secondsFor(1, GATES, HITS);
+  const base = (await secondsFor(1e8, GATES, HITS)) - startUp;
+  for (const [name, gates, hits] of [
+    ['gates', 10 * GATES, HITS],
+    ['hits', GATES, 10 * HITS],
+    ['length', GATES, HITS],
+  ]) {
+    const growth = ((await secondsFor(1e9, gates, hits)) - startUp) / base;
+    judge(`robust at ten times the ${name}`, `${growth.toFixed(1)} times the time`, 'at most 13', growth <= 13);
   }
 }
 
-async function secondsFor(...input) {
-  const time = timerFor(...input);
-  return Math.min(await time(), await time());
-}
-
-const interferers = spoiling(0.01)['as lone spikes'];
-const startUp = await secondsFor(clean, 1, 'robust');
-const workFor = async (bytes, gates, hits) =>
-  (await secondsFor(benchDwells({ gates, hits, dwells: 2, interferers }), bytes, 'robust', gates, hits)) - startUp;
-const base = await workFor(1e8, GATES, HITS);
-for (const [name, gates, hits] of [
-  ['gates', 10 * GATES, HITS],
-  ['hits', GATES, 10 * HITS],
-  ['length', GATES, HITS],
-]) {
-  const growth = (await workFor(1e9, gates, hits)) / base;
-  judge(`robust at ten times the ${name}`, `${growth.toFixed(1)} times the time`, 'at most 13', growth <= 13);
-}
-
-for (const name of ['hattori', 'robust']) {
+for (const name of isWanted('delay') ? ['hattori', 'robust'] : []) {
   const items = new Subject();
   const detector = detectorNamed(name);
   const delays = [];

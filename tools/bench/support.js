@@ -14,11 +14,18 @@ export const scratch = (name) => join(folder, name);
 export const machine = `${cpus()[0].model}, Node ${process.versions.node}`;
 
 /** Dwells of `ci16_le` with rain in three quarters of the gates. */
-export function benchDwells({ gates = 2048, hits = 32, dwells = 16, interferers = [] } = {}) {
+export function benchDwells({
+  gates = 2048,
+  hits = 32,
+  dwells = 16,
+  channels = 1,
+  interferers = [],
+  clutter = [],
+} = {}) {
   const rain = [
     { gates: [0, 0.75 * gates - 1], powerDb: [-50, -35, -45, -40], velocityMps: [-12, 12], widthMps: [1, 4] },
   ];
-  const scene = loadScene({ version: 1, dwells, radar: { gates, hits }, rain, interferers });
+  const scene = loadScene({ version: 1, dwells, radar: { gates, hits, channels }, rain, interferers, clutter });
   return [...renderScene(scene)].map(({ iq }) => encodeIq(iq, 'ci16_le'));
 }
 
