@@ -53,9 +53,10 @@ async function bundleThread(name, entryPoint) {
   writeLicences(metafile, `dist/embedded/${name}.LICENCES.txt`);
 }
 
-/** The thread that reads SoapySDR, and the one that processes beside a capture. */
+/** The threads that read SoapySDR, share the dwells, and process beside a capture. The last starts the second. */
 export async function bundleWorker() {
   await bundleThread('soapy-worker', 'dist/devices/soapy/worker.js');
+  await bundleThread('dwell-worker', 'dist/pipeline/threads/worker.js');
   await bundleThread('worker', 'dist/capture/processing-worker.js');
 }
 

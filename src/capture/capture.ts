@@ -18,6 +18,7 @@ export interface CapturePlan extends Pick<RecorderOptions, 'rotateBytes' | 'rota
   readonly position?: Position;
   /** Process while recording, into these outputs. An empty list only watches the lock. */
   readonly process?: readonly string[];
+  readonly threads?: number;
   readonly signal?: AbortSignal;
   onWarning?(message: string): void;
 }
@@ -60,7 +61,7 @@ export class Capture {
       if (outputs) {
         checkApart(options.out, outputs);
         const { SideProcessing } = await import('./side-processing.js');
-        this.side = new SideProcessing(source, outputs, outputs.length > 0 ? onWarning : () => {});
+        this.side = new SideProcessing(source, outputs, outputs.length > 0 ? onWarning : () => {}, options.threads);
       }
       await this.side?.ready;
       await this.record(onWarning);

@@ -41,6 +41,7 @@ const feed: Feed = {
 async function run(): Promise<void> {
   const source = new ByteSource(feed, { profile: {}, flags: {} });
   const tally = await runToOutputs(source, await openOutputs(setup.outputs, source), {
+    threads: setup.threads,
     onWarning: (message) => tell({ kind: 'warning', message }),
     onProgress(sofar: Tally) {
       isLocked = sofar.isLocked;

@@ -13,6 +13,7 @@ export interface WorkerSetup {
   readonly feed: Pick<Feed, 'name' | 'description' | 'paths'>;
   readonly settings: ResolvedSettings;
   readonly outputs: readonly string[];
+  readonly threads?: number;
   /** The worker's code is text, and has no place of its own from which to find packages. */
   readonly moduleUrl: string;
 }
@@ -42,10 +43,21 @@ export class SideProcessing {
   private isOver = false;
   private wake = (): void => {};
 
-  constructor({ feed, settings }: ByteSource, outputs: readonly string[], onWarning: (message: string) => void) {
+  constructor(
+    { feed, settings }: ByteSource,
+    outputs: readonly string[],
+    onWarning: (message: string) => void,
+    threads?: number,
+  ) {
     this.clock = new ItemClock(settings);
     const { name, description, paths } = feed;
-    const workerData: WorkerSetup = { feed: { name, description, paths }, settings, outputs, moduleUrl: moduleUrl() };
+    const workerData: WorkerSetup = {
+      feed: { name, description, paths },
+      settings,
+      outputs,
+      threads,
+      moduleUrl: moduleUrl(),
+    };
     const worker = new Worker(workerCode, { eval: true, execArgv: [], workerData });
     const items = this.queue.read();
 

@@ -11,7 +11,7 @@ import { validate } from '../profile/validate.js';
 import { META } from '../recordings/sigmf/metadata.js';
 import type { ByteSource } from '../sources/byte-source.js';
 import { catchInterrupts, signalReceived } from './interrupt.js';
-import { addSourceOptions, numberOption, repeatable, sourceOptionsFrom } from './options.js';
+import { addSourceOptions, numberOption, repeatable, sourceOptionsFrom, threadsOption } from './options.js';
 import { report, showStatus, warn } from './terminal.js';
 
 const STATUS_INTERVAL_MS = 250;
@@ -93,11 +93,12 @@ async function capture(address: string, options: OptionValues): Promise<void> {
   const source = await openForCapture(address, options.out, options.process !== undefined, sourceOptions);
 
   const showsLock = process.stderr.isTTY && source.settings.sync === 'burst' && prtOf(source.settings) !== undefined;
-  const { out, position, description } = options;
+  const { out, position, description, threads } = options;
   const run = new Capture(source, {
     out,
     position,
     description,
+    threads,
     signal,
     ...options.rotate,
     process: options.process ?? (showsLock ? [] : undefined),
@@ -125,6 +126,7 @@ export function define(program: Command): void {
     .option('--rotate <size|time>', 'start NAME-0002, NAME-0003, … after each 2GB or 10min, say', parseRotation)
     .option('--position <lat,lon[,metres]>', 'where the radar is', parsePosition)
     .option('--description <text>', 'a note to keep in the metadata')
-    .option('--process <file>', 'also process, into a file as `process --out` would; repeatable', repeatable);
+    .option('--process <file>', 'also process, into a file as `process --out` would; repeatable', repeatable)
+    .addOption(threadsOption());
   addSourceOptions(command).action(capture);
 }

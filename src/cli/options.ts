@@ -16,7 +16,7 @@ import {
 } from '../profile/settings.js';
 import { validate, validateTyped } from '../profile/validate.js';
 import { RECORDING_FLAGS } from '../recordings/catalogue.js';
-import type { SourceOptions } from '../sources/options.js';
+import { type SourceOptions, threadsSchema } from '../sources/options.js';
 
 const ALL_SETTINGS = Object.values(SETTING_GROUPS).flat();
 
@@ -118,5 +118,8 @@ export function sourceOptionsFrom(values: OptionValues): SourceOptions {
     device: valuesOf(DEVICE_FLAGS, values),
   });
 }
+
+export const threadsOption = (): Option =>
+  numberOption('--threads <n>', 'how many threads process dwells (default: one for each core)', 'plain', threadsSchema);
 
 export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];

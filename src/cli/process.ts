@@ -6,7 +6,7 @@ import { writeSource } from '../outputs/write.js';
 import type { Tally } from '../pipeline/tally.js';
 import { openRadar } from '../sources/open.js';
 import { catchInterrupts } from './interrupt.js';
-import { addSourceOptions, repeatable, sourceOptionsFrom } from './options.js';
+import { addSourceOptions, repeatable, sourceOptionsFrom, threadsOption } from './options.js';
 import { report, showStatus, warn } from './terminal.js';
 
 export function define(program: Command): void {
@@ -20,6 +20,7 @@ export function define(program: Command): void {
       repeatable,
     )
     .option('--realtime', 'replay at the recorded pace')
+    .addOption(threadsOption())
     .option('--quiet', 'print no summary');
 
   addSourceOptions(command).action(async (inputs: string[], options) => {
@@ -32,7 +33,12 @@ export function define(program: Command): void {
       soFar = tally;
       showStatus(source.feed.shareRead?.() ?? tally.bytes / sampleBytes, () => counted(tally.dwells, 'dwell'));
     }
-    const tally = await writeSource(source, paths, { signal, onWarning: warn, onProgress }).catch((error) => {
+    const tally = await writeSource(source, paths, {
+      signal,
+      threads: options.threads,
+      onWarning: warn,
+      onProgress,
+    }).catch((error) => {
       // What a device gave before it failed is kept, so its losses must be told.
       if (source.feed.isLive && soFar?.dwells && !options.quiet)
         report(formatRows(summaryRows(soFar, source.settings)));

@@ -40,7 +40,8 @@ export async function writeSource(source: ByteSource, paths: readonly string[], 
 export async function writeOutputs(input: SourceInput, options: WriteOptions): Promise<WriteSummary> {
   const { out } = validate(optionsSchema, options, 'The options of writeOutputs');
   const { source } = await openRadar(input, options);
-  const tally = await writeSource(source, out, { signal: options.signal, onWarning: warningsTo(options) });
+  const { signal, threads } = options;
+  const tally = await writeSource(source, out, { signal, threads, onWarning: warningsTo(options) });
   const { dwells, pulses, lostPulses, gaps, clippedSamples, flaggedShare } = tally;
   return { dwells, pulses, lostPulses, gaps, clippedSamples, flaggedShare };
 }

@@ -1,6 +1,6 @@
 // The one chain from a source's bytes to its rays. Every command, and the library's `rays$`, is built on it.
 
-import { map, type OperatorFunction, pipe, tap } from 'rxjs';
+import { type OperatorFunction, pipe, tap } from 'rxjs';
 import type { Dwell } from '../core/signal.js';
 import { detectorNamed } from '../interference/catalogue.js';
 import { type Detector, noDetector } from '../interference/detector.js';
@@ -12,6 +12,7 @@ import { framePulses } from './frame.js';
 import { type ProcessedDwell, Processor } from './processor.js';
 import { findPulses } from './sync.js';
 import type { Tally } from './tally.js';
+import type { DwellPool } from './threads/pool.js';
 
 /** Everything from a source's bytes to its dwells, with each step counted. */
 export function toDwells(
@@ -54,7 +55,7 @@ export function toResults(
   source: string,
   settings: ResolvedSettings,
   tally: Tally,
-  { keepIq, onWarning }: { readonly keepIq: boolean; onWarning(message: string): void },
+  { keepIq, pool, onWarning }: { readonly keepIq: boolean; readonly pool: DwellPool; onWarning(message: string): void },
 ): OperatorFunction<SourceItem, ProcessedDwell> {
   const processor = new Processor();
   const { detector, process } = processingFor(settings, processor, keepIq);
@@ -62,7 +63,7 @@ export function toResults(
     onWarning(`Only robust marks interference, so with detector ${detector.name} there is none to censor.`);
   return pipe(
     toDwells(source, tally, onWarning),
-    map(process),
+    pool.map(process),
     tap((result) => tally.countDwell(result, () => lookAt(result, processor, detector, settings))),
   );
 }

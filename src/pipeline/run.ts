@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+import { isMainThread } from 'node:worker_threads';
 import type { Observable } from 'rxjs';
 import type { Feed, SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
@@ -5,6 +7,7 @@ import { toResults } from './chain.js';
 import { NoDwellError } from './no-dwell.js';
 import { abandonAll, type Output } from './output.js';
 import { Tally } from './tally.js';
+import { DwellPool } from './threads/pool.js';
 
 /** What a run needs of its source. */
 export interface RunSource {
@@ -20,6 +23,8 @@ export interface RunHooks {
   onProgress?(tally: Tally): void;
   /** Aborting ends a live or piped run in good order, and fails a replay, whose result would be incomplete. */
   readonly signal?: AbortSignal;
+  /** By default, one for each core. */
+  readonly threads?: number;
 }
 
 async function salvage(outputs: readonly Output[], onWarning: (message: string) => void): Promise<void> {
@@ -36,14 +41,20 @@ export async function runToOutputs(
   hooks: RunHooks = {},
 ): Promise<Tally> {
   const { settings, feed } = source;
-  const { signal, onWarning = () => {} } = hooks;
+  const { signal, threads = availableParallelism(), onWarning = () => {} } = hooks;
   const tally = new Tally();
   const isFleeting = feed.isLive || feed.isPipe;
   const keepIq = outputs.some((output) => output.needsIq);
+  // Cleaned samples are too large to send back from another thread.
+  const pool = new DwellPool(settings, {
+    threads: keepIq ? 1 : threads,
+    isServing: isMainThread && Boolean(feed.isLive),
+  });
   const stop = (): void => void source.close();
   const ready = async (): Promise<void> => {
     if (signal?.aborted) stop();
     hooks.onProgress?.(tally);
+    await pool.drained();
     for (const output of outputs) await output.drained?.();
   };
 
@@ -52,7 +63,7 @@ export async function runToOutputs(
   try {
     await source
       .observe(ready)
-      .pipe(toResults(feed.name, settings, tally, { keepIq, onWarning }))
+      .pipe(toResults(feed.name, settings, tally, { keepIq, pool, onWarning }))
       .forEach((result) => {
         for (const output of outputs) output.write(result);
       });

@@ -18,6 +18,8 @@ export interface SourceOptions extends RecordingChoice, LiveOptions, Extent {
   readonly device?: DeviceOverrides;
   /** Replay at the recorded pace instead of flat out. */
   readonly realtime?: boolean;
+  /** How many threads process dwells; by default, one for each core. The results are the same with any number. */
+  readonly threads?: number;
   /** Back-pressure for a slow subscriber: the source waits for this promise before it reads on. */
   readonly ready?: () => Promise<unknown> | undefined;
   /** Hears what the command prints as warnings. By default they go to `process.emitWarning`. */
@@ -33,6 +35,8 @@ export const pathSchema = z
 export const pathsSchema = z.preprocess((paths) => [paths].flat(), z.array(pathSchema).min(1));
 export const signalSchema = z.instanceof(AbortSignal, { error: 'must be an AbortSignal' }).optional();
 
+export const threadsSchema = z.int().min(1).max(256);
+
 const upToEndless = z.custom((value) => typeof value === 'number' && value >= 0, 'must be a number, 0 or more');
 
 /** Each function that opens a source extends this with its own options. A profile and a device are checked when read. */
@@ -46,6 +50,7 @@ export const sourceOptionsSchema = z
     durationSeconds: upToEndless,
     maxBytes: upToEndless,
     realtime: z.boolean(),
+    threads: threadsSchema,
     timeoutSeconds: upToEndless,
     reconnectSeconds: upToEndless,
     ready: functionSchema,

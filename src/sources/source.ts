@@ -32,7 +32,7 @@ function raysOf(source: ByteSource, options: SourceOptions, isClosed: () => bool
       write: ({ ray }) => subscriber.next(ray),
       drained: async () => void (subscriber.closed || (await options.ready?.())),
     };
-    runToOutputs(source, [output], { onWarning: warningsTo(options) }).then(
+    runToOutputs(source, [output], { threads: options.threads, onWarning: warningsTo(options) }).then(
       () => subscriber.complete(),
       // A source that is closed before its first dwell is not at fault for having none.
       (error) => (error instanceof NoDwellError && isClosed() ? subscriber.complete() : subscriber.error(error)),
