@@ -10,9 +10,12 @@ import { build } from 'esbuild';
 const scratch = mkdtempSync(join(tmpdir(), 'pulsepair-install-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
+/** An example waits for its emulator as long as an idle machine needs, and this one is busy. One that fails must leave nothing running. */
+const PRELUDE = `sleep() { command sleep $((6 * $1)); }; trap 'kill $(jobs -p) 2> /dev/null || true' EXIT\n`;
+
 function run(cwd, script) {
   const env = { ...process.env, PATH: [join(cwd, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
-  return promisify(execFile)('bash', ['-euo', 'pipefail', '-c', script], {
+  return promisify(execFile)('bash', ['-euo', 'pipefail', '-c', PRELUDE + script], {
     cwd,
     env,
     timeout: 1_200_000,
