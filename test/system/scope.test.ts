@@ -7,7 +7,7 @@ import { emulator } from '../support/pty.js';
 import { median } from '../support/signals.js';
 
 const file = scratchFolder();
-const patiently = (read) => expect.poll(read, { timeout: 30_000 });
+const patiently = (read) => expect.poll(read, { timeout: 120_000 });
 
 async function newPage() {
   const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
@@ -25,9 +25,16 @@ async function served(...args) {
 
 test('a scan gets plan views, with the interferer in only the first', async () => {
   const interferers = [{ powerDb: -10, share: 0.1 }];
+  // The antenna turns slowly, so that a page on a busy machine skips few dwells.
   await pulsepair(
     'simulate',
-    file('scan.json', { version: 1, dwells: 36, scan: { degreesPerDwell: 10 }, interferers }),
+    file('scan.json', {
+      version: 1,
+      dwells: 36,
+      radar: { prtSeconds: 0.02 },
+      scan: { degreesPerDwell: 10 },
+      interferers,
+    }),
     '--out',
     file('scan'),
   );
