@@ -14,7 +14,8 @@ import { asSpikes, MODES } from './modes.js';
 import { benchDwells, judge, machine, measure, radarFlags, scratch, writeRepeated } from './support.js';
 
 const processor = new Processor();
-const [HITS, GATES, FILE_SAMPLES, REPEATS] = [32, 2048, 250e6, 3];
+const [HITS, GATES, FILE_SAMPLES] = [32, 2048, 250e6];
+const REPEATS = Number(process.env.RUNS ?? 3);
 const run = (program, ...args) =>
   execFileSync(program, args.map(String), { encoding: 'utf8', env: { ...process.env, VOLK_CONFIGPATH: scratch('') } });
 
