@@ -101,19 +101,6 @@ export function encodeIq(given: Float32Array, format: SampleFormat): Uint8Array 
   return bytes;
 }
 
-/** Separates channels that alternate sample by sample. */
-export function splitChannels(iq: Iq, channelCount: number): Iq[] {
-  if (channelCount === 1) return [iq];
-  return Array.from({ length: channelCount }, (_, channel) => {
-    const own = iqLike(iq, iq.length / 2 / channelCount);
-    for (let to = 0, from = 2 * channel; to < own.length; to += 2, from += 2 * channelCount) {
-      own[to] = iq[from];
-      own[to + 1] = iq[from + 1];
-    }
-    return own;
-  });
-}
-
 export function interleaveChannels(channels: readonly Float32Array[]): Float32Array {
   if (channels.length === 1) return channels[0];
   const all = new Float32Array(channels.length * channels[0].length);

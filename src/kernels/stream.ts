@@ -43,8 +43,9 @@ export function copyTurned(
   });
 }
 
-/** Separates two channels that alternate sample by sample. */
-export function splitInTwo(engine: Engine, iq: Iq): Iq[] {
+/** Separates one or two channels that alternate sample by sample. */
+export function splitChannels(engine: Engine, iq: Iq, channelCount: number): Iq[] {
+  if (channelCount === 1) return [iq];
   const channels = [iqLike(iq, iq.length / 4), iqLike(iq, iq.length / 4)];
   const places = [RESULT, RESULT + STAGING_PIECE_BYTES];
   forEachStaged(engine, iq, (start, bytes) => {

@@ -2,7 +2,9 @@ import { ByteQueue } from '../core/byte-queue.js';
 import { toFloatIq } from '../core/iq.js';
 import { Levels } from '../core/levels.js';
 import { decibels } from '../core/physics.js';
-import { decodeIq, splitChannels } from '../core/sample-format.js';
+import { decodeIq } from '../core/sample-format.js';
+import { splitChannels } from '../kernels/stream.js';
+import { Engine } from '../kernels/wasm.js';
 import { forDisplay, spectrumOf } from '../measurements/spectrum.js';
 import { bytesPerInstant } from '../pipeline/decode.js';
 import { samplesPerSecond } from '../pipeline/sample-clock.js';
@@ -19,6 +21,7 @@ const brief = (value: number): number | null => (Number.isFinite(value) ? Number
 
 /** Keeps the latest bytes of a stream, and takes their spectrum when it is asked. */
 export class RawSpectrum {
+  private readonly engine = new Engine();
   private readonly queue = new ByteQueue();
   private known: Status['rawSpectrum'] | undefined = null;
 
@@ -41,6 +44,7 @@ export class RawSpectrum {
     const size = bytesPerInstant(settings);
     if (this.known !== undefined || queue.length < BINS * size) return this.known ?? null;
     const [iq] = splitChannels(
+      this.engine,
       decodeIq(queue.peek(queue.length - (queue.length % size)), settings.format),
       settings.channels,
     );

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { reachesLimits } from '../../src/kernels/clipping.js';
 import { Fir } from '../../src/kernels/fir.js';
-import { copyAsFloats, copyTurned, splitInTwo } from '../../src/kernels/stream.js';
+import { copyAsFloats, copyTurned, splitChannels } from '../../src/kernels/stream.js';
 import { Engine } from '../../src/kernels/wasm.js';
 
 const engine = new Engine();
@@ -20,7 +20,7 @@ test.each([
     copyAsFloats(engine, iq, floats);
     expect(floats.every((value, k) => value === (k < iq.length ? iq[k] / fullScale : 9))).toBe(true);
     const channels = [0, 1].map((channel) => iq.filter((_, k) => (k >> 1) % 2 === channel).join());
-    expect(splitInTwo(engine, iq).map((own) => own.join())).toEqual(channels);
+    expect(splitChannels(engine, iq, 2).map((own) => own.join())).toEqual(channels);
   }
 });
 
