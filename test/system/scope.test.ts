@@ -104,7 +104,11 @@ test('the scope, driven in Chromium', async () => {
     });
   await page.click('#pause');
   await page.selectOption('#detector', 'conventional');
-  await patiently(flaggedPixels).toBeGreaterThan(1500);
+  // Which dwell was paused is chance, so the painted share of the plot is held to the share that is read out.
+  const { width, height } = await page.locator('#dwell .u-over').boundingBox();
+  const paintedOverRead = async () =>
+    (100 * (await flaggedPixels())) / (width * height) / Number.parseFloat(await text('flagged'));
+  await patiently(paintedOverRead).toBeCloseTo(1, 0.7);
   await page.selectOption('#detector', 'none');
   await patiently(() => text('flagged')).toMatch(/^(0\.0|3\.1)%/); // A pulse with no burst is always flagged.
   await page.selectOption('#detector', 'conventional');
