@@ -1,5 +1,6 @@
 // Converters that are narrower than the word that holds their samples.
-import { toFloatIq } from './iq.js';
+import { bisectLeft, bisectRight, mean } from 'd3-array';
+import { fullScale } from './iq.js';
 import { bitsOf, bytesPerSample, decodeIq, isFloatFormat, type SampleFormat } from './sample-format.js';
 
 /** The words of `bytes`, unsigned, whatever their format's sign. */
@@ -54,16 +55,21 @@ export function hasBitsBelow(bytes: Uint8Array, format: SampleFormat, bits: numb
 export const [FEWEST_VALUES, MOST_VALUES] = [1024, 65_536];
 const USUAL_WIDTHS = [8, 10, 12, 14, 16, 18, 24];
 
+/** The values of the words, with the format's sign. */
+function integersOf(bytes: Uint8Array, format: SampleFormat) {
+  const size = bitsOf(format) / 8;
+  const words = Buffer.from(new Uint8Array(bytes.subarray(0, bytes.length - (bytes.length % size))).buffer);
+  if (format.endsWith('_be')) words[size === 2 ? 'swap16' : 'swap32']();
+  const kinds = format[1] === 'i' ? [Int8Array, Int16Array, Int32Array] : [Uint8Array, Uint16Array, Uint32Array];
+  return new kinds[Math.log2(size)](words.buffer);
+}
+
 /** What integer samples suggest about their converter, in words, if it is not as wide as their format. */
 export function narrownessOf(bytes: Uint8Array, format: SampleFormat): string | undefined {
   if (isFloatFormat(format)) return undefined;
-  const { count, get } = wordsOf(bytes, format);
   const width = bitsOf(format);
-  const isSigned = format[1] === 'i';
-  const values = Float64Array.from(
-    { length: count },
-    (_, k) => get(k) - (isSigned && get(k) >= 2 ** (width - 1) ? 2 ** width : 0),
-  ).sort();
+  const values = integersOf(bytes, format).sort();
+  const count = values.length;
   const [least, most] = [values[0], values[count - 1]];
   if (count < FEWEST_VALUES || least === most) return undefined;
   const isPiledAt = (low: number, high: number): boolean =>
@@ -75,8 +81,7 @@ export function narrownessOf(bytes: Uint8Array, format: SampleFormat): string | 
       return `They stop at the limits of ${bits} bits, so they are clipped. Pass --bits ${bits}`;
     if (isPiledAt(-half * step, (half - 1) * step) && values.every((value) => value % step === 0))
       return `They stop at the limits of ${bits} bits at the top of the word. Pass --bits ${bits} --justify left`;
-    const mean = values.reduce((sum, value) => sum + value, 0) / count;
-    if (least >= 0 && most < 2 * half && most >= half && mean > half / 2) {
+    if (least >= 0 && most < 2 * half && most >= half && (mean(values) ?? 0) > half / 2) {
       const [offset, bare] = [
         `--format ${unsigned} --bits ${bits}`,
         `--format ${format.replace('u', 'i')} --bits ${bits}`,
@@ -89,7 +94,9 @@ export function narrownessOf(bytes: Uint8Array, format: SampleFormat): string | 
 
 /** Offset binary read as signed, or the other way round, puts a quiet signal at both ends of the range. */
 export function isSignMisread(bytes: Uint8Array, format: SampleFormat): boolean {
-  const values = toFloatIq(decodeIq(bytes.subarray(0, bytes.length - (bytes.length % bytesPerSample(format))), format));
-  const [low, high] = [-1, 1].map((sign) => values.filter((value) => sign * value > 0.75).length / values.length);
+  const iq = decodeIq(bytes.subarray(0, bytes.length - (bytes.length % bytesPerSample(format))), format);
+  const [ascending, limit] = [iq.toSorted(), 0.75 * fullScale(iq)];
+  const low = bisectLeft(ascending, -limit) / iq.length;
+  const high = 1 - bisectRight(ascending, limit) / iq.length;
   return low + high > 0.8 && Math.min(low, high) > 0.05;
 }
