@@ -1,6 +1,7 @@
-import { bytesOf, fullScale, type Iq, toFloatIq } from '../core/iq.js';
+import { bytesOf, fullScale, type Iq } from '../core/iq.js';
 import type { CleanedDwell, Dwell } from '../core/signal.js';
 import { markStagedClipping } from './clipping.js';
+import { copyAsFloats } from './stream.js';
 import { STAGING, STAGING_PIECE_BYTES } from './wasm.js';
 import type { Planes, Shape, Workspace } from './workspace.js';
 
@@ -56,7 +57,7 @@ export function excludeUnusableHits(workspace: Workspace, { stamps }: Dwell): vo
     channels: [{ flags, weights }],
   } = workspace;
   workspace.hasFlags = true;
-  if (!workspace.isWeighted) weights.fill(1);
+  if (!workspace.isWeighted) workspace.kernels.resetWeights(weights.byteOffset);
   workspace.isWeighted = true;
   stamps.unusable.forEach((isUnusable, hit) => {
     if (isUnusable !== 1) return;
@@ -105,7 +106,11 @@ export function loadDwell(workspace: Workspace, dwell: Dwell | CleanedDwell): vo
 export function readCleanedDwell(workspace: Workspace, dwell: Dwell): CleanedDwell {
   const { hits, gates, scale, isRewritten } = workspace;
   const [first] = workspace.channels;
-  const channels = dwell.channels.map(toFloatIq);
+  const channels = dwell.channels.map((iq) => {
+    const floats = new Float32Array(iq.length);
+    copyAsFloats(workspace.engine, iq, floats);
+    return floats;
+  });
   const flags = new Uint8Array(hits * gates);
   const weights = workspace.isWeighted ? new Float32Array(hits * gates) : undefined;
   const replace = (packed: number, padded: number): void => {

@@ -44,10 +44,14 @@ const CERTAIN_SURPRISE = 400;
 const TELLING_SHARE = 0.01;
 const SHORTEST_PACKET_SAMPLES = 24;
 
+const isOver = (burst: Burst, surprise: number): boolean =>
+  burst.surprise > surprise + 12 * Math.min(30, burst.samples - 1);
+
+export const isClearBurst = (burst: Burst): boolean => isOver(burst, CLEAR_SURPRISE);
+
 /** The bursts that are evidence of an interferer; none if they could all be false alarms. */
 function evidenceIn(bursts: readonly SeenBurst[], samples: number, isWeighted: boolean): readonly SeenBurst[] {
-  const over = (surprise: number) =>
-    bursts.filter((burst) => burst.surprise > surprise + 12 * Math.min(30, burst.samples - 1));
+  const over = (surprise: number) => bursts.filter((burst) => isOver(burst, surprise));
   const clear = over(CLEAR_SURPRISE);
   const isClear = clear.length >= FEWEST_BURSTS + 2 + CLEAR_FALSE_ALARMS * samples;
   const covered = sum(bursts, (burst) => burst.samples);

@@ -1,6 +1,6 @@
 // The bursts of interference in one dwell, from the samples that a detector replaced.
 import { max, range } from 'd3-array';
-import { fullScale, powerAt } from '../../core/iq.js';
+import { fullScale, type Iq, powerAt } from '../../core/iq.js';
 import { powerRatio } from '../../core/physics.js';
 import { QUALITY } from '../../core/quality.js';
 import type { CleanedDwell, Dwell, Ray } from '../../core/signal.js';
@@ -26,48 +26,64 @@ export interface Burst {
 const LONGEST_LULL = 3;
 const LOOSE_HITS = 2;
 
-/** For each gate, the second channel's cleaned power over the first's; nothing with one channel. */
-function balanceOf({ channels, gates }: CleanedDwell): Float64Array {
-  if (channels.length === 1) return new Float64Array();
-  const [first, second] = channels.map((iq) => {
-    const sums = new Float64Array(gates);
-    for (let k = 0; k < iq.length; k++) sums[(k >> 1) % gates] += iq[k] ** 2;
-    return sums;
-  });
-  return second.map((sum, gate) => sum / first[gate] || 1);
+/** For a gate, the second channel's cleaned power over the first's. */
+type Balance = (gate: number) => number;
+
+function balanceOf({ channels, gates, hits }: CleanedDwell): Balance {
+  const known = new Float64Array(gates);
+  const energyIn = (iq: Float32Array, gate: number): number => {
+    let energy = 0;
+    for (let at = gate; at < hits * gates; at += gates) energy += powerAt(iq, at);
+    return energy;
+  };
+  return (gate) => {
+    known[gate] ||= energyIn(channels[1], gate) / energyIn(channels[0], gate) || 1;
+    return known[gate];
+  };
+}
+
+function removedAt(given: Iq, scale: number, filled: Float32Array, at: number): number {
+  const i = scale * given[2 * at] - filled[2 * at];
+  const q = scale * given[2 * at + 1] - filled[2 * at + 1];
+  return i * i + q * q;
 }
 
 function burstOf(
   dwell: Dwell,
   cleaned: CleanedDwell,
   ray: Ray,
-  balance: Float64Array,
+  balance: Balance,
   start: number,
   end: number,
 ): Burst | undefined {
   const { hits, gates, channels, stamps } = dwell;
   const scale = 1 / fullScale(channels[0]);
-  let [count, power, squares, moment, echo, surprise, received] = [0, 0, 0, 0, 0, 0, 0];
+  let count = 0;
+  let power = 0;
+  let squares = 0;
+  let moment = 0;
+  let echo = 0;
+  let surprise = 0;
+  let received = 0;
   for (let at = start; at < end; at++) {
+    const gate = at % gates;
     // Under clutter, a fill near the dwell's ends is too loose to measure anything by.
     const isLoose =
-      ray.quality[at % gates] & QUALITY.clutter && (at < LOOSE_HITS * gates || at >= (hits - LOOSE_HITS) * gates);
+      ray.quality[gate] & QUALITY.clutter && (at < LOOSE_HITS * gates || at >= (hits - LOOSE_HITS) * gates);
     if (!cleaned.flags[at] || isLoose) continue;
-    const [inFirst, inSecond = 0] = channels.map((iq, channel) => {
-      const filled = cleaned.channels[channel];
-      return (scale * iq[2 * at] - filled[2 * at]) ** 2 + (scale * iq[2 * at + 1] - filled[2 * at + 1]) ** 2;
-    });
+    const inFirst = removedAt(channels[0], scale, cleaned.channels[0], at);
+    const inSecond = channels.length > 1 ? removedAt(channels[1], scale, cleaned.channels[1], at) : 0;
     // The channel in which it stands out more speaks for both. A gate that was drowned has no echo to compare with.
-    const channel = Number(inSecond > inFirst * balance[at % gates]);
-    const removed = channel ? inSecond : inFirst;
-    const echoPower = powerRatio(ray.powerDb[at % gates]) * (channel ? balance[at % gates] : 1) || 0;
+    const isSecond = inSecond > 0 && inSecond > inFirst * balance(gate);
+    const removed = isSecond ? inSecond : inFirst;
+    const echoPower = powerRatio(ray.powerDb[gate]) * (isSecond ? balance(gate) : 1) || 0;
     count++;
     power += removed;
-    squares += removed ** 2;
+    squares += removed * removed;
     moment += removed * at;
     echo += echoPower;
-    surprise += removed / (echoPower * Math.max(0.02, 1 - (ray.sqi[at % gates] ** 2 || 0)) || removed);
-    received += (scale * channels[channel][2 * at]) ** 2 + (scale * channels[channel][2 * at + 1]) ** 2;
+    surprise += removed / (echoPower * Math.max(0.02, 1 - (ray.sqi[gate] * ray.sqi[gate] || 0)) || removed);
+    received += scale * scale * powerAt(channels[Number(isSecond)], at);
   }
   const hit = Math.floor(start / gates);
   const isBlank = received < echo / 3 || stamps.unusable?.[hit] === 1;

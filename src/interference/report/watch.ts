@@ -2,7 +2,7 @@
 import { max } from 'd3-array';
 import { meanPrt, SPEED_OF_LIGHT_MPS } from '../../core/physics.js';
 import type { Carrier, CleanedDwell, Dwell, Ray } from '../../core/signal.js';
-import { type BurstReport, reportBursts, type SeenBurst } from './burst-report.js';
+import { type BurstReport, isClearBurst, reportBursts, type SeenBurst } from './burst-report.js';
 import { burstsIn } from './bursts.js';
 
 export interface CarrierReport extends Carrier {
@@ -29,6 +29,8 @@ export type Interferer = BurstReport | CarrierReport | ContinuousReport;
 const FIRST_LOOK_SAMPLES = 2 ** 20;
 const LOOK_INTERVAL = 256;
 const MOST_BURSTS = 20_000;
+/** This many that are no false alarms tell all that more would. */
+const ENOUGH_CLEAR_BURSTS = 1000;
 
 /** An estimate of the noise from fewer gates is too rough to show a rise of this many decibels. */
 const FEWEST_NOISE_GATES = 64;
@@ -38,6 +40,7 @@ const gateSecondsOf = ({ rangeMetres }: Ray): number => (2 * (rangeMetres[1] - r
 
 export class InterfererWatch {
   private bursts: SeenBurst[] = [];
+  private clearBursts = 0;
   private samples = 0;
   private stretch = 0;
   private lastLook: { ray: Ray; isWeighted: boolean } | undefined;
@@ -58,11 +61,11 @@ export class InterfererWatch {
     this.allowance = Math.min(FIRST_LOOK_SAMPLES, this.allowance + samples / LOOK_INTERVAL);
     // The looks are saved for when the interference is at its worst, and begin afresh when it gets far worse.
     if (flaggedSamples > 8 * this.mostFlagged + 100) {
-      [this.allowance, this.bursts, this.samples] = [FIRST_LOOK_SAMPLES, [], 0];
+      [this.allowance, this.bursts, this.clearBursts, this.samples] = [FIRST_LOOK_SAMPLES, [], 0, 0];
     }
     this.mostFlagged = Math.max(this.mostFlagged, flaggedSamples);
-    const isSeen =
-      flaggedSamples >= this.mostFlagged / 4 - 100 && this.allowance > 0 && this.bursts.length < MOST_BURSTS;
+    const hasRoom = this.bursts.length < MOST_BURSTS && this.clearBursts < ENOUGH_CLEAR_BURSTS;
+    const isSeen = flaggedSamples >= this.mostFlagged / 4 - 100 && this.allowance > 0 && hasRoom;
     if (!isSeen || ray.gapsBefore.length > 0) this.stretch++;
     if (!isSeen) return;
     this.samples += samples;
@@ -72,6 +75,7 @@ export class InterfererWatch {
     const [dwell, cleaned, uncompressed] = look();
     this.lastLook = { ray: uncompressed, isWeighted: cleaned.isAssessed ?? false };
     for (const burst of burstsIn(dwell, cleaned, uncompressed)) {
+      if (isClearBurst(burst)) this.clearBursts++;
       if (this.bursts.push({ ...burst, stretch: this.stretch }) === 2 * MOST_BURSTS) break;
     }
   }
