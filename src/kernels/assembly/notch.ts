@@ -1,10 +1,12 @@
 // A clutter filter also takes the part of the rain's spectrum that lies near zero, which pushes the velocity away
 // from zero. This puts that part back, assuming white noise and a Gaussian spectrum: R(m) = S·ρ^(m²)·exp(jmφ).
 import { exp, ln } from './functions';
-import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sumOfProducts } from './lanes';
+import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sub, sumOfProducts } from './lanes';
 import { hits, rowBytes, usedBytes } from './shape';
 
-const ROUNDS = 16;
+const MOST_ROUNDS = 16;
+/** The rounds end when none of four gates has R0 or R1 moved by this share of the measured R0. */
+const SETTLED: f32 = 1e-4;
 const MOST_COHERENCE: f32 = 0.9995;
 /** One dwell's lags make a wide spectrum seem narrower than it is. ln ρ is scaled by 1 + k·|ln ρ|, with k found by simulation. */
 const WIDENING: f32 = 5;
@@ -31,7 +33,7 @@ export function undoNotch(lags: usize, losses: usize): void {
     let r2Imaginary = div(v128.load(at + 4 * row), unit);
     const measuredSize = mul(unit, f32x4.sqrt(power(r1Real, r1Imaginary)));
 
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 0; round < MOST_ROUNDS; round++) {
       // |R2|/|R1| = ρ³ whatever the noise, but the signal cannot be more than all of R0.
       // Only the part of R2 along R1² counts, since the rest is sampling noise and would make it seem larger.
       const r1Size = magnitude(r1Real, r1Imaginary);
@@ -52,6 +54,9 @@ export function undoNotch(lags: usize, losses: usize): void {
       let real = r1Real;
       let imaginary = r1Imaginary;
 
+      const lastR0 = r0;
+      const lastReal = r1Real;
+      const lastImaginary = r1Imaginary;
       r1Real = add(div(v128.load(at + row), unit), mul(r0, v128.load32_splat(losses, 4)));
       r1Imaginary = div(v128.load(at + 2 * row), unit);
       r2Real = add(div(v128.load(at + 3 * row), unit), mul(r0, v128.load32_splat(losses, 12)));
@@ -72,6 +77,11 @@ export function undoNotch(lags: usize, losses: usize): void {
         factorImaginary = v128.and(matters, mul(factorImaginary, shrink));
       }
       r0 = atLeast(r0, all(1));
+      const moved = add(
+        power(sub(r1Real, lastReal), sub(r1Imaginary, lastImaginary)),
+        mul(sub(r0, lastR0), sub(r0, lastR0)),
+      );
+      if (!v128.any_true(f32x4.gt(moved, all(SETTLED * SETTLED)))) break;
     }
     const scale = div(measuredSize, magnitude(r1Real, r1Imaginary));
     const isFound = f32x4.gt(scale, all(0));
