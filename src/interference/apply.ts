@@ -28,7 +28,7 @@ export function applyDetector(
   workspace.isWeighted = false;
   workspace.hasFlags = true;
   channels.forEach(({ i, q, flags, weights }, channel) => {
-    if (isWeighted) weights.fill(1);
+    if (isWeighted) workspace.kernels.resetWeights(weights.byteOffset);
     const returned: unknown = detector.clean({
       hits,
       gates,

@@ -2,7 +2,8 @@ import { type ClutterOptions, clutterTerms, MOST_CLUTTER_ORDER } from '../core/c
 import type { Detector } from './detector.js';
 import { findBlanks, ruleOutBlanks, suspectsBlanks } from './robust/blanks.js';
 import { Channel } from './robust/channel.js';
-import { isBusy, ruleOutPackets } from './robust/packets.js';
+import { ruleOutPackets } from './robust/packets.js';
+import { trafficIn } from './robust/traffic.js';
 
 /**
  * A gate is judged with its trend taken off if most hits differ from the one before by less than this share of their
@@ -50,24 +51,28 @@ export function robust(options: ClutterOptions = {}): Detector {
     weighted: true,
     clean(block) {
       const channel = new Channel(block);
-      const { surveyCells, measureOversampling, compareBlocks, judgeAlone, judgeInCompany } = channel.kernels;
-      surveyCells();
-      measureOversampling();
+      const { kernels } = channel;
+      kernels.expectClutter(channel.basis, clutterTerms(options, block.hits), stillShare);
+      kernels.surveyCells();
+      kernels.measureOversampling();
       ruleOutBlanks(channel, block.unusableHits);
-      compareBlocks();
+      kernels.compareBlocks();
 
-      const seemsBusy = isBusy(channel);
+      // Brief bursts that are plain to the screen are pulses, however many they are.
+      const firstTraffic = trafficIn(channel);
+      const arePlain = firstTraffic === 'brief' && block.unusableHits.length === 0 && kernels.screenChannel();
+      const seemsBusy = firstTraffic !== 'quiet' && !arePlain;
       const isPolled = seemsBusy || block.gates < FEWEST_SURVEYED_GATES;
       const hasBlanks = (isPolled && leaveOutBlanks(channel)) || block.unusableHits.length > 0;
       // A fit through blanked hits would ring.
-      const isUncovered = !hasBlanks && surveyUnderClutter(channel, options);
-      const hasPackets = hasBlanks || isUncovered ? isBusy(channel) : seemsBusy;
+      const isUncovered = !hasBlanks && !arePlain && surveyUnderClutter(channel, options);
+      const hasPackets = hasBlanks || isUncovered ? trafficIn(channel) !== 'quiet' : seemsBusy;
       if (hasPackets) ruleOutPackets(channel);
 
-      const settings = [channel.basis, clutterTerms(options, block.hits), stillShare] as const;
-      judgeAlone(...settings, hasBlanks || hasPackets);
-      if (!isPolled && suspectsBlanks(channel) && leaveOutBlanks(channel)) judgeAlone(...settings, true);
-      judgeInCompany();
+      const hasFlags = hasBlanks || hasPackets;
+      kernels.judgeAlone(arePlain || (!hasFlags && kernels.screenChannel()), hasFlags);
+      if (!isPolled && suspectsBlanks(channel) && leaveOutBlanks(channel)) kernels.judgeAlone(false, true);
+      kernels.judgeInCompany();
     },
   };
 }

@@ -1,5 +1,6 @@
 import FFT from 'fft.js';
 import { LIMITS } from '../core/limits.js';
+import { bitReversed, turnsOf } from './fft-tables.js';
 import { type Address, Engine, type Kernels, STAGING } from './wasm.js';
 
 const MOST_POINTS = 4 * LIMITS.pulseSamples;
@@ -13,12 +14,6 @@ export interface Rows {
   readonly rowBytes: number;
   readonly sampleBytes: number;
   readonly length: number;
-}
-
-function bitReversed(index: number, points: number): number {
-  let reversed = 0;
-  for (let bit = 1; bit < points; bit *= 2) reversed = 2 * reversed + Number((index & bit) > 0);
-  return reversed;
 }
 
 /** Correlation with one filter: y(n) = Σ conj h(k)·x(n + k). */
@@ -38,8 +33,8 @@ export class Correlation {
     new FFT(points).transform(spectrum, padded);
     this.points = points;
     this.tables = new Float32Array(3 * points);
+    this.tables.set(turnsOf(points));
     for (let k = 0; k < points; k++) {
-      this.tables[k] = (k % 2 ? Math.sin : Math.cos)((-2 * Math.PI * (k >> 1)) / points);
       const from = 2 * bitReversed(k, points);
       this.tables.set([spectrum[from] / points, -spectrum[from + 1] / points], points + 2 * k);
     }

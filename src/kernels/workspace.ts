@@ -12,8 +12,25 @@ export interface Planes {
   readonly weights: Float32Array;
 }
 
-/** Rows of one float per gate, laid out as the kernels read and write them. `long` is R1 over a stagger's long interval. */
-export type LagRows = Record<'r0' | `${'r1' | 'r2' | 'r3' | 'long'}${'Real' | 'Imaginary'}`, Float32Array>;
+/**
+ * Rows of one float per gate, in the order that the kernels read and write them. `long` is R1 over a stagger's long
+ * interval. With weights, the last three are the sums of those of the hits and of the pairs, and the pairs' mean power.
+ */
+const LAG_ROWS = [
+  ...([
+    'r0',
+    'r1Real',
+    'r1Imaginary',
+    'r2Real',
+    'r2Imaginary',
+    'r3Real',
+    'r3Imaginary',
+    'longReal',
+    'longImaginary',
+  ] as const),
+  ...(['hitWeight', 'pairWeight', 'pairPower'] as const),
+];
+export type LagRows = Record<(typeof LAG_ROWS)[number], Float32Array>;
 export type MomentRows = Record<'powerDb' | 'snrDb' | 'velocityMps' | 'widthMps' | 'sqi', Float32Array>;
 
 const MOST_POLYNOMIAL_TERMS = MOST_CLUTTER_ORDER + 1;
@@ -100,7 +117,7 @@ export class Workspace {
     this.stride = strideFor(gates);
     this.kernels.setShape(hits, gates, this.stride, intervalRatio);
     const samples = hits * this.stride;
-    const rows = 9 * (channelCount + 1) + 9;
+    const rows = LAG_ROWS.length * (channelCount + 1) + 9;
     const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
     const arraysEnd = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
     const scratchSizes = Object.entries(SCRATCH_FLOATS).map(
@@ -156,8 +173,7 @@ export class Workspace {
   }
 
   private lagRows(): LagRows {
-    const [r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary] = this.rows(9);
-    return { r0, r1Real, r1Imaginary, r2Real, r2Imaginary, r3Real, r3Imaginary, longReal, longImaginary };
+    return Object.fromEntries(this.rows(LAG_ROWS.length).map((row, k) => [LAG_ROWS[k], row])) as LagRows;
   }
 
   private rows(count: number): Float32Array[] {

@@ -18,6 +18,7 @@ function lagOf({ hits, stride, channels }: Workspace, { i, q }: Planes, gate: nu
 export function bridgeMissingPairs(workspace: Workspace, channel: number): void {
   if (!workspace.isAssessed || workspace.intervalRatio !== 1) return;
   const { r0, r1Real, r1Imaginary } = workspace.lags[channel];
+  if (!r1Real.includes(Number.NaN)) return;
   for (let gate = 0; gate < r0.length; gate++) {
     if (!Number.isNaN(r1Real[gate]) || !(r0[gate] > 0)) continue;
     const [second, third] = [2, 3].map((lag) => lagOf(workspace, workspace.channels[channel], gate, lag));

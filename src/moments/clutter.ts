@@ -22,10 +22,8 @@ function noiseResponse({ hits, basis }: Workspace, terms: number): NoiseResponse
 export function filterClutter(workspace: Workspace, options: ClutterOptions): NoiseResponse {
   const terms = clutterTerms(options, workspace.hits);
   if (terms === 0) return UNFILTERED;
-  for (const { i, q } of workspace.channels) {
-    workspace.kernels.removePolynomial(i.byteOffset, workspace.basis.byteOffset, terms);
-    workspace.kernels.removePolynomial(q.byteOffset, workspace.basis.byteOffset, terms);
-  }
+  for (const { i, q } of workspace.channels)
+    workspace.kernels.removePolynomial(i.byteOffset, q.byteOffset, workspace.basis.byteOffset, terms);
   for (let gate = 0; gate < workspace.gates; gate++) workspace.quality[gate] |= QUALITY.clutter;
   return noiseResponse(workspace, terms);
 }

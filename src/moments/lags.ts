@@ -39,9 +39,8 @@ export function measureLags(workspace: Workspace, channel: number): LagRows {
   const planes = workspace.channels[channel];
   const lags = workspace.lags[channel];
   const [i, q] = [planes.i.byteOffset, planes.q.byteOffset];
-  const rows = [lags.r0.byteOffset, lags.r1Real.byteOffset, lags.r1Imaginary.byteOffset] as const;
-  if (workspace.isWeighted) workspace.kernels.weightedPulsePair(i, q, workspace.weightsAddress, ...rows);
-  else workspace.kernels.pulsePair(i, q, ...rows);
+  if (workspace.isWeighted) workspace.kernels.weightedPulsePair(i, q, workspace.weightsAddress, lags.r0.byteOffset);
+  else workspace.kernels.pulsePair(i, q, lags.r0.byteOffset);
   if (workspace.intervalRatio !== 1) correlate(workspace, planes, planes, SHORT_PAIRS, lags.r1Real, lags.r1Imaginary);
   return lags;
 }

@@ -11,17 +11,17 @@ import { ALL_KEPT, estimateNoise, type KeptShares, type NoiseLags } from './nois
 const STRETCH_GATES = 16;
 /** A calibration may be off by this factor, 0.8 dB, without any interference. */
 const LEAST_RISE = 1.2;
-const PROBES = 509;
+const PROBED_GATES = 64;
 
-/** From a sample of the weights. Where nearly all is kept, that makes no difference worth having. */
-function keptShares({ isAssessed, hits, gates, stride, channels: [{ weights }] }: Workspace): KeptShares {
-  if (!isAssessed) return ALL_KEPT;
-  const probes = Math.min(PROBES, (hits - 1) * gates);
+/** From a sample of the gates. Where nearly all is kept, that makes no difference worth having. */
+function keptShares({ isAssessed, isWeighted, hits, gates, lags: [{ hitWeight, pairWeight }] }: Workspace): KeptShares {
+  if (!isAssessed || !isWeighted) return ALL_KEPT;
+  const probes = Math.min(PROBED_GATES, gates);
   let [kept, pairs] = [0, 0];
   for (let probe = 0; probe < probes; probe++) {
-    const at = (probe % (hits - 1)) * stride + Math.floor((probe * gates) / probes);
-    kept += weights[at] / probes;
-    pairs += (weights[at] * weights[at + stride]) / probes;
+    const gate = Math.floor((probe * gates) / probes);
+    kept += hitWeight[gate] / (hits * probes);
+    pairs += pairWeight[gate] / ((hits - 1) * probes);
   }
   return kept > 0.9 ? ALL_KEPT : { hits: kept, pairs };
 }

@@ -119,6 +119,17 @@ test('the screen hands on each kind of doubt', () => {
   expectAgreement(verdicts, 'screened', 'screened, but in a streak', ...doubts);
 });
 
+test.each([
+  [1, undefined],
+  [4, undefined],
+  [6, STAGGER],
+])('the screen looks under the %i terms of a filter', (terms, radar) => {
+  const clutter = echo((gate) => (gate % 64 < 16 ? 1e4 : 0), terms > 1 ? 0.01 : 0);
+  const verdicts = compareSeeds(1, [258, 32], [noise(), clutter, spikes(1e4, 0.015)], { terms, radar });
+  expect(taking(verdicts, 'screened').length).toBeGreaterThan(150);
+  expectAgreement(verdicts, 'screened');
+});
+
 test('the screen is not trusted among weak spikes', () => {
   const verdicts = compareSeeds(1, [128, 32], [noise(), spikes(15, 0.1)]);
   expect(taking(verdicts, 'no screen')).toHaveLength(128);

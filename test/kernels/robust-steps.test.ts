@@ -135,24 +135,30 @@ test.each([
   const settings = { radar, isRuledOut: (_, n) => n === 2 };
   withChannel(gatesOf(1, gates, hits, noise(1, oversampling), link), settings, (channel, given) => {
     const { block } = channel;
-    const random = new Random(1);
-    const compareSums = () => {
+    const compareFit = (earlier) => {
       kernels().sumAboutPackets();
-      const actual = times(gates, (gate) => times(4, (row) => channel.gateRow(row)[gate]));
-      expectNear(actual, packets.sumAboutPackets(given, byGate(block, block.weights)));
+      const sums = packets.sumAboutPackets(given, byGate(block, block.weights));
+      expectNear(
+        times(gates, (gate) => times(4, (row) => channel.gateRow(row)[gate])),
+        sums,
+      );
+      kernels().fitLink(earlier !== undefined);
+      const model = packets.fitLink(sums, given.stepFloor, earlier);
+      const ratios = [...channel.gateRow(4)].map((P, gate) => P / model.cleanPowers[gate]);
+      expectNear([...ratios, kernels().linkLevel.value / model.level], Array(gates + 1).fill(1));
+      expect(kernels().linkDuty.value).toBeCloseTo(model.duty, 4);
+      return model;
     };
-    setByGate(block, block.weights, () => random.uniform());
-    compareSums();
+    kernels().startFromWeakestCells();
+    expect(byGate(block, block.weights)).toEqual(packets.startFromWeakestCells(given, survey(given)));
+    const model = compareFit();
 
-    const noisePower = 1 / lastWorkspace().scale ** 2;
-    const powers = times(gates, () => noisePower * (1 + random.uniform()));
-    const gains = times(gates, () => 3 + 3 * random.uniform());
-    for (const [row, values] of [powers, gains, gains.map(Math.log)].entries()) channel.gateRow(row).set(values);
     kernels().judgePackets(0.02, 0.04);
     const chances = byGate(block, block.weights);
-    expectNear(chances, packets.judgePackets(given, survey(given), powers, gains, 0.02, 0.04));
+    expectNear(chances, packets.judgePackets(given, survey(given), model, 0.02, 0.04));
     expect(channel.oversampling[0] > 1.2).toBe(oversampling > 1);
-    compareSums();
+    expect(kernels().packetGates(150)).toBeCloseTo(packets.packetGates(chances, 150), 1);
+    compareFit(model);
 
     kernels().testPacketPairs();
     expectNear(channel.gateRow(0), packets.testPacketPairs(given, chances));
@@ -174,13 +180,14 @@ test.each([
 ])('thin gates are marked and flags are counted, with %i hits and intervals in the ratio %f', (hits, ratio) => {
   const workspace = new Workspace(new Engine(), { hits, gates: 201, channelCount: 1, intervalRatio: ratio });
   const {
-    channels: [{ weights, flags }],
+    channels: [{ i, q, weights, flags }],
     lags: [lags],
     quality,
     flagCounts,
   } = workspace;
   const random = new Random(hits);
   setByGate(workspace, weights, (gate) => (random.uniform() < gate / 250 ? Math.min(1, 0.5 + random.uniform()) : 0));
+  workspace.kernels.weightedPulsePair(i.byteOffset, q.byteOffset, weights.byteOffset, lags.r0.byteOffset);
   const coherences = times(201, (gate) => (gate % 10 ? random.uniform() : Number.NaN));
   lags.r0.set(coherences.map((coherence) => (coherence ? 5 : 0)));
   lags.r1Real.set(coherences.map((coherence) => 3 * Math.sqrt(coherence || 0)));

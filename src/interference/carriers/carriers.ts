@@ -21,7 +21,8 @@ const spreadHits = (hits: number): number[] =>
     : [...new Set(range(CANDIDATE_HITS).map((k) => Math.floor(hits * ((0.3 + k * GOLDEN_SECTION) % 1))))];
 
 /** The quietest stretch of gates, and the hits that are least disturbed there: by their flags, or else by their size. */
-function searchPatch({ hits, gates, stride, channels }: Workspace, { i, q }: Planes, size: typeof QUICK): Patch {
+function searchPatch(workspace: Workspace, { i, q }: Planes, size: typeof QUICK): Patch {
+  const { engine, hits, gates, stride, channels } = workspace;
   const [{ flags }] = channels;
   const length = Math.min(gates, size.gates);
   const lookAt = (hit: number, firstGate: number) => {
@@ -34,12 +35,13 @@ function searchPatch({ hits, gates, stride, channels }: Workspace, { i, q }: Pla
   };
   const starts = range(0, gates, length).map((first) => lookAt(hits >> 1, Math.min(first, gates - length)));
   const firstGate = least(starts, ({ loudness }) => loudness)?.firstGate ?? 0;
-  const looks = spreadHits(hits).map((hit) => lookAt(hit, firstGate));
+  const looks = workspace.remember('spread hits', () => spreadHits(hits)).map((hit) => lookAt(hit, firstGate));
   // In steps of 6 dB. Any finer, and the hits would be picked for the phase at which two carriers beat.
   const quietest = Math.min(...looks.map(({ loudness }) => loudness));
-  const grade = (loudness: number): number => Math.floor(Math.log2(loudness) - Math.log2(quietest));
+  const grade = (loudness: number): number => 32 - Math.clz32(Math.min(2 ** 31, loudness / quietest));
   looks.sort((a, b) => a.flagged - b.flagged || grade(a.loudness) - grade(b.loudness));
-  return { i, q, flags, stride, hits: looks.slice(0, size.hits).map(({ hit }) => hit), firstGate, gates: length };
+  const chosen = looks.slice(0, size.hits).map(({ hit }) => hit);
+  return { engine, i, q, flags, stride, hits: chosen, firstGate, gates: length };
 }
 
 function strongestIn(patch: Patch, isWanted: (fit: CarrierFit) => boolean = () => true): CarrierFit | undefined {

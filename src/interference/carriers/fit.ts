@@ -1,7 +1,10 @@
 // Fits x(n, g) = (a(n) + b(n)·t)·exp(jωg), where t runs from −1 to 1 along the gates. Each hit has its own a, since the
 // time between pulses is not known to a fraction of the carrier's cycle. b takes up a frequency that wanders.
 import { median, range, sum } from 'd3-array';
-import { type Patch, STRETCH_GATES } from './line.js';
+import type { Patch } from './line.js';
+
+/** A sample is judged by the power of the stretch of this many gates that it lies in. */
+const STRETCH_GATES = 16;
 
 type Complex = readonly [real: number, imaginary: number];
 

@@ -1,9 +1,12 @@
 // A steady carrier turns by the same angle from each gate to the next, so it is a line in every pulse's spectrum along range.
-import { median } from 'd3-array';
-import FFT from 'fft.js';
+import { median, range } from 'd3-array';
+import { bitReversed, turnsOf } from '../../kernels/fft-tables.js';
+import { type Engine, STAGING } from '../../kernels/wasm.js';
 
 /** Some gates of some hits. Sample (hit, gate) is at hit·stride + gate. */
 export interface Patch {
+  /** Whose memory the samples lie in. */
+  readonly engine: Engine;
   readonly i: Float32Array;
   readonly q: Float32Array;
   /** Samples that a detector has filled in, which hold little of the carrier. */
@@ -23,54 +26,36 @@ const STANDS_OUT = 16;
 const NEAREST = 2;
 const FARTHEST = 14;
 
-const transforms = new Map<number, { fft: FFT; input: Float64Array; output: Float64Array }>();
+/** The kernel's list of rows and its turns come first in the staging area. */
+const workAt = (size: number): number => STAGING + 16 + 4 * size;
 
-/** A sample is judged by the power of the stretch of this many gates that it lies in. */
-export const STRETCH_GATES = 16;
+/** Has the kernel take the spectra of up to four hits, and returns the highest point of any. */
+function transform({ engine, i, q, stride, firstGate, gates }: Patch, hits: readonly number[], size: number): number {
+  const { buffer } = engine.staging;
+  new Uint32Array(buffer, STAGING, 4).set([0, 1, 2, 3].map((k) => 4 * ((hits[k] ?? hits[0]) * stride + firstGate)));
+  new Float32Array(buffer, STAGING + 16, size).set(turnsOf(size));
+  return engine.kernels.lineSpectra(i.byteOffset, q.byteOffset, STAGING, gates, size, STAGING + 16, workAt(size));
+}
 
-/**
- * The power spectrum of one hit, whose mean is 1. Each sample counts by its phase alone, and by the inverse of its
- * stretch's amplitude, so that strong echoes, spikes and packets hide nothing.
- */
-function spectrumOf({ i, q, stride, firstGate, gates }: Patch, hit: number, size: number): Float32Array {
-  const transform = transforms.get(size) ?? {
-    fft: new FFT(size),
-    input: new Float64Array(2 * size),
-    output: new Float64Array(2 * size),
-  };
-  transforms.set(size, transform);
-  const { fft, input, output } = transform;
-  let energy = Number.MIN_VALUE;
-  for (let first = 0; first < gates; first += STRETCH_GATES) {
-    const start = hit * stride + firstGate + first;
-    const end = start + Math.min(gates - first, STRETCH_GATES);
-    let amplitude = 0;
-    for (let at = start; at < end; at++) amplitude += (Math.abs(i[at]) + Math.abs(q[at])) / (end - start);
-    for (let at = start, to = 2 * first; at < end; at++, to += 2) {
-      const scale = 1 / (amplitude * Math.sqrt(i[at] * i[at] + q[at] * q[at]) || 1);
-      input[to] = scale * i[at];
-      input[to + 1] = scale * q[at];
-      energy += input[to] ** 2 + input[to + 1] ** 2;
-    }
-  }
-  fft.transform(output, input.fill(0, 2 * gates));
-  const powers = new Float32Array(size);
-  for (let bin = 0; bin < size; bin++) powers[bin] = (output[2 * bin] ** 2 + output[2 * bin + 1] ** 2) / energy;
-  return powers;
+/** The power spectrum of each hit, whose mean is 1. */
+function spectraOf(patch: Patch, size: number): Float32Array[] {
+  const places = range(size).map((bin) => 8 * bitReversed(bin, size));
+  const points = new Float32Array(patch.engine.staging.buffer, workAt(size), 8 * size);
+  return patch.hits.map((_, k) => {
+    if (k % 4 === 0) transform(patch, patch.hits.slice(k, k + 4), size);
+    return new Float32Array(places.map((place) => points[place + (k % 4)]));
+  });
 }
 
 /** A quick look, with no padding, in which a line may have lost half its height. */
-function mayHoldLine(patch: Patch, size: number): boolean {
-  return patch.hits
-    .slice(0, 3)
-    .some((hit) => spectrumOf(patch, hit, size).some((height) => height > 0.65 * STANDS_OUT));
-}
+const mayHoldLine = (patch: Patch, size: number): boolean =>
+  transform(patch, patch.hits.slice(0, 3), size) > 0.65 * STANDS_OUT;
 
 /** The lines that most hits share, strongest first, each as the radians that it turns from one gate to the next. */
 export function findLines(patch: Patch): number[] {
   const size = 2 ** Math.ceil(Math.log2(patch.gates) + 1);
   if (!mayHoldLine(patch, size / 2)) return [];
-  const spectra = patch.hits.map((hit) => spectrumOf(patch, hit, size));
+  const spectra = spectraOf(patch, size);
   const mean = spectra[0].map((_, bin) => spectra.reduce((sum, spectrum) => sum + spectrum[bin], 0) / spectra.length);
   const at = (bin: number): number => mean[(bin + size) % size];
   const binsPerCell = size / patch.gates;

@@ -55,6 +55,11 @@ export class Channel {
     return [this.ofBlocks(this.kernels.blockRows.value, 2), this.ofBlocks(this.kernels.blockRows.value, 3)];
   }
 
+  /** The variance of each block's cells over the hits. */
+  get variance(): Float32Array {
+    return this.ofBlocks(this.kernels.blockRows.value, 4);
+  }
+
   gateRow(row: number): Float32Array {
     return this.floats(this.kernels.gateRows.value + 4 * row * this.block.stride, this.block.gates);
   }

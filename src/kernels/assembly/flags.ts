@@ -1,5 +1,14 @@
+import { PAIR_WEIGHT } from './lags';
 import { add, all, atMost, bytesOfMask, div, mul, power, sub } from './lanes';
 import { hits, isStaggered, planeBytes, rowBytes, usedBytes } from './shape';
+
+export function resetWeights(weights: usize): void {
+  const one = all(1);
+  for (const end = weights + planeBytes; weights < end; weights += 32) {
+    v128.store(weights, one);
+    v128.store(weights, one, 16);
+  }
+}
 
 /** Writes the number of flagged hits of each gate, and sets the lowest bit of its byte in `quality` if there are any. */
 export function countFlags(flags: usize, counts: usize, quality: usize): void {
@@ -24,13 +33,15 @@ const LEAST_EVIDENCE: f32 = 3;
 /**
  * Sets `bit` in the quality of each gate that the weights leave too little of: under a quarter of its pairs, and under
  * eight, and too few for their coherence. With a stagger, this is asked of each interval's pairs.
- * `lags` is as for `moments`.
+ * `lags` is as `weightedPulsePair` left it.
  */
 export function markThinGates(weights: usize, lags: usize, quality: usize, bit: u32): void {
   const step = rowBytes;
   const end = planeBytes;
   const ample = all(min<f32>(8, f32(hits - 1) / (isStaggered ? 8 : 4)));
+  const surelyAmple = add(ample, all(isStaggered ? f32(hits >> 1) : 0));
   for (let column: usize = 0; column < usedBytes; column += 16) {
+    if (i32x4.all_true(f32x4.ge(v128.load(lags + column + PAIR_WEIGHT * step), surelyAmple))) continue;
     let last = v128.load(weights + column);
     let ofThisInterval = all(0);
     let ofTheOther = all(0);

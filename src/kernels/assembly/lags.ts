@@ -9,69 +9,97 @@ function weightedMean(sum: v128, weight: v128, lag: i32): v128 {
   return choose(f32x4.ge(weight, all(least)), div(sum, weight), all(f32.NaN));
 }
 
-/** R0 = mean |x(n)|² and R1 = mean x(n+1)·conj x(n). */
-export function pulsePair(i: usize, q: usize, r0: usize, r1Real: usize, r1Imaginary: usize): void {
+/** In a block of lags, as `LagRows` lays them out: the rows that the first pass writes. */
+const R1_REAL = 1;
+const R1_IMAGINARY = 2;
+export const HIT_WEIGHT = 9;
+export const PAIR_WEIGHT = 10;
+export const PAIR_POWER = 11;
+
+function plainPairs(i: usize, q: usize, lags: usize): void {
   const step = rowBytes;
-  const end = planeBytes;
-  const perHit = all(1 / f32(hits));
-  const perPair = all(1 / f32(hits - 1));
-  for (let column: usize = 0; column < usedBytes; column += 16) {
-    let lastI = v128.load(i + column);
-    let lastQ = v128.load(q + column);
-    let powers = power(lastI, lastQ);
-    let real = all(0);
-    let imaginary = all(0);
-    for (let at = column + step; at < end; at += step) {
-      const nextI = v128.load(i + at);
-      const nextQ = v128.load(q + at);
-      powers = add(powers, power(nextI, nextQ));
-      real = add(real, sumOfProducts(nextI, lastI, nextQ, lastQ));
-      imaginary = add(imaginary, differenceOfProducts(nextQ, lastI, nextI, lastQ));
-      lastI = nextI;
-      lastQ = nextQ;
-    }
-    v128.store(r0 + column, mul(powers, perHit));
-    v128.store(r1Real + column, mul(real, perPair));
-    v128.store(r1Imaginary + column, mul(imaginary, perPair));
+  let lastI = v128.load(i);
+  let lastQ = v128.load(q);
+  let powers = power(lastI, lastQ);
+  let real = all(0);
+  let imaginary = all(0);
+  for (const last = i + planeBytes - step; i < last; ) {
+    i += step;
+    q += step;
+    const nextI = v128.load(i);
+    const nextQ = v128.load(q);
+    powers = add(powers, power(nextI, nextQ));
+    real = add(real, sumOfProducts(nextI, lastI, nextQ, lastQ));
+    imaginary = add(imaginary, differenceOfProducts(nextQ, lastI, nextI, lastQ));
+    lastI = nextI;
+    lastQ = nextQ;
   }
+  const perPair = all(1 / f32(hits - 1));
+  v128.store(lags, mul(powers, all(1 / f32(hits))));
+  v128.store(lags + R1_REAL * step, mul(real, perPair));
+  v128.store(lags + R1_IMAGINARY * step, mul(imaginary, perPair));
 }
 
-/** The same, with each hit counted by its weight and each pair by the product of its two. */
-export function weightedPulsePair(
-  i: usize,
-  q: usize,
-  weights: usize,
-  r0: usize,
-  r1Real: usize,
-  r1Imaginary: usize,
-): void {
+/** R0 = mean |x(n)|² and R1 = mean x(n+1)·conj x(n). */
+export function pulsePair(i: usize, q: usize, lags: usize): void {
+  for (let column: usize = 0; column < usedBytes; column += 16) plainPairs(i + column, q + column, lags + column);
+}
+
+function weightedPairs(i: usize, q: usize, weights: usize, lags: usize): void {
   const step = rowBytes;
-  const end = planeBytes;
+  let lastWeight = all(0);
+  let lastPower = all(0);
+  let lastI = all(0);
+  let lastQ = all(0);
+  let powers = all(0);
+  let real = all(0);
+  let imaginary = all(0);
+  let hitWeight = all(0);
+  let pairWeight = all(0);
+  let pairPowers = all(0);
+  for (const end = i + planeBytes; i < end; i += step, q += step, weights += step) {
+    const weight = v128.load(weights);
+    const nextI = mul(weight, v128.load(i));
+    const nextQ = mul(weight, v128.load(q));
+    const nextPower = sumOfProducts(nextI, v128.load(i), nextQ, v128.load(q));
+    powers = add(powers, nextPower);
+    pairPowers = add(pairPowers, sumOfProducts(nextPower, lastWeight, lastPower, weight));
+    real = add(real, sumOfProducts(nextI, lastI, nextQ, lastQ));
+    imaginary = add(imaginary, differenceOfProducts(nextQ, lastI, nextI, lastQ));
+    hitWeight = add(hitWeight, weight);
+    pairWeight = add(pairWeight, mul(weight, lastWeight));
+    lastWeight = weight;
+    lastPower = nextPower;
+    lastI = nextI;
+    lastQ = nextQ;
+  }
+  v128.store(lags, weightedMean(powers, hitWeight, 0));
+  v128.store(lags + R1_REAL * step, weightedMean(real, pairWeight, 1));
+  v128.store(lags + R1_IMAGINARY * step, weightedMean(imaginary, pairWeight, 1));
+  v128.store(lags + HIT_WEIGHT * step, hitWeight);
+  v128.store(lags + PAIR_WEIGHT * step, pairWeight);
+  v128.store(lags + PAIR_POWER * step, div(pairPowers, add(pairWeight, pairWeight)));
+}
+
+function areAllWhole(weights: usize): bool {
+  let areWhole = i32x4.splat(-1);
+  const one = all(1);
+  for (const end = weights + planeBytes, step = rowBytes; weights < end; weights += step)
+    areWhole = v128.and(areWhole, i32x4.eq(v128.load(weights), one));
+  return i32x4.all_true(areWhole);
+}
+
+/**
+ * The same, with each hit counted by its weight and each pair by the product of its two. Also writes the sums of those,
+ * and where they fall short, the mean power of the pairs' hits.
+ */
+export function weightedPulsePair(i: usize, q: usize, weights: usize, lags: usize): void {
   for (let column: usize = 0; column < usedBytes; column += 16) {
-    let lastWeight = all(0);
-    let lastI = all(0);
-    let lastQ = all(0);
-    let powers = all(0);
-    let real = all(0);
-    let imaginary = all(0);
-    let hitWeight = all(0);
-    let pairWeight = all(0);
-    for (let at = column; at < end; at += step) {
-      const weight = v128.load(weights + at);
-      const nextI = mul(weight, v128.load(i + at));
-      const nextQ = mul(weight, v128.load(q + at));
-      powers = add(powers, sumOfProducts(nextI, v128.load(i + at), nextQ, v128.load(q + at)));
-      real = add(real, sumOfProducts(nextI, lastI, nextQ, lastQ));
-      imaginary = add(imaginary, differenceOfProducts(nextQ, lastI, nextI, lastQ));
-      hitWeight = add(hitWeight, weight);
-      pairWeight = add(pairWeight, mul(weight, lastWeight));
-      lastWeight = weight;
-      lastI = nextI;
-      lastQ = nextQ;
-    }
-    v128.store(r0 + column, weightedMean(powers, hitWeight, 0));
-    v128.store(r1Real + column, weightedMean(real, pairWeight, 1));
-    v128.store(r1Imaginary + column, weightedMean(imaginary, pairWeight, 1));
+    if (areAllWhole(weights + column)) {
+      plainPairs(i + column, q + column, lags + column);
+      v128.store(lags + column + HIT_WEIGHT * rowBytes, all(f32(hits)));
+      v128.store(lags + column + PAIR_WEIGHT * rowBytes, all(f32(hits - 1)));
+    } else weightedPairs(i + column, q + column, weights + column, lags + column);
   }
 }
 

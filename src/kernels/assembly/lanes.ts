@@ -61,3 +61,32 @@ export function storeFlags(address: usize, mask: v128): void {
 export function sumOfLanes(a: v128): f32 {
   return f32x4.extract_lane(a, 0) + f32x4.extract_lane(a, 1) + f32x4.extract_lane(a, 2) + f32x4.extract_lane(a, 3);
 }
+
+/** Exchanges the rows and columns of four vectors that lie `fromStep` apart, and writes them `toStep` apart. */
+export function transpose(from: usize, fromStep: usize, to: usize, toStep: usize): void {
+  const a = v128.load(from);
+  const b = v128.load(from + fromStep);
+  const c = v128.load(from + 2 * fromStep);
+  const d = v128.load(from + 3 * fromStep);
+  const lowAb = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+  const highAb = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+  const lowCd = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+  const highCd = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+  v128.store(to, v128.shuffle<f64>(lowAb, lowCd, 0, 2));
+  v128.store(to + toStep, v128.shuffle<f64>(lowAb, lowCd, 1, 3));
+  v128.store(to + 2 * toStep, v128.shuffle<f64>(highAb, highCd, 0, 2));
+  v128.store(to + 3 * toStep, v128.shuffle<f64>(highAb, highCd, 1, 3));
+}
+
+/** The sum of the lanes of each of four vectors. */
+export function sumsOfFour(a: v128, b: v128, c: v128, d: v128): v128 {
+  const ab = add(v128.shuffle<f32>(a, b, 0, 4, 1, 5), v128.shuffle<f32>(a, b, 2, 6, 3, 7));
+  const cd = add(v128.shuffle<f32>(c, d, 0, 4, 1, 5), v128.shuffle<f32>(c, d, 2, 6, 3, 7));
+  return add(v128.shuffle<f64>(ab, cd, 0, 2), v128.shuffle<f64>(ab, cd, 1, 3));
+}
+
+/** The float at `at`, and three more at these distances from it. */
+export function gather(at: usize, second: usize, third: usize, fourth: usize): v128 {
+  const two = v128.load32_lane(at + second, v128.load32_zero(at), 1);
+  return v128.load32_lane(at + fourth, v128.load32_lane(at + third, two, 2), 3);
+}

@@ -1,16 +1,8 @@
 // An echo fades within a dwell. With hits left out, R0 and Rk are means over different parts of that fading, and their
 // ratio, which gives the width, scatters. Taking both over the same pairs of hits cancels the fading.
-import { add, all, atMost, choose, div, mul, power } from './lanes';
-import { planeBytes, rowBytes, usedBytes } from './shape';
-
-/** The lanes in which some hit counts less than in full. */
-function hasLightHits(weights: usize): v128 {
-  let least = all(1);
-  for (let at = weights, end = weights + planeBytes, step = rowBytes; at < end; at += step) {
-    least = atMost(least, v128.load(at));
-  }
-  return f32x4.lt(least, all(1));
-}
+import { HIT_WEIGHT, PAIR_POWER } from './lags';
+import { add, all, choose, div, mul, power } from './lanes';
+import { hits, planeBytes, rowBytes, usedBytes } from './shape';
 
 /** The weighted mean of (|x(n)|² + |x(n + lag)|²)/2 over n = 0, every, 2·every, … */
 function powerOfPairs(i: usize, q: usize, weights: usize, lag: i32, every: i32): v128 {
@@ -35,7 +27,7 @@ export function scaleToSamePairs(
   i: usize,
   q: usize,
   weights: usize,
-  r0: usize,
+  lags: usize,
   enoughPower: f32,
   lag: i32,
   every: i32,
@@ -43,11 +35,14 @@ export function scaleToSamePairs(
   imaginary: usize,
 ): void {
   for (let column: usize = 0; column < usedBytes; column += 16) {
-    const whole = v128.load(r0 + column);
+    const whole = v128.load(lags + column);
     if (i32x4.all_true(f32x4.gt(whole, all(enoughPower)))) continue;
-    const isUneven = hasLightHits(weights + column);
+    const isUneven = f32x4.lt(v128.load(lags + column + HIT_WEIGHT * rowBytes), all(f32(hits)));
     if (!v128.any_true(isUneven)) continue;
-    const ofPairs = powerOfPairs(i + column, q + column, weights + column, lag, every);
+    const ofPairs =
+      lag === 1 && every === 1
+        ? v128.load(lags + column + PAIR_POWER * rowBytes)
+        : powerOfPairs(i + column, q + column, weights + column, lag, every);
     const scale = choose(v128.and(isUneven, f32x4.gt(ofPairs, all(0))), div(whole, ofPairs), all(1));
     v128.store(real + column, mul(scale, v128.load(real + column)));
     v128.store(imaginary + column, mul(scale, v128.load(imaginary + column)));

@@ -20,11 +20,18 @@ interface RobustKernels {
   measureOversampling(): void;
   compareBlocks(): void;
   pollGates(isSelective: boolean): number;
+  startFromWeakestCells(): void;
+  packetGates(usual: number): number;
   sumAboutPackets(): void;
+  fitLink(isRefit: boolean): void;
+  readonly linkLevel: Global;
+  readonly linkDuty: Global;
   judgePackets(chanceToBegin: number, chanceToEnd: number): void;
   testPacketPairs(): void;
   ruleOutPackets(): void;
-  judgeAlone(basis: Address, filterTerms: number, stillShare: number, hasFlags: boolean): void;
+  expectClutter(basis: Address, filterTerms: number, stillShare: number): void;
+  screenChannel(): boolean;
+  judgeAlone(isScreened: boolean, hasFlags: boolean): void;
   judgeInCompany(): void;
 }
 
@@ -43,6 +50,16 @@ export interface InterferenceKernels extends RobustKernels {
     alpha: number,
     beta: number,
   ): void;
+  resetWeights(weights: Address): void;
+  lineSpectra(
+    i: Address,
+    q: Address,
+    rows: Address,
+    gates: number,
+    points: number,
+    turns: Address,
+    work: Address,
+  ): number;
   countFlags(flags: Address, counts: Address, quality: Address): void;
   markThinGates(weights: Address, lags: Address, quality: Address, bit: number): void;
 }

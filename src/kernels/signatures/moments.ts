@@ -22,10 +22,10 @@ interface AdaptiveKernels {
 
 /** Clutter filters, lags and moments. */
 export interface MomentKernels extends AdaptiveKernels {
-  removePolynomial(plane: Address, basis: Address, terms: number): void;
+  removePolynomial(i: Address, q: Address, basis: Address, terms: number): void;
   undoNotch(lags: Address, losses: Address): void;
-  pulsePair(i: Address, q: Address, r0: Address, r1Real: Address, r1Imaginary: Address): void;
-  weightedPulsePair(i: Address, q: Address, weights: Address, r0: Address, r1Real: Address, r1Imaginary: Address): void;
+  pulsePair(i: Address, q: Address, lags: Address): void;
+  weightedPulsePair(i: Address, q: Address, weights: Address, lags: Address): void;
   secondLag(
     i: Address,
     q: Address,
@@ -51,7 +51,7 @@ export interface MomentKernels extends AdaptiveKernels {
     i: Address,
     q: Address,
     weights: Address,
-    r0: Address,
+    lags: Address,
     enoughPower: number,
     lag: number,
     every: number,

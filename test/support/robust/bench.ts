@@ -84,7 +84,9 @@ export function withChannel(gates, { radar, isRuledOut = () => false, litter = 0
 }
 
 export function runFirstRound({ block }, filterTerms = 0, stillShare = 0.03) {
-  kernels().judgeAlone(lastWorkspace().basis.byteOffset, filterTerms, stillShare, block.flags.includes(1));
+  const hasFlags = block.flags.includes(1);
+  kernels().expectClutter(lastWorkspace().basis.byteOffset, filterTerms, stillShare);
+  kernels().judgeAlone(!hasFlags && kernels().screenChannel(), hasFlags);
 }
 
 export const outputOf = (block) => ({

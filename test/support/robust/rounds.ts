@@ -6,7 +6,7 @@ import { dwellRates, followStreaks, shareNoiseLevel } from './company.js';
 import { flattenProfile, flattenSlope, flattenSwell } from './envelope.js';
 import { Gate } from './gate.js';
 import { polynomials } from './polynomial.js';
-import { canTrustScreen, newScreen } from './screen.js';
+import { screen } from './screen.js';
 import { startDoubtfully } from './start.js';
 import { blockOf, survey } from './survey.js';
 import { allowForFit, takeOffTrend } from './trend.js';
@@ -44,14 +44,15 @@ export function judgeAlone(given, filterTerms, stillShare) {
   const newGate = (k) =>
     new Gate(series[k] ?? times(hits, () => ZERO), allowed[k] ?? times(hits, () => true), blockOf(blocks, k), channel);
   const newGroups = () => inFours(times(4 * Math.ceil(series.length / 4), newGate));
-  const screen = canTrustScreen(newGroups(), channel) ? newScreen(channel) : () => 'no screen';
-  const groups = newGroups();
-  for (const group of groups) {
-    const doubt = screen(group);
-    for (const gate of group) gate.note(doubt ?? 'screened');
-    if (doubt) judgeGroupAlone(group);
-  }
-  return groups;
+  const screened = newGroups();
+  const doubts = screen(screened, channel) ?? screened.map(() => 'no screen');
+  return newGroups().map((fresh, k) => {
+    const group = doubts[k] ? fresh : screened[k];
+    for (const gate of group) gate.note(doubts[k] ?? 'screened');
+    if (doubts[k]) judgeGroupAlone(group);
+    else for (const gate of group) gate.note('trend', filterTerms > 0);
+    return group;
+  });
 }
 
 function judgeGroupInCompany(group, rates) {

@@ -2,7 +2,7 @@
 // backward) and maximisation. Densities are in units of 1/P, so nothing here depends on the scale of the samples.
 import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
 import { hits, isStaggered, planeBytes, rowBytes } from '../shape';
-import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES, POWER, SPARE } from './column';
+import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES, OUTSIDE, POWER, SPARE } from './column';
 import {
   CLEAN_HITS,
   ECHO_POWER,
@@ -15,7 +15,7 @@ import {
   RUNS_BEGUN,
   RUNS_CONTINUED,
   setEchoPower,
-  setPredictor,
+  setPredictors,
 } from './model';
 
 /** The chance that the hit before was clean, given all up to it. */
@@ -48,7 +48,7 @@ function spoiledDensity(u: v128): v128 {
   return mul(mul(t, t), mul(all(5 / 0.9), add(mul(r2, r2), all(1e-3))));
 }
 
-function forward(i: usize, q: usize, model: usize, streaks: usize, column: usize): void {
+function forward(i: usize, q: usize, model: usize, column: usize): void {
   const one = all(1);
   const certain = all(CERTAIN);
   const echoPower = v128.load(model, ECHO_POWER);
@@ -81,7 +81,7 @@ function forward(i: usize, q: usize, model: usize, streaks: usize, column: usize
       predicted = mul(cleanDensity(atMost(mul(error, perInnovation), certain)), mul(echoPower, perInnovation));
     }
     // A hit is clean only if no streak from the neighbouring gates covers it.
-    const outsideStreak = v128.and(streaks ? v128.load(streaks + at) : one, v128.load(column, ALLOWED));
+    const outsideStreak = v128.load(column, OUTSIDE);
     const staysClean = mul(sub(one, gateOnset), outsideStreak);
     // A hit that was ruled out beforehand says nothing about the next.
     const turnsClean = mul(sub(one, choose(wasAllowed, gatePersistence, gateOnset)), outsideStreak);
@@ -115,7 +115,7 @@ function unlessNegligible(chance: v128): v128 {
 }
 
 /** Leaves each hit's chance of being clean in the column, and the chance that it and the one before both are. */
-function backward(model: usize, streaks: usize, column: usize): v128 {
+function backward(model: usize, column: usize): v128 {
   const one = all(1);
   // How well the later hits fit if this one is clean, and if it is spoiled.
   let ifClean = one;
@@ -125,8 +125,7 @@ function backward(model: usize, streaks: usize, column: usize): v128 {
   let begun = all(0);
   let continued = all(0);
   let lowest = one;
-  const step = rowBytes;
-  for (let at = (hits - 1) * step, hit = column + (hits - 1) * HIT_BYTES; hit >= column; hit -= HIT_BYTES, at -= step) {
+  for (let hit = column + (hits - 1) * HIT_BYTES; hit >= column; hit -= HIT_BYTES) {
     const wasClean = v128.load(hit, WAS_CLEAN);
     const wasSpoiled = sub(one, wasClean);
     const cleanToClean = mul(v128.load(hit, CLEAN_TO_CLEAN), ifClean);
@@ -149,7 +148,7 @@ function backward(model: usize, streaks: usize, column: usize): v128 {
     cleanHits = add(cleanHits, clean);
     cleanPower = add(cleanPower, mul(clean, v128.load(hit, POWER)));
     // What a streak explains says nothing about the gate's own rates.
-    const outsideStreak = v128.and(streaks ? v128.load(streaks + at) : one, v128.load(hit, ALLOWED));
+    const outsideStreak = v128.load(hit, OUTSIDE);
     begun = add(begun, mul(outsideStreak, mul(afterClean, cleanToSpoiled)));
     const wasAllowed = v128.load(max(column, hit - HIT_BYTES), ALLOWED);
     continued = add(continued, v128.and(wasAllowed, mul(outsideStreak, mul(afterSpoiled, spoiledToSpoiled))));
@@ -168,13 +167,11 @@ function backward(model: usize, streaks: usize, column: usize): v128 {
   return lowest;
 }
 
-/** ρ = Σ x(n)·conj x(n−1) / Σ power, over clean pairs. One more P in the divisor keeps a few pairs from seeming exact. */
 function fitPredictor(i: usize, q: usize, model: usize, column: usize, first: i32, every: i32): void {
-  const echoPower = v128.load(model, ECHO_POWER);
   const step = rowBytes;
   let real = all(0);
   let imaginary = all(0);
-  let total = add(echoPower, echoPower);
+  let total = all(0);
   for (
     let at: usize = first * step, end = planeBytes, hit = column + first * HIT_BYTES;
     at < end;
@@ -189,16 +186,13 @@ function fitPredictor(i: usize, q: usize, model: usize, column: usize, first: i3
     imaginary = add(imaginary, differenceOfProducts(xQ, lastI, xI, lastQ));
     total = add(total, mul(bothClean, add(v128.load(hit, POWER), v128.load(hit - HIT_BYTES, POWER))));
   }
-  for (let n = first; n < 3; n += every) setPredictor(model, n, real, imaginary, div(all(2), total));
+  setPredictors(model, first, every, real, imaginary, total);
 }
 
-/**
- * `streaks` is a column of each hit's chance of lying outside a streak, or 0.
- * Returns each gate's lowest chance that a hit is clean.
- */
-export function judgeHits(i: usize, q: usize, model: usize, streaks: usize, column: usize): v128 {
-  forward(i, q, model, streaks, column);
-  return backward(model, streaks, column);
+/** The column's `OUTSIDE` must be set. Returns each gate's lowest chance that a hit is clean. */
+export function judgeHits(i: usize, q: usize, model: usize, column: usize): v128 {
+  forward(i, q, model, column);
+  return backward(model, column);
 }
 
 export function refitPredictors(i: usize, q: usize, model: usize, column: usize): void {

@@ -7,8 +7,11 @@ export const POWER: usize = 16;
 export const BOTH_CLEAN: usize = 32;
 /** A mask that is clear where the hit was ruled out beforehand. */
 export const ALLOWED: usize = 48;
-/** The screen's running mean of this hit's power along range. It alone is kept from group to group. */
-export const RUNNING_POWER: usize = 64;
+/** The chance that the hit lies outside a streak from the neighbouring gates, or 0 where it was ruled out. */
+export const OUTSIDE: usize = 64;
 /** Five more vectors, which each step names for itself. */
 export const SPARE: usize = 80;
 export const HIT_BYTES: usize = SPARE + 5 * 16;
+
+/** Spare records before the first hit and after the last, so that no step has a special case for the ends. */
+export const MARGIN_BYTES: usize = 4 * HIT_BYTES;

@@ -1,6 +1,6 @@
 // What the gates of a dwell can tell one another after each has been judged by itself.
 import { exp, ln } from '../functions';
-import { all, atLeast, atMost, div, mul, sumOfLanes } from '../lanes';
+import { add, all, atLeast, atMost, div, mul, sumOfLanes } from '../lanes';
 import { usedBytes } from '../shape';
 import { blocks, modelAt, OVERSAMPLING, ofBlock } from './layout';
 import {
@@ -11,6 +11,7 @@ import {
   INNOVATION,
   LEAST_ECHO,
   LEAST_POWER,
+  MODEL_BYTES,
   PERSISTENCE_PRIOR_HITS,
   predictorOf,
   RUNS_BEGUN,
@@ -32,10 +33,10 @@ function holdsSamples(model: usize): v128 {
 }
 
 function totalOf(field: usize): f32 {
-  let sum: f32 = 0;
-  for (let at: usize = 0; at < usedBytes; at += 16)
-    sum += sumOfLanes(v128.and(v128.load(modelAt(at) + field), holdsSamples(modelAt(at))));
-  return sum;
+  let sum = all(0);
+  for (let model = modelAt(0), end = modelAt(usedBytes); model < end; model += MODEL_BYTES)
+    sum = add(sum, v128.and(v128.load(model + field), holdsSamples(model)));
+  return sumOfLanes(sum);
 }
 
 export function dwellOnset(): f32 {
@@ -72,9 +73,11 @@ function whiteLevelUnder(limit: v128): v128 {
  * That is taken from the weaker half, since interference that was missed raises the others.
  */
 export function shareNoiseLevel(): void {
-  const level = mul(all(WEAKER_HALF_SHORTFALL), whiteLevelUnder(mul(all(1.001), whiteLevelUnder(all(f32.MAX_VALUE)))));
+  let level = all(0);
   for (let at: usize = 0; at < usedBytes; at += 16) {
     if (blocks > 0 && ofBlock(OVERSAMPLING, at) < 2) continue;
+    if (!v128.any_true(level))
+      level = mul(all(WEAKER_HALF_SHORTFALL), whiteLevelUnder(mul(all(1.001), whiteLevelUnder(all(f32.MAX_VALUE)))));
     const model = modelAt(at);
     const own = v128.load(model, ECHO_POWER);
     const least = v128.and(isWhite(model), atMost(level, mul(all(MOST_RAISE), own)));

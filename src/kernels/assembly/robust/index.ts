@@ -12,8 +12,17 @@ export {
   surveyedI,
   surveyedQ,
 } from './layout';
-export { judgePackets, ruleOutPackets, sumAboutPackets, testPacketPairs } from './packets';
+export { fitLink, linkDuty, linkLevel } from './link-model';
+export {
+  judgePackets,
+  packetGates,
+  ruleOutPackets,
+  startFromWeakestCells,
+  sumAboutPackets,
+  testPacketPairs,
+} from './packets';
 export { pollGates } from './poll';
-export { judgeAlone, judgeInCompany } from './rounds';
+export { judgeAlone, judgeInCompany, screenChannel } from './rounds';
+export { expectClutter } from './settings';
 export { measureOversampling, surveyCells } from './survey';
 export { lookUnderClutter } from './under-clutter';

@@ -1,7 +1,7 @@
 // The channel being cleaned, and the parts of the detector's scratch memory. Each is an address.
 import { power } from '../lanes';
 import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
-import { HIT_BYTES } from './column';
+import { HIT_BYTES, MARGIN_BYTES } from './column';
 import { MODEL_BYTES } from './model';
 
 export const BLOCK_GATES = 16;
@@ -13,7 +13,7 @@ export let surveyedI: usize = 0;
 export let surveyedQ: usize = 0;
 /** Before the verdicts, a flag marks a sample that is ruled out: it is blanked, or under a packet. */
 export let flags: usize = 0;
-/** Before the verdicts, this plane holds what is known along range. */
+/** The search for packets borrows this plane before the verdicts. */
 export let weights: usize = 0;
 /** The least power that an echo is taken to have, which the converter's step sets. */
 export let stepFloor: f32 = 0;
@@ -22,8 +22,12 @@ export let column: usize = 0;
 let models: usize = 0;
 /** Three planes, for gates that are not judged as they came: I and Q, and the gain that they were given. */
 export let reshaped: usize = 0;
-/** Three vectors for each gate. */
-export let lines: usize = 0;
+/** The chain along range has a link of six vectors for every four hits of each group, and for one more group at each end. */
+export const LINK_BYTES: usize = 96;
+export let links: usize = 0;
+export let groupLinkBytes: usize = 0;
+/** For each group, a byte for each hit, with a bit for each gate in which it passed the screen. */
+export let screenVerdicts: usize = 0;
 
 /** The whole blocks of gates, and the distance between rows that have a float for each. */
 export let blocks = 0;
@@ -32,30 +36,37 @@ export let blockRowBytes: usize = 0;
 export let cells: usize = 0;
 /** The same rows, pooled with the block on each side and with spikes taken out, less each block's mean. */
 export let profiles: usize = 0;
-/** Four rows of blocks: oversampling, the kind of change, and the two moments that a block shares with the next. */
+/** Five rows of blocks: oversampling, the kind of change, the two moments that a block shares with the next, and its own variance. */
 export let blockRows: usize = 0;
 export const OVERSAMPLING = 0;
 export const CHANGE = 1;
 export const COVARIANCE = 2;
 export const THIRD_MOMENT = 3;
-/** Four rows of gates, and two of hits. */
+export const VARIANCE = 4;
+/** Six rows of gates, and two of hits. */
 export let gateRows: usize = 0;
 export let hitRows: usize = 0;
+/** Two rows of gates, with room for 12 zeros before, between and after them. */
+export let paddedRows: usize = 0;
 
 /** Returns the end of the scratch memory. */
 function layOut(scratch: usize): usize {
   blocks = gates / BLOCK_GATES;
   blockRowBytes = (((blocks + 3) >> 2) + 1) << 4;
-  column = scratch;
-  models = column + hits * HIT_BYTES;
-  reshaped = models + (usedBytes >> 4) * MODEL_BYTES;
-  lines = reshaped + 3 * planeBytes;
-  cells = lines + 12 * usedBytes + 16;
+  const groups = usedBytes >> 4;
+  groupLinkBytes = ((hits + 3) >> 2) * LINK_BYTES;
+  column = scratch + MARGIN_BYTES;
+  models = column + hits * HIT_BYTES + MARGIN_BYTES;
+  reshaped = models + groups * MODEL_BYTES;
+  links = reshaped + 3 * planeBytes + groupLinkBytes;
+  screenVerdicts = links + (groups + 1) * groupLinkBytes;
+  cells = screenVerdicts + ((groups * hits + 31) & ~15);
   profiles = cells + hits * blockRowBytes;
   blockRows = profiles + hits * blockRowBytes;
-  gateRows = blockRows + 4 * blockRowBytes;
-  hitRows = gateRows + 4 * rowBytes;
-  return hitRows + 8 * hits;
+  gateRows = blockRows + 5 * blockRowBytes;
+  paddedRows = gateRows + 6 * rowBytes;
+  hitRows = paddedRows + 2 * usedBytes + 3 * 48;
+  return hitRows + 8 * hits + 16;
 }
 
 export function robustScratchBytes(): usize {
@@ -91,7 +102,7 @@ export function blockOf(at: usize): usize {
   return min(i32(at >> 6), blocks - 1) << 2;
 }
 
-/** A group's value in one of the four rows of blocks, or 0 if there are too few gates for a block. */
+/** A group's value in one of the rows of blocks, or 0 if there are too few gates for a block. */
 export function ofBlock(row: i32, at: usize): f32 {
   return blocks > 0 ? load<f32>(blockRows + row * blockRowBytes + blockOf(at)) : 0;
 }
@@ -104,6 +115,11 @@ export function surveyReshaped(): void {
 
 export function powerAt(at: usize): v128 {
   return power(v128.load(surveyedI + at), v128.load(surveyedQ + at));
+}
+
+/** A mask of the group's lanes that are not past the last gate. */
+export function gatesOf(group: usize): v128 {
+  return i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(gates - i32(group >> 2)));
 }
 
 /** A mask of the four samples at this offset in a plane that are not ruled out. */

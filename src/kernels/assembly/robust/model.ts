@@ -12,8 +12,8 @@ export const RUNS_BEGUN: usize = 64;
 export const RUNS_CONTINUED: usize = 80;
 /** How many polynomial terms are taken off as clutter. */
 export const TREND_TERMS: usize = 96;
-/** The power above which the quick screen calls a hit spoiled; 0 where the screen did not settle the matter. */
-export const SCREEN_LIMIT: usize = 112;
+/** A byte: whether the quick screen settled the group. */
+export const IS_SCREENED: usize = 112;
 /** Neither P nor what a prediction leaves is taken to be less than this. */
 export const FLOOR: usize = 128;
 /** A mask that is set where the samples are judged with a trend or an envelope taken out. */
@@ -61,17 +61,27 @@ export function setFloor(model: usize, floor: v128, level: v128): void {
   v128.store(model, all(0), LEAST_ECHO);
 }
 
-export function setPredictor(model: usize, n: i32, real: v128, imaginary: v128, scale: v128): void {
-  const predictor = predictorOf(model, n);
+/**
+ * Sets the predictors of hits `first`, `first + every`, … from sums over their clean pairs: ρ = Σ x(n)·conj x(n−1) over
+ * half the sum of both powers. One more P in the divisor keeps a few pairs from seeming exact.
+ */
+export function setPredictors(model: usize, first: i32, every: i32, real: v128, imaginary: v128, powers: v128): void {
   const echoPower = v128.load(model, ECHO_POWER);
+  const scale = div(all(1), add(mul(all(0.5), powers), echoPower));
   // What lies under the floor is white, which leaves |ρ|² no more than the rest.
   const mostCoherence = sub(all(1), div(v128.load(model, FLOOR), echoPower));
   const measured = power(mul(real, scale), mul(imaginary, scale));
   const coherence = atMost(measured, mostCoherence);
-  const shrunk = mul(scale, choose(f32x4.gt(measured, coherence), f32x4.sqrt(div(coherence, measured)), all(1)));
-  v128.store(predictor, mul(real, shrunk), RHO_REAL);
-  v128.store(predictor, mul(imaginary, shrunk), RHO_IMAGINARY);
-  v128.store(predictor, mul(echoPower, atLeast(sub(all(1), coherence), all(0.01))), INNOVATION);
+  const isOver = f32x4.gt(measured, coherence);
+  const shrunk = v128.any_true(isOver)
+    ? mul(scale, choose(isOver, f32x4.sqrt(div(coherence, measured)), all(1)))
+    : scale;
+  for (let n = first; n < 3; n += every) {
+    const predictor = predictorOf(model, n);
+    v128.store(predictor, mul(real, shrunk), RHO_REAL);
+    v128.store(predictor, mul(imaginary, shrunk), RHO_IMAGINARY);
+    v128.store(predictor, mul(echoPower, atLeast(sub(all(1), coherence), all(0.01))), INNOVATION);
+  }
 }
 
 /** Sets the chain's two probabilities from the gate's own counts, drawn towards the dwell's. */

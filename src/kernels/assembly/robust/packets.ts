@@ -1,14 +1,19 @@
 // The per-sample steps of the search for a busy link's packets, which interference/robust/packets.ts directs.
 // Throughout, the plane of weights holds each sample's chance of lying outside a packet.
-import { exp } from '../functions';
+import { exp, ln } from '../functions';
 import { add, all, atMost, div, mul, storeFlags, sub } from '../lanes';
 import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
-import { HIT_BYTES } from './column';
+import { HIT_BYTES, OUTSIDE } from './column';
 import {
   allowedAt,
+  blockOf,
+  blockRowBytes,
+  blocks,
+  cells,
   column,
   flags,
   gateRows,
+  gatesOf,
   OVERSAMPLING,
   ofBlock,
   powerAt,
@@ -16,13 +21,57 @@ import {
   surveyedQ,
   weights,
 } from './layout';
+import { CLEAN_POWER, INSIDE_COUNT, INSIDE_POWER, inRow, linkLevel, OUTSIDE_COUNT, OUTSIDE_POWER } from './link-model';
 import { IS_TAKEN, sumPairs } from './pairs';
-import { followPackets } from './range-chain';
+import { EVIDENCE, followRange, noteEvidence, writeChances } from './range-chain';
 
+/** A packet is taken to multiply the power by no more than this, so that a weak station is found beside a strong one. */
+const LARGEST_GAIN: f32 = 6;
 /** In nepers. A point target cannot pass for a packet on its own word. */
 const MOST_EVIDENCE: f32 = 3;
 
-/** Writes four rows of gates: the count of samples outside packets and their summed power, and the same for those inside. */
+/** At first, the cells that are nearly the weakest of their block are taken as clean, but for any sample far above them. */
+export function startFromWeakestCells(): void {
+  const weakest = gateRows;
+  for (let at: usize = 0; at < usize(blocks << 2); at += 16) {
+    let least = v128.load(cells + at);
+    for (let n = 1; n < hits; n++) least = atMost(least, v128.load(cells + at + n * blockRowBytes));
+    v128.store(weakest + at, least);
+  }
+  for (let group: usize = 0; group < usedBytes; group += 16) {
+    const block = blockOf(group);
+    const oversampling = ofBlock(OVERSAMPLING, group);
+    const own = load<f32>(weakest + block);
+    const limit = own + 0.8 * sqrt(oversampling);
+    // An echo's edge may lie within the block, and then the next block knows its power.
+    const beside = max(
+      load<f32>(weakest + blockOf(max<usize>(group, 64) - 64)),
+      load<f32>(weakest + blockOf(group + 64)),
+    );
+    const ceiling = mul(all(30 * oversampling), exp(all(max(own, beside))));
+    for (let at = group, cell = cells + block; at < planeBytes; at += rowBytes, cell += blockRowBytes) {
+      const isWeak = f32x4.le(v128.load32_splat(cell), all(limit));
+      v128.store(weights + at, v128.and(all(1), v128.and(isWeak, f32x4.lt(powerAt(at), ceiling))));
+    }
+  }
+}
+
+/** The mean length of the packets found so far, from every fourth gate, and drawn towards the `usual` one. */
+export function packetGates(usual: f32): f32 {
+  let covered: f32 = 4 * usual;
+  let edges: f32 = 8;
+  for (let row = weights, end = weights + planeBytes; row < end; row += rowBytes) {
+    let ofRow: f32 = 0;
+    for (let at = row + 16, last = row + (gates << 2); at < last; at += 16) {
+      ofRow += 1 - load<f32>(at);
+      edges += abs(load<f32>(at) - load<f32>(at - 16));
+    }
+    covered += 4 * ofRow;
+  }
+  return (2 * covered) / edges;
+}
+
+/** Writes the first four rows of gates. */
 export function sumAboutPackets(): void {
   for (let group: usize = 0; group < usedBytes; group += 16) {
     let outside = all(0);
@@ -39,31 +88,37 @@ export function sumAboutPackets(): void {
       inside = add(inside, spoiled);
       insidePower = add(insidePower, mul(spoiled, powerAt(at)));
     }
-    v128.store(gateRows + group, outside);
-    v128.store(gateRows + group + rowBytes, outsidePower);
-    v128.store(gateRows + group + 2 * rowBytes, inside);
-    v128.store(gateRows + group + 3 * rowBytes, insidePower);
+    v128.store(inRow(OUTSIDE_COUNT, group), outside);
+    v128.store(inRow(OUTSIDE_POWER, group), outsidePower);
+    v128.store(inRow(INSIDE_COUNT, group), inside);
+    v128.store(inRow(INSIDE_POWER, group), insidePower);
   }
 }
 
 /**
- * One round along range, given each gate's clean power P in the first row of gates. A packet makes that g·P, and so a
- * sample of power p likelier by exp((1 − 1/g)·p/P − ln g). The second row has g, and the third ln g.
+ * One round along range. A packet makes a gate's power g·P, with g = 1 + I/P, and so a sample of power p likelier by
+ * exp((1 − 1/g)·p/P − ln g).
  */
 export function judgePackets(begins: f32, ends: f32): void {
   for (let group: usize = 0; group < usedBytes; group += 16) {
-    const gain = v128.load(gateRows + group + rowBytes);
-    const slope = div(sub(all(1), div(all(1), gain)), v128.load(gateRows + group));
-    const logGain = v128.load(gateRows + group + 2 * rowBytes);
+    const cleanPower = v128.load(inRow(CLEAN_POWER, group));
+    const gain = atMost(add(all(1), div(all(linkLevel), cleanPower)), all(LARGEST_GAIN));
+    const slope = div(sub(all(1), div(all(1), gain)), cleanPower);
+    const logGain = ln(gain);
     const share = all(1 / max<f32>(1, ofBlock(OVERSAMPLING, group)));
-    // The lanes past the last gate have no P or g, and a NaN from them would run along the whole chain.
-    const isGate = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(gates - i32(group >> 2)));
-    for (let at = group; at < planeBytes; at += rowBytes) {
+    const isGate = gatesOf(group);
+    for (let at = group, hit = column; at < planeBytes; at += rowBytes, hit += HIT_BYTES) {
       const nepers = atMost(sub(mul(slope, powerAt(at)), logGain), all(MOST_EVIDENCE));
-      v128.store(weights + at, exp(v128.and(mul(share, nepers), v128.and(isGate, allowedAt(at)))));
+      v128.store(hit, exp(v128.and(mul(share, nepers), v128.and(isGate, allowedAt(at)))), EVIDENCE);
     }
+    noteEvidence(group);
   }
-  followPackets(begins, ends);
+  followRange(begins, ends);
+  for (let group: usize = 0; group < usedBytes; group += 16) {
+    writeChances(group, true, 1);
+    for (let at = group, hit = column; at < planeBytes; at += rowBytes, hit += HIT_BYTES)
+      v128.store(weights + at, v128.load(hit, OUTSIDE));
+  }
 }
 
 /** Writes to the first row of gates how coherent each gate's samples inside packets are, as `sumPairs` gives it. */

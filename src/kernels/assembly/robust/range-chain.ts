@@ -1,102 +1,105 @@
 // Interference lasts for many gates of one hit. So a two-state chain runs along range, on the evidence that each gate
-// gives, and tells every gate what the others think. Here the four lanes are four hits.
-import { add, all, atLeast, div, mul, sumOfProducts } from '../lanes';
-import { hits, rowBytes, usedBytes } from '../shape';
-import { lines, weights } from './layout';
+// gives, and tells every gate what the others think. Here the four lanes are four hits. The chain keeps only the odds
+// that enter each group of gates, and works out those within a group when they are asked for.
+import { add, all, atLeast, div, mul, transpose } from '../lanes';
+import { usedBytes } from '../shape';
+import { HIT_BYTES, OUTSIDE, SPARE } from './column';
+import { column, groupLinkBytes, LINK_BYTES, links } from './layout';
 
-/** The chances that interference begins, and ends, from one gate to the next. */
+/** In the column: how much likelier a sample is with interference than without. */
+export const EVIDENCE: usize = SPARE + 32;
+
+/** In a link, after the evidence of its four gates: the odds of interference that reach it from each side. */
+const FROM_NEARER: usize = 64;
+const FROM_FARTHER: usize = 80;
+
+/** The chances that interference begins, ends and goes on from one gate to the next, over the chance that it stays away. */
 let begins: f32 = 0;
 let ends: f32 = 0;
+let goesOn: f32 = 0;
+let restingOdds: f32 = 0;
 
-/** Exchanges rows and columns of the 4 × 4 block whose rows are at four addresses. */
-function transpose(
-  from0: usize,
-  from1: usize,
-  from2: usize,
-  from3: usize,
-  to0: usize,
-  to1: usize,
-  to2: usize,
-  to3: usize,
-): void {
-  const low01 = v128.shuffle<f32>(v128.load(from0), v128.load(from1), 0, 4, 1, 5);
-  const high01 = v128.shuffle<f32>(v128.load(from0), v128.load(from1), 2, 6, 3, 7);
-  const low23 = v128.shuffle<f32>(v128.load(from2), v128.load(from3), 0, 4, 1, 5);
-  const high23 = v128.shuffle<f32>(v128.load(from2), v128.load(from3), 2, 6, 3, 7);
-  v128.store(to0, v128.shuffle<f64>(low01, low23, 0, 2));
-  v128.store(to1, v128.shuffle<f64>(low01, low23, 1, 3));
-  v128.store(to2, v128.shuffle<f64>(high01, high23, 0, 2));
-  v128.store(to3, v128.shuffle<f64>(high01, high23, 1, 3));
+function linksOf(group: usize): usize {
+  return links + (group >> 4) * groupLinkBytes;
 }
 
-/**
- * Runs the chain along one line in each direction, and writes the odds of a streak before each gate is seen. The two
- * run together and are scaled back only every fourth gate, so that neither waits for its own last step or a division.
- */
-function runChains(evidence: usize, fromNearer: usize, fromFarther: usize, lineBytes: usize): void {
-  let outwardIn = all(begins / ends);
-  let inwardIn = all(begins / ends);
-  for (let near: usize = 0, far = lineBytes - 16; near < lineBytes; ) {
-    let outwardOut = all(1);
-    let inwardOut = all(1);
-    for (let k = 0; k < 4; k++, near += 16, far -= 16) {
-      v128.store(fromNearer + near, div(outwardIn, outwardOut));
-      v128.store(fromFarther + far, div(inwardIn, inwardOut));
-      const outwardSeen = mul(outwardIn, v128.load(evidence + near));
-      const inwardSeen = mul(inwardIn, v128.load(evidence + far));
-      outwardIn = nextInside(outwardOut, outwardSeen);
-      inwardIn = nextInside(inwardOut, inwardSeen);
-      outwardOut = nextOutside(outwardOut, outwardSeen);
-      inwardOut = nextOutside(inwardOut, inwardSeen);
-    }
-    outwardIn = div(outwardIn, outwardOut);
-    inwardIn = div(inwardIn, inwardOut);
-  }
+/** Hands the column's evidence to the chain. */
+export function noteEvidence(group: usize): void {
+  let hit = column + EVIDENCE;
+  for (let link = linksOf(group), end = link + groupLinkBytes; link < end; link += LINK_BYTES, hit += 4 * HIT_BYTES)
+    transpose(hit, HIT_BYTES, link, 16);
 }
 
-function nextInside(outside: v128, inside: v128): v128 {
-  return sumOfProducts(all(begins), outside, all(1 - ends), inside);
+/** The odds at the next gate, given those at this one before its evidence is seen. */
+function oddsAfter(odds: v128, evidence: v128): v128 {
+  const seen = mul(odds, evidence);
+  return div(add(all(begins), mul(all(goesOn), seen)), add(all(1), mul(all(ends), seen)));
 }
 
-function nextOutside(outside: v128, inside: v128): v128 {
-  return sumOfProducts(all(1 - begins), outside, all(ends), inside);
-}
-
-/** Replaces the plane of evidence by each sample's chance of lying outside interference. */
-function follow(isOwnEvidenceUsed: bool, belief: f32, leastChance: f32): void {
-  const lineBytes = usedBytes << 2;
-  const fromNearer = lines + lineBytes;
-  const fromFarther = fromNearer + lineBytes;
-  for (let hit = 0; hit < hits; hit += 4) {
-    const row0 = weights + hit * rowBytes;
-    const row1 = weights + min(hit + 1, hits - 1) * rowBytes;
-    const row2 = weights + min(hit + 2, hits - 1) * rowBytes;
-    const row3 = weights + min(hit + 3, hits - 1) * rowBytes;
-    for (let at: usize = 0, to = lines; at < usedBytes; at += 16, to += 64) {
-      transpose(row0 + at, row1 + at, row2 + at, row3 + at, to, to + 16, to + 32, to + 48);
-    }
-    runChains(lines, fromNearer, fromFarther, lineBytes);
-    const scale = all((belief * ends) / begins); // Both chains hold the resting odds, which must count once.
-    for (let at: usize = 0; at < lineBytes; at += 16) {
-      let odds = mul(mul(v128.load(fromNearer + at), v128.load(fromFarther + at)), scale);
-      if (isOwnEvidenceUsed) odds = mul(odds, v128.load(lines + at));
-      v128.store(lines + at, atLeast(div(all(1), add(all(1), odds)), all(leastChance)));
-    }
-    for (let at: usize = 0, from = lines; at < usedBytes; at += 16, from += 64) {
-      transpose(from, from + 16, from + 32, from + 48, row0 + at, row1 + at, row2 + at, row3 + at);
+/** `oddsAfter` four times, with one division, for every link from `first` on. `ahead` is the way to the next group's. */
+function sweep(first: usize, ahead: isize, odds: usize, firstGate: usize, gateStep: isize): void {
+  const begin = all(begins);
+  const end = all(ends);
+  const goOn = all(goesOn);
+  const one = all(1);
+  const bytes = groupLinkBytes;
+  for (let link = first; link < first + bytes; link += LINK_BYTES) v128.store(link + odds, all(restingOdds));
+  for (let left = usedBytes; left > 0; left -= 16, first += ahead) {
+    for (let link = first; link < first + bytes; link += LINK_BYTES) {
+      let seen = mul(v128.load(link + odds), v128.load(link + firstGate));
+      let inside = add(begin, mul(goOn, seen));
+      let outside = add(one, mul(end, seen));
+      seen = mul(inside, v128.load(link + firstGate + gateStep));
+      inside = add(mul(begin, outside), mul(goOn, seen));
+      outside = add(outside, mul(end, seen));
+      seen = mul(inside, v128.load(link + firstGate + 2 * gateStep));
+      inside = add(mul(begin, outside), mul(goOn, seen));
+      outside = add(outside, mul(end, seen));
+      seen = mul(inside, v128.load(link + firstGate + 3 * gateStep));
+      v128.store(link + ahead + odds, div(add(mul(begin, outside), mul(goOn, seen)), add(outside, mul(end, seen))));
     }
   }
 }
 
-/** Judges from the other gates alone. They are half believed, and never fully, because echoes too can run across gates. */
-export function followStreaks(): void {
-  begins = 0.002;
-  ends = 0.04;
-  follow(false, 0.5, 0.03);
+/** Runs the chain both ways, once every group's evidence is noted. */
+export function followRange(chanceToBegin: f32, chanceToEnd: f32): void {
+  begins = chanceToBegin / (1 - chanceToBegin);
+  ends = chanceToEnd / (1 - chanceToBegin);
+  goesOn = (1 - chanceToEnd) / (1 - chanceToBegin);
+  restingOdds = chanceToBegin / chanceToEnd;
+  sweep(links, groupLinkBytes, FROM_NEARER, 0, 16);
+  sweep(linksOf(usedBytes - 16), -isize(groupLinkBytes), FROM_FARTHER, 48, -16);
 }
 
-export function followPackets(chanceToBegin: f32, chanceToEnd: f32): void {
-  begins = chanceToBegin;
-  ends = chanceToEnd;
-  follow(true, 1, 0);
+/** Whether the odds of interference, by all the evidence, pass `limit` on any hit at either edge of the group. */
+export function hasOddsAtEdges(group: usize, limit: f32): bool {
+  const bytes = groupLinkBytes;
+  let most = all(0);
+  for (let link = linksOf(group), end = link + bytes; link < end; link += LINK_BYTES) {
+    most = atLeast(most, mul(v128.load(link, FROM_NEARER), v128.load(link - bytes, FROM_FARTHER)));
+    most = atLeast(most, mul(v128.load(link + bytes, FROM_NEARER), v128.load(link, FROM_FARTHER)));
+  }
+  return v128.any_true(f32x4.gt(most, all(limit * restingOdds)));
+}
+
+const CHANCES = memory.data(64, 16);
+
+/** Writes to the column each sample's chance of lying outside interference, with the odds of that scaled by `belief`. */
+export function writeChances(group: usize, isOwnEvidenceUsed: bool, belief: f32): void {
+  const scale = all(belief / restingOdds); // Both directions hold the resting odds, which must count once.
+  const one = all(1);
+  let hit = column + OUTSIDE;
+  for (let link = linksOf(group), end = link + groupLinkBytes; link < end; link += LINK_BYTES, hit += 4 * HIT_BYTES) {
+    let odds = v128.load(link, FROM_NEARER);
+    for (let gate: usize = 0; gate < 64; gate += 16) {
+      v128.store(CHANCES + gate, mul(mul(odds, scale), isOwnEvidenceUsed ? v128.load(link + gate) : one));
+      odds = oddsAfter(odds, v128.load(link + gate));
+    }
+    odds = v128.load(link, FROM_FARTHER);
+    for (let gate: isize = 48; gate >= 0; gate -= 16) {
+      v128.store(CHANCES + gate, div(one, add(one, mul(odds, v128.load(CHANCES + gate)))));
+      odds = oddsAfter(odds, v128.load(link + gate));
+    }
+    transpose(CHANCES, 16, hit, HIT_BYTES);
+  }
 }

@@ -17,13 +17,15 @@ import {
   stepFloor,
 } from './layout';
 import { ECHO_POWER, FLOOR, IS_RESHAPED, LEAST_ECHO, setFloor, TREND_TERMS } from './model';
+import { basis, filterTerms, stillShare } from './settings';
 import { findSlope } from './slope';
 import { lowLevel } from './start';
 import { FLATTENING, findSwell, hasDoubtedRun } from './swell';
 import { isNearlyStill, MOST_TERMS, refitTrend, removeTrend, writeGains } from './trend';
 
 /** Rounding leaves a residual even of a constant. Nothing this far under the samples is worth a verdict. */
-const ROUNDING: f32 = 1e-9;
+export const ROUNDING: f32 = 1e-9;
+export const CUBIC_TERMS = 4;
 
 export function isReshaped(at: usize): bool {
   return v128.any_true(v128.load(modelAt(at), IS_RESHAPED));
@@ -42,7 +44,7 @@ function gainsAt(at: usize): usize {
   return reshaped + 2 * planeBytes + at;
 }
 
-function beginReshaping(group: usize): void {
+export function beginReshaping(group: usize): void {
   if (isReshaped(group)) return;
   v128.store(modelAt(group), i32x4.splat(-1), IS_RESHAPED);
   for (let at = group; at < planeBytes; at += rowBytes) {
@@ -58,17 +60,10 @@ function amplify(at: usize, gain: v128): void {
 }
 
 /** A still gate starts with a cubic, where it has the hits to spare, and may go on to a term for every three hits. */
-export function takeOffTrend(
-  group: usize,
-  allowedHits: v128,
-  level: v128,
-  basis: usize,
-  filterTerms: i32,
-  stillShare: f32,
-): void {
+export function takeOffTrend(group: usize, allowedHits: v128, level: v128): void {
   const model = modelAt(group);
   const isStill = isNearlyStill(planeI + group, planeQ + group, column, stillShare);
-  const cubic = atMost(f32x4.floor(div(allowedHits, all(6))), all(4));
+  const cubic = atMost(f32x4.floor(div(allowedHits, all(6))), all(f32(CUBIC_TERMS)));
   const most = atMost(f32x4.floor(div(allowedHits, all(3))), all(f32(MOST_TERMS)));
   let terms = atLeast(v128.and(isStill, cubic), all(f32(filterTerms)));
   const hasTrend = f32x4.gt(terms, all(0));
@@ -78,13 +73,13 @@ export function takeOffTrend(
     // A set filter has its own order, and the hits are judged by just what it will leave.
     const mostTerms = filterTerms > 0 ? terms : v128.and(hasTrend, most);
     terms = removeTrend(judgedI(group), judgedQ(group), column, basis, terms, mostTerms, v128.load(model, FLOOR));
-    if (filterTerms === 0) allowForFit(group, basis, terms);
+    if (filterTerms === 0) allowForFit(group, terms);
   }
   v128.store(model, terms, TREND_TERMS);
 }
 
 /** The fit misses the ends, and has taken a hit's worth of the noise for each term. Neither must make a hit stand out. */
-function allowForFit(group: usize, basis: usize, terms: v128): void {
+function allowForFit(group: usize, terms: v128): void {
   writeGains(gainsAt(group), basis, terms);
   for (let at = group; at < planeBytes; at += rowBytes) amplify(at, v128.load(gainsAt(at)));
   const unfitted = div(lowLevel(judgedI(group), judgedQ(group), column), sub(all(1), div(terms, all(f32(hits)))));
@@ -126,7 +121,7 @@ export function flattenEchoes(at: usize): bool {
 }
 
 /** Undoes the gains, and fits the trend once more with the verdicts in the column, for the fills to be made on. */
-export function restoreResiduals(group: usize, basis: usize): void {
+export function restoreResiduals(group: usize): void {
   if (!isReshaped(group)) return;
   for (let at = group; at < planeBytes; at += rowBytes) amplify(at, div(all(1), v128.load(gainsAt(at))));
   const terms = v128.load(modelAt(group), TREND_TERMS);

@@ -7,7 +7,7 @@ import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES, POWER } from './column';
 import { ECHO_POWER, FIRST_ONSET, FIRST_PERSISTENCE, LEAST_POWER, ONSET, PERSISTENCE, setEchoPower } from './model';
 
 /** The geometric mean power of the allowed hits that are not zero. The product is kept as a mantissa and exponents. */
-export function geometricMean(i: usize, q: usize, column: usize): v128 {
+function geometricMean(i: usize, q: usize, column: usize): v128 {
   const one = all(1);
   const step = rowBytes;
   let mantissa = one;

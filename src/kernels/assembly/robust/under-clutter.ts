@@ -27,10 +27,14 @@ function copyAndTest(group: usize): v128 {
   return f32x4.gt(products, mul(all(LEAST_STILLNESS), powers));
 }
 
-function removeWhere(isCluttered: v128, given: usize, copy: usize, basis: usize, terms: i32): void {
-  removeFromGroup(copy, basis, terms);
-  for (let at: usize = 0; at < planeBytes; at += rowBytes)
-    v128.store(copy + at, choose(isCluttered, v128.load(copy + at), v128.load(given + at)));
+function removeWhere(isCluttered: v128, group: usize, basis: usize, terms: i32): void {
+  const copyQ = reshaped + planeBytes;
+  removeFromGroup(reshaped + group, copyQ + group, basis, terms);
+  if (i32x4.all_true(isCluttered)) return;
+  for (let at = group; at < planeBytes; at += rowBytes) {
+    v128.store(reshaped + at, choose(isCluttered, v128.load(reshaped + at), v128.load(planeI + at)));
+    v128.store(copyQ + at, choose(isCluttered, v128.load(copyQ + at), v128.load(planeQ + at)));
+  }
 }
 
 /** Returns whether any gate has clutter. If so, the survey sees those gates less `terms` polynomials from now on. */
@@ -40,8 +44,7 @@ export function lookUnderClutter(basis: usize, terms: i32): bool {
     const isCluttered = copyAndTest(at);
     if (!v128.any_true(isCluttered)) continue;
     isFound = true;
-    removeWhere(isCluttered, planeI + at, reshaped + at, basis, terms);
-    removeWhere(isCluttered, planeQ + at, reshaped + planeBytes + at, basis, terms);
+    removeWhere(isCluttered, at, basis, terms);
   }
   if (isFound) surveyReshaped();
   return isFound;

@@ -108,7 +108,7 @@ function predictForwards(restI: usize, restQ: usize, model: usize, column: usize
 }
 
 /**
- * Flags the spoiled hits, and fills each with the trend plus the best estimate from the clean hits on both sides:
+ * Flags the spoiled hits, gives them no weight, and fills each with the trend plus the best estimate from the clean hits on both sides:
  * (f·(1 − B) + b·(1 − F)) / (1 − F·B), where f and b are the two predictions and F and B their shares.
  */
 export function replaceSpoiled(
@@ -119,6 +119,7 @@ export function replaceSpoiled(
   model: usize,
   column: usize,
   flags: usize,
+  weights: usize,
 ): void {
   const listEnd = listSpoiled(column);
   predictForwards(restI, restQ, model, column, listEnd);
@@ -153,6 +154,7 @@ export function replaceSpoiled(
     const isSpoiled = isSpoiledAt(column + n * HIT_BYTES);
     v128.store(i + at, choose(isSpoiled, filledI, v128.load(i + at)));
     v128.store(q + at, choose(isSpoiled, filledQ, v128.load(q + at)));
+    v128.store(weights + at, v128.andnot(v128.load(weights + at), isSpoiled));
     storeFlags(flags + (at >> 2), isSpoiled);
   }
 }
