@@ -13,11 +13,13 @@ export function ln(x: v128): v128 {
 
 /** For |x| under 87. With x = n·ln 2 + r, e^x = 2^n·(1 + r + r²/2 + …). */
 export function exp(x: v128): v128 {
-  const n = f32x4.nearest(mul(x, all(Mathf.LOG2E)));
+  // Adding 1.5·2²³ rounds to a whole number, and leaves that in the lowest bits.
+  const shifted = add(mul(x, all(Mathf.LOG2E)), all(12582912));
+  const n = sub(shifted, all(12582912));
   const r = sub(x, mul(n, all(Mathf.LN2)));
   const tail = add(all(1.0 / 24), mul(r, add(all(1.0 / 120), mul(r, all(1.0 / 720)))));
   const series = add(all(1), mul(r, add(all(1), mul(r, add(all(0.5), mul(r, add(all(1.0 / 6), mul(r, tail))))))));
-  return i32x4.add(series, i32x4.shl(i32x4.trunc_sat_f32x4_s(n), 23));
+  return i32x4.add(series, i32x4.shl(shifted, 23));
 }
 
 /** arg(x + jy), and 0 at the origin. Folds the angle to within π/8 of zero, where the Taylor series is quick. */

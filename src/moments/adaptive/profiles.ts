@@ -138,11 +138,11 @@ export function profilesOf(layout: Layout, nyquistMps: number): Profiles {
     .sort((a, b) => a.fall - b.fall);
   while (sorted.length % BLOCK > 0) sorted.push(sorted[sorted.length - 1]);
   const terms = sorted[0].energies.length;
-  const table = new Float32Array(sorted.length * (terms + 1));
+  const table = new Float32Array(sorted.length * terms);
   sorted.forEach(({ energies, cost }, n) => {
-    const start = Math.floor(n / BLOCK) * BLOCK * (terms + 1) + (n % BLOCK);
-    table[start] = energies.reduce((sum, energy) => sum + Math.log(energy), cost);
-    for (let k = 0; k < terms; k++) table[start + (k + 1) * BLOCK] = 1 / energies[k];
+    const start = Math.floor(n / BLOCK) * BLOCK * terms + (n % BLOCK);
+    const scale = Math.exp(energies.reduce((sum, energy) => sum + Math.log(energy), cost) / terms);
+    for (let k = 0; k < terms; k++) table[start + k * BLOCK] = scale / energies[k];
   });
   return {
     terms,

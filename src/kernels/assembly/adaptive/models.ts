@@ -1,26 +1,29 @@
 // Sets one gate's measurements beside what Gaussian spectra would give.
 import { cosine, exp, ln, sine } from '../functions';
-import { add, all, atLeast, choose, mul, sumOfLanes } from '../lanes';
+import { add, all, atLeast, atMost, choose, mul, sumOfLanes } from '../lanes';
 
-/** A block holds 16 profiles side by side: a row of fixed costs, then a row for each term of 1/(expected energy). */
+/** A block holds 16 profiles side by side, in a row for each term. */
 const PROFILE_ROW_BYTES: usize = 64;
 
 /**
  * Finds the profile, in blocks `first` to `end`, that is likeliest to have given the `energies`. With exponential
- * energies and the best scale, −ln(likelihood) is terms·ln Σ(energy/expected) plus a fixed cost. Returns the profile's
- * number, and writes that cost to `out`.
+ * energies and the best scale, −ln(likelihood) is terms·ln Σ(energy/expected) plus a fixed cost. The table holds
+ * exp(cost/terms)/expected, so the least sum wins. Returns that profile's number, and writes its whole cost to `out`.
  */
 export function likeliestProfile(table: usize, first: i32, end: i32, energies: usize, terms: i32, out: usize): i32 {
-  const blockBytes = (terms + 1) * PROFILE_ROW_BYTES;
+  const blockBytes = terms * PROFILE_ROW_BYTES;
   let least = all(f32.MAX_VALUE);
   let best = i32x4.splat(first << 4);
   for (let block = first; block < end; block++) {
-    const costs = table + block * blockBytes;
     let a = all(0);
     let b = all(0);
     let c = all(0);
     let d = all(0);
-    for (let row = costs + PROFILE_ROW_BYTES, at = energies; row < costs + blockBytes; row += PROFILE_ROW_BYTES) {
+    for (
+      let row = table + block * blockBytes, last = row + blockBytes, at = energies;
+      row < last;
+      row += PROFILE_ROW_BYTES
+    ) {
       const energy = v128.load32_splat(at);
       a = add(a, mul(energy, v128.load(row)));
       b = add(b, mul(energy, v128.load(row, 16)));
@@ -28,10 +31,10 @@ export function likeliestProfile(table: usize, first: i32, end: i32, energies: u
       d = add(d, mul(energy, v128.load(row, 48)));
       at += 4;
     }
+    if (!v128.any_true(f32x4.lt(atMost(atMost(a, b), atMost(c, d)), least))) continue;
     for (let quarter = 0; quarter < 4; quarter++) {
-      const cost = add(mul(all(f32(terms)), ln(a)), v128.load(costs + (quarter << 4)));
-      const isBetter = f32x4.lt(cost, least);
-      least = choose(isBetter, cost, least);
+      const isBetter = f32x4.lt(a, least);
+      least = atMost(least, a);
       best = choose(isBetter, i32x4.splat((block << 4) + (quarter << 2)), best);
       a = b;
       b = c;
@@ -39,7 +42,7 @@ export function likeliestProfile(table: usize, first: i32, end: i32, energies: u
     }
   }
   let winner = 0;
-  v128.store(out, least);
+  v128.store(out, mul(all(f32(terms)), ln(least)));
   v128.store(out, best, 16);
   for (let lane = 1; lane < 4; lane++) if (load<f32>(out + (lane << 2)) < load<f32>(out + (winner << 2))) winner = lane;
   store<f32>(out, load<f32>(out + (winner << 2)));

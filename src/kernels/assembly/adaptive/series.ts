@@ -2,7 +2,19 @@
 // A series is rows of `bytes` each, the last vector of which is zeros. Row 0 holds √w. Rows 1 + 2k and 2 + 2k hold the
 // I and Q of √w·x after k polynomial terms have been taken off.
 import { cosine, sine } from '../functions';
-import { add, all, differenceOfProducts, mul, power, sub, sumOfLanes, sumOfProducts } from '../lanes';
+import {
+  add,
+  all,
+  atLeast,
+  differenceOfProducts,
+  div,
+  mul,
+  power,
+  sub,
+  sumOfLanes,
+  sumOfProducts,
+  sumsOfFour,
+} from '../lanes';
 import { rowBytes } from '../shape';
 
 /** Copies `count` hits, starting at the given places in the planes. Returns what they are worth: (Σ w)²/Σ w² hits. */
@@ -41,38 +53,43 @@ export function turnSeries(series: usize, bytes: usize, times: usize, radians: f
 export function peelTerms(series: usize, bytes: usize, times: usize, spare: usize, terms: i32, energies: usize): void {
   const current = spare;
   const previous = spare + bytes;
+  let squares = all(0);
+  let timed = all(0);
+  let alongI = all(0);
+  let alongQ = all(0);
   for (let at: usize = 0; at < bytes; at += 16) {
-    v128.store(current + at, v128.load(series + at));
+    const p = v128.load(series + at);
+    v128.store(current + at, p);
     v128.store(previous + at, all(0));
+    squares = add(squares, mul(p, p));
+    timed = add(timed, mul(mul(p, p), v128.load(times + at)));
+    alongI = add(alongI, mul(p, v128.load(series + bytes + at)));
+    alongQ = add(alongQ, mul(p, v128.load(series + 2 * bytes + at)));
   }
+  // Each pass takes off one term, and makes and measures the next. A row's last vector stays zero.
   for (let term = 0, i = series + bytes; term < terms; term++, i += 2 * bytes, energies += 4) {
-    const q = i + bytes;
-    let squares = all(0);
-    let timed = all(0);
-    let alongI = all(0);
-    let alongQ = all(0);
-    for (let at: usize = 0; at < bytes; at += 16) {
-      const p = v128.load(current + at);
-      const square = mul(p, p);
-      squares = add(squares, square);
-      timed = add(timed, mul(square, v128.load(times + at)));
-      alongI = add(alongI, mul(p, v128.load(i + at)));
-      alongQ = add(alongQ, mul(p, v128.load(q + at)));
-    }
+    const sums = sumsOfFour(squares, timed, alongI, alongQ);
     // `previous` has unit length, so b is the length of `current`.
-    const length = sqrt<f32>(max<f32>(sumOfLanes(squares), 1e-30));
-    const toUnit: f32 = 1 / length;
-    const centre = all(sumOfLanes(timed) * toUnit * toUnit);
-    const real = sumOfLanes(alongI) * toUnit;
-    const imaginary = sumOfLanes(alongQ) * toUnit;
-    store<f32>(energies, load<f32>(energies) + real * real + imaginary * imaginary);
-    for (let at: usize = 0; at < bytes; at += 16) {
-      const p = mul(v128.load(current + at), all(toUnit));
-      v128.store(i + 2 * bytes + at, sub(v128.load(i + at), mul(p, all(real))));
-      v128.store(q + 2 * bytes + at, sub(v128.load(q + at), mul(p, all(imaginary))));
-      const next = differenceOfProducts(sub(v128.load(times + at), centre), p, all(length), v128.load(previous + at));
+    const length = f32x4.sqrt(atLeast(v128.shuffle<f32>(sums, sums, 0, 0, 0, 0), all(1e-30)));
+    const toUnit = div(all(1), length);
+    const centre = mul(mul(v128.shuffle<f32>(sums, sums, 1, 1, 1, 1), toUnit), toUnit);
+    const real = mul(v128.shuffle<f32>(sums, sums, 2, 2, 2, 2), toUnit);
+    const imaginary = mul(v128.shuffle<f32>(sums, sums, 3, 3, 3, 3), toUnit);
+    store<f32>(energies, load<f32>(energies) + f32x4.extract_lane(power(real, imaginary), 0));
+    squares = timed = alongI = alongQ = all(0);
+    for (let at: usize = 0, end = bytes - 16; at < end; at += 16) {
+      const p = mul(v128.load(current + at), toUnit);
+      const restI = sub(v128.load(i + at), mul(p, real));
+      const restQ = sub(v128.load(i + bytes + at), mul(p, imaginary));
+      const next = differenceOfProducts(sub(v128.load(times + at), centre), p, length, v128.load(previous + at));
+      v128.store(i + 2 * bytes + at, restI);
+      v128.store(i + 3 * bytes + at, restQ);
       v128.store(previous + at, p);
       v128.store(current + at, next);
+      squares = add(squares, mul(next, next));
+      timed = add(timed, mul(mul(next, next), v128.load(times + at)));
+      alongI = add(alongI, mul(next, restI));
+      alongQ = add(alongQ, mul(next, restQ));
     }
   }
 }
@@ -102,7 +119,7 @@ export function sumPairs(series: usize, bytes: usize, terms: i32, lag: i32, firs
     real = add(real, sumOfProducts(lateI, earlyI, lateQ, earlyQ));
     imaginary = add(imaginary, differenceOfProducts(lateQ, earlyI, lateI, earlyQ));
   }
-  const sums = f32x4(sumOfLanes(total), sumOfLanes(powers) / 2, sumOfLanes(real), sumOfLanes(imaginary));
+  const sums = sumsOfFour(total, mul(powers, all(0.5)), real, imaginary);
   v128.store(out, add(v128.load(out), sums));
 }
 
