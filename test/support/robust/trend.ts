@@ -29,6 +29,7 @@ function removeTrend(gate, mostTerms) {
   let [levelBefore, mayRaise] = [Number.POSITIVE_INFINITY, true];
   for (let round = 0; round < 6; round++) {
     const level = Math.max(lowLevel(gate), gate.floor);
+    const { clean: trustBefore, terms: termsBefore } = gate;
     trustBelow(gate, 8 * level, gate.allowedPowers);
     if (round >= 1 && round <= 3) {
       mayRaise &&= level < 0.4 * levelBefore;
@@ -36,6 +37,8 @@ function removeTrend(gate, mostTerms) {
       if (gate.note('raised terms', mayRaise && gate.terms < mostTerms && isUnderfitted(gate)))
         gate.terms = Math.min(mostTerms, gate.terms + 2 + (gate.hits >> 6));
     }
+    const hasMoved = round === 0 || gate.clean.some((trust, n) => Math.abs(trust - trustBefore[n]) > 0.1);
+    if (!hasMoved && gate.terms === termsBefore) return;
     refitTrend(gate);
   }
 }

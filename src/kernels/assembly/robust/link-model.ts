@@ -118,7 +118,6 @@ export function fitLink(isRefit: bool): void {
     spoiled = add(spoiled, v128.and(inside, gatesOf(group)));
     clean = add(clean, v128.and(v128.load(inRow(OUTSIDE_COUNT, group)), gatesOf(group)));
   }
-  const level = sumOfLanes(excess) / sumOfLanes(precision);
-  linkLevel = level > 0 ? level : 0;
+  linkLevel = max<f32>(0, sumOfLanes(excess) / max(sumOfLanes(precision), f32.MIN_NORMAL_VALUE));
   linkDuty = min<f32>(0.95, max<f32>(0.05, sumOfLanes(spoiled) / sumOfLanes(add(spoiled, clean))));
 }

@@ -3,6 +3,7 @@ import { exp } from '../functions';
 import { all, atLeast, atMost, choose, div, mul, sub } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
 import { HIT_BYTES } from './column';
+import { MOST_TERMS, refitTrend } from './fit';
 import {
   blockOf,
   blockRowBytes,
@@ -21,7 +22,7 @@ import { basis, filterTerms, stillShare } from './settings';
 import { findSlope } from './slope';
 import { lowLevel } from './start';
 import { FLATTENING, findSwell, hasDoubtedRun } from './swell';
-import { isNearlyStill, MOST_TERMS, refitTrend, removeTrend, writeGains } from './trend';
+import { isNearlyStill, removeTrend, writeGains } from './trend';
 
 /** Rounding leaves a residual even of a constant. Nothing this far under the samples is worth a verdict. */
 export const ROUNDING: f32 = 1e-9;
@@ -125,5 +126,5 @@ export function restoreResiduals(group: usize): void {
   if (!isReshaped(group)) return;
   for (let at = group; at < planeBytes; at += rowBytes) amplify(at, div(all(1), v128.load(gainsAt(at))));
   const terms = v128.load(modelAt(group), TREND_TERMS);
-  if (v128.any_true(terms)) refitTrend(judgedI(group), judgedQ(group), column, basis, terms);
+  if (v128.any_true(terms)) refitTrend(judgedI(group), judgedQ(group), column, basis, terms, false);
 }

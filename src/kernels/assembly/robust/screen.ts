@@ -3,6 +3,7 @@ import { add, all, atLeast, div, mul, sumsOfFour } from '../lanes';
 import { hits, isStaggered, usedBytes } from '../shape';
 import { HIT_BYTES, POWER } from './column';
 import { measureErrors, tellNeighbours } from './evidence';
+import { refitTrend } from './fit';
 import { CHANGE, column, hitRows, modelAt, ofBlock, planeI, planeQ, stepFloor } from './layout';
 import { ECHO_POWER, IS_RESHAPED, IS_SCREENED, predictorOf, RHO_REAL, RUNS_BEGUN, TREND_TERMS } from './model';
 import { doAllPass, hasDeepHits, KEPT_POWER, roughLevel, splitPlainly } from './plain-split';
@@ -10,7 +11,7 @@ import { beginReshaping, CUBIC_TERMS, judgedI, judgedQ, ROUNDING } from './resha
 import { basis, filterTerms, stillShare } from './settings';
 import { fitSpotless, measureSpotlessErrors } from './spotless';
 import { hasDoubtedRun } from './swell';
-import { isNearlyStill, refitTrend } from './trend';
+import { isNearlyStill } from './trend';
 
 /** When the screen leaves doubt in more groups than this, weak interference is about, and it may have passed some. Short dwells get less. */
 const MOST_SHARE_IN_DOUBT: f32 = 0.4;
@@ -51,7 +52,7 @@ function splitUnderTrend(at: usize, givenLevel: v128): v128 {
   beginReshaping(at);
   v128.store(modelAt(at), terms, TREND_TERMS);
   for (let fit = 0; fit < MOST_FITS; fit++) {
-    refitTrend(judgedI(at), judgedQ(at), column, basis, terms);
+    refitTrend(judgedI(at), judgedQ(at), column, basis, terms, true);
     const level = roughLevel(judgedI(at), judgedQ(at), column);
     if (!splitPlainly(at, judgedI(at), judgedQ(at), level, floor)) return level;
   }

@@ -44,17 +44,20 @@ export function lowLevel(i: usize, q: usize, column: usize): v128 {
   return atLeast(div(sum, atLeast(weights, all(1e-6))), all(LEAST_POWER));
 }
 
-/** Trusts a hit fully where its power is well under the knee, and by the inverse square above. */
-export function trustBelow(knee: v128, column: usize): void {
+/** Trusts a hit fully where its power is well under the knee, and by the inverse square above. Returns the most that a trust has moved. */
+export function trustBelow(knee: v128, column: usize): v128 {
   const perKnee = div(all(1), knee);
   let last = all(0);
+  let moved = all(0);
   for (const end = column + hits * HIT_BYTES; column < end; column += HIT_BYTES) {
     const ratio = atMost(mul(v128.load(column, POWER), perKnee), all(1e9));
     const trust = v128.and(div(all(1), add(all(1), mul(ratio, ratio))), v128.load(column, ALLOWED));
+    moved = atLeast(moved, f32x4.abs(sub(trust, v128.load(column, CLEAN))));
     v128.store(column, trust, CLEAN);
     v128.store(column, mul(trust, last), BOTH_CLEAN);
     last = trust;
   }
+  return moved;
 }
 
 /**

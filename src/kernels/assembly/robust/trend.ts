@@ -2,15 +2,9 @@
 // off, fitted to the clean hits only, so that a spike does not smear into the rest.
 import { add, all, atLeast, atMost, choose, div, mul, power, sub } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
-import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES } from './column';
+import { ALLOWED, BOTH_CLEAN, HIT_BYTES } from './column';
+import { basisAt, mostOf, refitTrend } from './fit';
 import { lowLevel, trustBelow } from './start';
-
-export const MOST_TERMS = 16;
-const EQUATION_BYTES = 16 * (MOST_TERMS + 2);
-/** The normal equations of four gates, each with its two right-hand sides, for I and for Q. */
-const EQUATIONS = memory.data(MOST_TERMS * EQUATION_BYTES, 16);
-/** Keeps the equations solvable when few hits are clean. */
-const RIDGE: f32 = 1e-5;
 
 /** Gates in which most pairs of allowed hits differ by less than `share` of their power: clutter, or an offset. */
 export function isNearlyStill(i: usize, q: usize, column: usize, share: f32): v128 {
@@ -28,102 +22,6 @@ export function isNearlyStill(i: usize, q: usize, column: usize, share: f32): v1
     lastQ = xQ;
   }
   return i32x4.gt_s(lead, i32x4.splat(1));
-}
-
-function entry(row: i32, column: i32): usize {
-  return EQUATIONS + row * EQUATION_BYTES + (column << 4);
-}
-
-function basisAt(basis: usize, term: i32, n: i32): v128 {
-  return v128.load32_splat(basis + ((term * hits + n) << 2));
-}
-
-/** Four entries of a row from `first` on, in one pass. Those past the diagonal are written over later. */
-function setUpFourEntries(column: usize, basis: usize, row: i32, first: i32, isUsed: v128): void {
-  const apart: usize = hits << 2;
-  let a = all(0);
-  let b = all(0);
-  let c = all(0);
-  let d = all(0);
-  let others = basis + first * apart;
-  for (let own = basis + row * apart, end = own + apart; own < end; own += 4, others += 4, column += HIT_BYTES) {
-    const weight = mul(v128.load(column, CLEAN), v128.load32_splat(own));
-    a = add(a, mul(weight, v128.load32_splat(others)));
-    b = add(b, mul(weight, v128.load32_splat(others + apart)));
-    c = add(c, mul(weight, v128.load32_splat(others + 2 * apart)));
-    d = add(d, mul(weight, v128.load32_splat(others + 3 * apart)));
-  }
-  const entries = entry(row, first);
-  v128.store(entries, v128.and(a, isUsed));
-  v128.store(entries, v128.and(b, isUsed), 16);
-  v128.store(entries, v128.and(c, isUsed), 32);
-  v128.store(entries, v128.and(d, isUsed), 48);
-}
-
-function setUpSides(i: usize, q: usize, column: usize, polynomial: usize, sides: usize, isUsed: v128): void {
-  const step = rowBytes;
-  let sumI = all(0);
-  let sumQ = all(0);
-  for (const end = i + planeBytes; i < end; i += step, q += step, polynomial += 4, column += HIT_BYTES) {
-    const weight = mul(v128.load(column, CLEAN), v128.load32_splat(polynomial));
-    sumI = add(sumI, mul(weight, v128.load(i)));
-    sumQ = add(sumQ, mul(weight, v128.load(q)));
-  }
-  v128.store(sides, v128.and(sumI, isUsed));
-  v128.store(sides, v128.and(sumQ, isUsed), 16);
-}
-
-/** A gate with fewer terms than its neighbours gets zeros for the others. */
-function setUpEquations(i: usize, q: usize, column: usize, basis: usize, terms: i32, gateTerms: v128): void {
-  for (let row = 0; row < terms; row++) {
-    const isUsed = f32x4.gt(gateTerms, all(f32(row)));
-    for (let first = 0; first <= row; first += 4) setUpFourEntries(column, basis, row, first, isUsed);
-    for (let other = 0; other < row; other++) v128.store(entry(other, row), v128.load(entry(row, other)));
-    v128.store(entry(row, row), add(v128.load(entry(row, row)), all(RIDGE)));
-    setUpSides(i, q, column, basis + ((row * hits) << 2), entry(row, terms), isUsed);
-  }
-}
-
-/** Gauss–Jordan. The matrix is positive definite, so it needs no pivoting. */
-function solveEquations(terms: i32): void {
-  for (let pivot = 0; pivot < terms; pivot++) {
-    const scale = div(all(1), atLeast(v128.load(entry(pivot, pivot)), all(RIDGE)));
-    for (let k = pivot + 1; k < terms + 2; k++) v128.store(entry(pivot, k), mul(scale, v128.load(entry(pivot, k))));
-    for (let row = 0; row < terms; row++) {
-      if (row === pivot) continue;
-      const factor = v128.load(entry(row, pivot));
-      for (let k = pivot + 1; k < terms + 2; k++) {
-        v128.store(entry(row, k), sub(v128.load(entry(row, k)), mul(factor, v128.load(entry(pivot, k)))));
-      }
-    }
-  }
-}
-
-function mostOf(gateTerms: v128): i32 {
-  const near = max(f32x4.extract_lane(gateTerms, 0), f32x4.extract_lane(gateTerms, 1));
-  return i32(max(near, max(f32x4.extract_lane(gateTerms, 2), f32x4.extract_lane(gateTerms, 3))));
-}
-
-/** Takes off the residual whatever polynomial still fits it, by least squares weighted with the column's chances. */
-export function refitTrend(i: usize, q: usize, column: usize, basis: usize, gateTerms: v128): void {
-  const terms = mostOf(gateTerms);
-  setUpEquations(i, q, column, basis, terms, gateTerms);
-  solveEquations(terms);
-  const step = rowBytes;
-  const apart: usize = hits << 2;
-  const solution = entry(0, terms);
-  const solutionEnd = entry(terms, terms);
-  for (const end = i + planeBytes; i < end; i += step, q += step, basis += 4) {
-    let restI = v128.load(i);
-    let restQ = v128.load(q);
-    for (let shares = solution, at = basis; shares < solutionEnd; shares += EQUATION_BYTES, at += apart) {
-      const value = v128.load32_splat(at);
-      restI = sub(restI, mul(v128.load(shares), value));
-      restQ = sub(restQ, mul(v128.load(shares, 16), value));
-    }
-    v128.store(i, restI);
-    v128.store(q, restQ);
-  }
 }
 
 /**
@@ -163,7 +61,9 @@ function isUnderfitted(i: usize, q: usize, column: usize, floor: v128): v128 {
   return f32x4.lt(changes, mul(all(0.3), powers));
 }
 
-const ROUNDS = 6;
+const MOST_ROUNDS = 6;
+/** A gate's fit stands once no hit's trust has moved by this much. */
+const SETTLED_TRUST: f32 = 0.1;
 
 /**
  * Takes the trend off the samples in place, trusting the large residuals less with each fit. While what is left is still
@@ -181,17 +81,22 @@ export function removeTrend(
   let terms = firstTerms;
   let levelBefore = all(f32.MAX_VALUE);
   let mayRaise = i32x4.splat(-1);
-  for (let round = 0; round < ROUNDS; round++) {
+  let isMoving = f32x4.gt(terms, all(0));
+  for (let round = 0; round < MOST_ROUNDS; round++) {
     const level = atLeast(lowLevel(i, q, column), floor);
-    trustBelow(mul(all(8), level), column);
-    if (round > 0 && round < ROUNDS - 2) {
+    const moved = trustBelow(mul(all(8), level), column);
+    const termsBefore = terms;
+    if (round > 0 && round < MOST_ROUNDS - 2) {
       // A smooth residual may also be slow rain or filtered noise. Then more terms gain little, and could swallow a spike.
-      mayRaise = v128.and(mayRaise, f32x4.lt(level, mul(all(0.4), levelBefore)));
-      const isRaised = v128.and(mayRaise, isUnderfitted(i, q, column, floor));
+      mayRaise = v128.and(mayRaise, v128.and(f32x4.lt(level, mul(all(0.4), levelBefore)), f32x4.lt(terms, mostTerms)));
+      const isRaised = v128.any_true(mayRaise) ? v128.and(mayRaise, isUnderfitted(i, q, column, floor)) : mayRaise;
       terms = choose(isRaised, atMost(add(terms, all(2 + f32(hits >> 6))), mostTerms), terms);
       levelBefore = level;
     }
-    refitTrend(i, q, column, basis, terms);
+    if (round > 0)
+      isMoving = v128.and(isMoving, v128.or(f32x4.gt(moved, all(SETTLED_TRUST)), f32x4.gt(terms, termsBefore)));
+    if (!v128.any_true(isMoving)) break;
+    refitTrend(i, q, column, basis, v128.and(terms, isMoving), false);
   }
   return terms;
 }
