@@ -11,10 +11,13 @@ const follows = (late: Dwell, early: Dwell): boolean =>
 export function withPartners(emit: Emit<Dwell>): Required<Stage<Dwell>> {
   let [last, waiting]: (Dwell | undefined)[] = [];
   return {
-    push(dwell) {
+    push(given) {
+      const isDual = given.radar.blocks?.mode === 'dual';
+      // A block is kept for the next, by when its memory may have been used again.
+      const dwell = isDual ? { ...given, channels: given.channels.map((iq) => iq.slice()) } : given;
       const partner = last && follows(dwell, last) ? last : undefined;
       if (waiting) emit(partner ? { ...waiting, partner: dwell } : waiting);
-      last = dwell.radar.blocks?.mode === 'dual' ? dwell : undefined;
+      last = isDual ? dwell : undefined;
       waiting = partner ? undefined : last;
       if (!waiting) emit(partner ? { ...dwell, partner } : dwell);
     },
