@@ -1,9 +1,10 @@
 import type { Ray } from '../core/signal.js';
+import { type Column, tabulate } from '../kernels/table.js';
+import { Engine } from '../kernels/wasm.js';
 import type { RunInfo } from '../pipeline/output.js';
 import { encodedFile } from './encoded.js';
 import { ANGLE_DECIMALS, FIELDS, type Field, fieldsOf, hasAngles, RANGE_DECIMALS, TIME_DECIMALS } from './fields.js';
 import type { OutputFormat } from './format.js';
-import { TextBuffer } from './text-buffer.js';
 
 const trimmed = (value: number, decimals: number): string =>
   Number.isNaN(value) ? '' : value.toFixed(decimals).replace(/\.?0+$/, '');
@@ -13,10 +14,12 @@ const trimmed = (value: number, decimals: number): string =>
  * IWRF or RVP stream gets them all, because its calibration or its second channel may come later.
  */
 export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Array {
-  const text = new TextBuffer();
+  const engine = new Engine();
+  let gates = new Float64Array();
   let fields: readonly Field[] | undefined;
   let [showsAngles, early] = [false, 0];
   return (ray) => {
+    let header = '';
     if (!fields) {
       fields = feed.packets ? FIELDS : fieldsOf(ray);
       showsAngles = Boolean(feed.packets) || hasAngles(ray);
@@ -24,7 +27,7 @@ export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Arr
       const names = fields
         .map(({ column }) => column)
         .toSpliced(early, 0, ...(showsAngles ? ['azimuth_deg', 'elevation_deg'] : []), 'quality');
-      text.text(`dwell,time_s,gate,range_m,${names.join()}\n`);
+      header = `dwell,time_s,gate,range_m,${names.join()}\n`;
     }
     if (fieldsOf(ray).length > fields.length)
       onWarning?.(
@@ -34,24 +37,16 @@ export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Arr
     const angles = showsAngles
       ? `,${trimmed(ray.azimuthDeg, ANGLE_DECIMALS)},${trimmed(ray.elevationDeg, ANGLE_DECIMALS)},`
       : ',';
-    const values = fields.map(({ key }) => ray[key]);
-    for (let gate = 0; gate < ray.rangeMetres.length; gate++) {
-      text.text(start);
-      text.number(gate, 0);
-      text.text(',');
-      text.number(ray.rangeMetres[gate], RANGE_DECIMALS);
-      for (let field = 0; field <= values.length; field++) {
-        if (field === early) {
-          text.text(angles);
-          text.number(ray.quality[gate], 0);
-        }
-        if (field === values.length) break;
-        text.text(',');
-        text.number(values[field]?.[gate] ?? Number.NaN, fields[field].decimals);
-      }
-      text.text('\n');
-    }
-    return text.take();
+    const rows = ray.rangeMetres.length;
+    if (gates.length !== rows) gates = new Float64Array(rows).map((_, gate) => gate);
+    const columns = fields
+      .map(({ key, decimals }): Column => ({ text: ',', values: ray[key], decimals }))
+      .toSpliced(early, 0, { text: angles, values: ray.quality });
+    const place = [
+      { text: start, values: gates },
+      { text: ',', values: ray.rangeMetres, decimals: RANGE_DECIMALS },
+    ];
+    return Buffer.concat([Buffer.from(header), tabulate(engine, [...place, ...columns, { text: '\n' }], rows)]);
   };
 }
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { TextBuffer } from '../../src/outputs/text-buffer.js';
+import { tabulate } from '../../src/kernels/table.js';
+import { Engine } from '../../src/kernels/wasm.js';
 import { rangeTimeFigure } from '../../src/plots/range-time.js';
 import { RayHistory } from '../../src/plots/ray-history.js';
 import { rayOf } from '../support/processor.js';
@@ -9,7 +10,7 @@ import { dwellOf, tone } from '../support/signals.js';
 const ray = rayOf(dwellOf([tone(1, 8), tone(2, 8)]));
 
 test('numbers are written to within half their last decimal', () => {
-  const text = new TextBuffer();
+  const engine = new Engine();
   fc.assert(
     fc.property(
       fc.oneof(
@@ -18,13 +19,37 @@ test('numbers are written to within half their last decimal', () => {
       ),
       fc.nat(9),
       (value, decimals) => {
-        text.number(value, decimals);
-        expect(Math.abs(Number(Buffer.from(text.take()).toString()) - value)).toBeLessThanOrEqual(
+        const text = tabulate(engine, [{ text: '', values: [value], decimals }], 1);
+        expect(Math.abs(Number(Buffer.from(text).toString()) - value)).toBeLessThanOrEqual(
           0.5000001 * 10 ** -decimals + Math.abs(value) * 1e-15,
         );
       },
     ),
     { numRuns: 3000 },
+  );
+});
+
+test('a table has no needless digit or sign, and names what is missing', () => {
+  const values = [
+    0,
+    -4e-4,
+    0.9996,
+    -12.0304,
+    100,
+    123_456_789_012.5,
+    2e21,
+    Number.NaN,
+    Number.NEGATIVE_INFINITY,
+    -3e15,
+  ];
+  const table = tabulate(
+    new Engine(),
+    [{ text: 'a text of over sixteen letters ', values, decimals: 3 }, { text: ';' }],
+    10,
+    'null',
+  );
+  expect(Buffer.from(table).toString().replaceAll('a text of over sixteen letters ', '')).toBe(
+    '0;0;1;-12.03;100;123456789012.5;2e+21;null;null;-3000000000000000;',
   );
 });
 

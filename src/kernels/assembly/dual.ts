@@ -62,3 +62,9 @@ export function polarimetry(
     v128.store(out + 2 * rowBytes + at, atMost(f32x4.sqrt(squared), all(1)));
   }
 }
+
+/** `share` times the sum of two rows of gates. */
+export function addRows(first: usize, second: usize, share: f32, out: usize): void {
+  for (let at: usize = 0; at < usedBytes; at += 16)
+    v128.store(out + at, mul(all(share), add(v128.load(first + at), v128.load(second + at))));
+}

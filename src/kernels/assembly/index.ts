@@ -12,8 +12,9 @@ export {
 } from './clipping';
 export { conventional } from './conventional';
 export { correlateRows } from './correlation';
+export { tabulate } from './decimal';
 export { blankInvalidGates, decodeFloat32, decodeInt8, decodeInt16 } from './decode';
-export { meanSnr, mergeVerdicts, polarimetry } from './dual';
+export { addRows, meanSnr, mergeVerdicts, polarimetry } from './dual';
 export { filterByRealTaps, filterSamples } from './fir';
 export { countFlags, markThinGates, resetWeights } from './flags';
 export { hattori } from './hattori';
@@ -26,5 +27,7 @@ export { removePolynomial } from './polynomial';
 export * from './robust/index';
 export { scaleToSamePairs } from './same-pairs';
 export { setShape } from './shape';
+export { spreadWeights } from './spread-weights';
+export { unfoldVelocities } from './stagger';
 export { splitPairs, turnSamples, widenInt8, widenInt16 } from './stream';
 export { vaisala } from './vaisala';

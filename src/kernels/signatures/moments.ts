@@ -59,6 +59,16 @@ export interface MomentKernels extends AdaptiveKernels {
     imaginary: Address,
   ): void;
   mergeVerdicts(flags: Address, weights: Address, vFlags: Address, vWeights: Address, isWeighted: boolean): void;
+  addRows(first: Address, second: Address, share: number, out: Address): void;
+  spreadWeights(weights: Address, samples: number): void;
+  unfoldVelocities(
+    fromShort: Address,
+    fromLong: Address,
+    shortNyquist: number,
+    longNyquist: number,
+    extended: number,
+    folds: number,
+  ): void;
   meanSnr(hR0: Address, vR0: Address, hNoise: number, vNoise: number, out: Address): void;
   polarimetry(
     hR0: Address,

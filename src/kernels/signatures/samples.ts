@@ -5,7 +5,7 @@ export interface SampleKernels {
   setShape(hits: number, gates: number, stride: number, intervalRatio: number): void;
   decodeInt8(source: Address, rows: number, i: Address, q: Address): void;
   decodeInt16(source: Address, rows: number, i: Address, q: Address): void;
-  decodeFloat32(source: Address, rows: number, i: Address, q: Address, gain: number): void;
+  decodeFloat32(source: Address, rows: number, i: Address, q: Address, gain: number): boolean;
   blankInvalidGates(i: Address, q: Address): number;
   countClippedInt8(source: Address, bytes: number): number;
   countClippedInt16(source: Address, bytes: number): number;
@@ -43,5 +43,13 @@ export interface SampleKernels {
     spectrum: Address,
     work: Address,
   ): void;
+  tabulate(
+    columns: Address,
+    columnCount: number,
+    rows: number,
+    missing: number,
+    missingBytes: number,
+    out: Address,
+  ): Address;
   toBigEndian(floats: Address, bytes: number, missing: number): void;
 }
