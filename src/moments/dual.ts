@@ -2,7 +2,7 @@
 import { decibels } from '../core/physics.js';
 import type { Radar, Ray } from '../core/signal.js';
 import type { MomentRows, Workspace } from '../kernels/workspace.js';
-import { type ChannelLags, momentsOf } from './fields.js';
+import { type ChannelLags, momentsOf, stagedRows } from './fields.js';
 import { correlate } from './lags.js';
 
 const LEAST_SNR = 0.01;
@@ -14,15 +14,14 @@ export function combineChannels(
   [h, v]: readonly ChannelLags[],
   ofH: MomentRows,
 ): MomentRows {
-  const sum = workspace.combinedLags;
-  for (const name of ['r0', 'r1Real', 'r1Imaginary'] as const) {
-    const [total, first, second] = [sum[name], h.lags[name], v.lags[name]];
-    for (let gate = 0; gate < total.length; gate++) total[gate] = first[gate] + second[gate];
-  }
+  const { kernels, moments, gates, combinedLags: sum } = workspace;
+  for (const name of ['r0', 'r1Real', 'r1Imaginary'] as const)
+    kernels.addRows(h.lags[name].byteOffset, v.lags[name].byteOffset, 1, sum[name].byteOffset);
   const { velocityMps, sqi } = momentsOf(workspace, radar, { lags: sum, noise: Number.NaN });
   const { widthMps } = momentsOf(workspace, radar, v);
-  for (let gate = 0; gate < widthMps.length; gate++) widthMps[gate] = (ofH.widthMps[gate] + widthMps[gate]) / 2;
-  const { kernels, moments, gates } = workspace;
+  const [first, second] = stagedRows(workspace, ofH.widthMps, widthMps);
+  kernels.addRows(first.byteOffset, second.byteOffset, 0.5, first.byteOffset);
+  widthMps.set(first);
   kernels.meanSnr(h.lags.r0.byteOffset, v.lags.r0.byteOffset, h.noise, v.noise, moments.byteOffset);
   return { powerDb: ofH.powerDb, velocityMps, sqi, widthMps, snrDb: moments.slice(0, gates) };
 }

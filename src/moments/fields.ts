@@ -36,6 +36,13 @@ export function momentsOf(
   return { powerDb: row(0), snrDb: row(1), velocityMps: row(2), widthMps: row(3), sqi: row(4) };
 }
 
+/** Copies of rows of gates, where the kernels can reach them. They last until the next moments are taken. */
+export const stagedRows = ({ moments, gates, stride }: Workspace, ...rows: Float32Array[]): Float32Array[] =>
+  rows.map((row, k) => {
+    moments.set(row, k * stride);
+    return moments.subarray(k * stride, k * stride + gates);
+  });
+
 const rangeTerms = new WeakMap<Float64Array, Float64Array>();
 
 /** dBZ = S in dB + the calibration's offset + 20·log10(range in km). The range term is left out under 1 m. */

@@ -1,19 +1,22 @@
-import { fold, nyquistVelocity, SPEED_OF_LIGHT_MPS, unambiguousVelocity } from '../core/physics.js';
+import { bisectRight } from 'd3-array';
+import { nyquistVelocity, SPEED_OF_LIGHT_MPS, unambiguousVelocity } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
 import type { Workspace } from '../kernels/workspace.js';
-import { momentsOf } from './fields.js';
+import { momentsOf, stagedRows } from './fields.js';
 
 /** The velocity from the pairs that are the long interval apart, over all channels. */
 function longIntervalVelocity(workspace: Workspace, radar: Radar, longPrtSeconds: number): Float32Array {
   const lags = workspace.combinedLags;
   lags.r0.set(workspace.lags[0].r0);
-  workspace.channels.forEach((_, channel) => {
-    const { longReal, longImaginary } = workspace.lags[channel];
-    for (let gate = 0; gate < workspace.gates; gate++) {
-      lags.r1Real[gate] = longReal[gate] + (channel && lags.r1Real[gate]);
-      lags.r1Imaginary[gate] = longImaginary[gate] + (channel && lags.r1Imaginary[gate]);
-    }
-  });
+  const [first, last] = [workspace.lags[0], workspace.lags[workspace.channels.length - 1]];
+  // With one channel, this mean is its own lag.
+  workspace.kernels.addRows(first.longReal.byteOffset, last.longReal.byteOffset, 0.5, lags.r1Real.byteOffset);
+  workspace.kernels.addRows(
+    first.longImaginary.byteOffset,
+    last.longImaginary.byteOffset,
+    0.5,
+    lags.r1Imaginary.byteOffset,
+  );
   return momentsOf(workspace, radar, { lags, noise: Number.NaN }, longPrtSeconds).velocityMps;
 }
 
@@ -34,13 +37,9 @@ export function unfoldStagger(
   const extended = unambiguousVelocity(radar);
   const folds = Math.round(extended / shortNyquist);
   const reachMetres = (SPEED_OF_LIGHT_MPS * radar.prtSeconds) / 2;
-  velocityMps.forEach((fromShort, gate) => {
-    let [best, leastMismatch] = [Number.NaN, Number.POSITIVE_INFINITY];
-    for (let k = 0; k < folds; k++) {
-      const candidate = fold(fromShort + 2 * k * shortNyquist, extended);
-      const mismatch = Math.abs(fold(candidate - fromLong[gate], longNyquist));
-      if (mismatch < leastMismatch) [best, leastMismatch] = [candidate, mismatch];
-    }
-    velocityMps[gate] = radar.rangeMetres[gate] > reachMetres ? Number.NaN : best;
-  });
+  const [short, long] = stagedRows(workspace, velocityMps, fromLong);
+  workspace.kernels.unfoldVelocities(short.byteOffset, long.byteOffset, shortNyquist, longNyquist, extended, folds);
+  velocityMps.set(short);
+  if (radar.rangeMetres[workspace.gates - 1] > reachMetres)
+    velocityMps.fill(Number.NaN, bisectRight(radar.rangeMetres, reachMetres));
 }

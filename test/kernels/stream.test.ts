@@ -4,6 +4,7 @@ import { reachesLimits } from '../../src/kernels/clipping.js';
 import { Fir } from '../../src/kernels/fir.js';
 import { copyAsFloats, copyTurned, splitChannels } from '../../src/kernels/stream.js';
 import { Engine } from '../../src/kernels/wasm.js';
+import { Workspace } from '../../src/kernels/workspace.js';
 
 const engine = new Engine();
 /** The longest spans several staged pieces. */
@@ -59,3 +60,18 @@ test('real taps give the direct sums, at any step and length', () => {
     ),
   );
 });
+
+test.each([1, 5, 22, 41])(
+  'weights are spread over a pulse of %i samples as the sixth power of their mean',
+  (samples) => {
+    const workspace = new Workspace(new Engine(), { hits: 3, gates: 41, channelCount: 1, intervalRatio: 1 });
+    const [{ weights }] = workspace.channels;
+    const given = weights.map((_, k) => (k < workspace.stride || k % 7 ? 1 : (k % 3) / 3));
+    weights.set(given);
+    workspace.kernels.spreadWeights(weights.byteOffset, samples);
+    for (const [at, weight] of weights.entries()) {
+      const mean = given.subarray(at, at + samples).reduce((sum, value) => sum + value) / samples;
+      expect(weight).toBeCloseTo(at % workspace.stride <= 41 - samples ? mean ** 6 : given[at], 5);
+    }
+  },
+);

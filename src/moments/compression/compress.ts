@@ -37,24 +37,6 @@ function spreadQuality(quality: Uint8Array, samples: number): void {
   }
 }
 
-/**
- * From the weight of each sample to that of each hit of a compressed gate: the sixth power of their mean. So a hit counts
- * half where a tenth of the pulse was replaced, and next to nothing where a third was.
- */
-function spreadWeights({ hits, gates, stride, channels: [{ weights }] }: Workspace, samples: number): void {
-  for (let row = 0; row < hits * stride; row += stride) {
-    let sum = 0;
-    for (let at = row; at < row + samples - 1; at++) sum += weights[at];
-    for (let at = row; at <= row + gates - samples; at++) {
-      sum += weights[at + samples - 1];
-      const share = Math.max(0, sum / samples);
-      sum -= weights[at];
-      const cubed = share * share * share;
-      weights[at] = cubed < 1 ? cubed * cubed : 1;
-    }
-  }
-}
-
 /** Gates whose echo runs past the last sample come out empty, and so missing. */
 export function compress(workspace: Workspace, { correlation, blindGates }: Compressor): void {
   const { hits, gates, stride, quality, kernels, scratch } = workspace;
@@ -65,7 +47,7 @@ export function compress(workspace: Workspace, { correlation, blindGates }: Comp
     for (const plane of [i, q])
       for (let row = 0; row < hits * stride; row += stride) plane.fill(0, row + wholeGates, row + gates);
   }
-  if (workspace.isWeighted) spreadWeights(workspace, correlation.taps);
+  if (workspace.isWeighted) kernels.spreadWeights(workspace.weightsAddress, correlation.taps);
   spreadQuality(quality, correlation.taps);
   for (let gate = 0; gate < gates; gate++) if (gate < blindGates || gate >= wholeGates) quality[gate] |= QUALITY.blind;
 }
