@@ -29,7 +29,8 @@ function typicalSize(iq: Float32Array): number {
 function decodeChannel(workspace: Workspace, iq: Iq, { i, q }: Planes): void {
   const { hits, gates, stride } = workspace;
   const { decodeInt8, decodeInt16, decodeFloat32, blankInvalidGates } = workspace.kernels;
-  const decode = iq instanceof Int8Array ? decodeInt8 : iq instanceof Int16Array ? decodeInt16 : decodeFloat32;
+  const decodeIntegers = iq instanceof Int8Array ? decodeInt8 : decodeInt16;
+  let mayBeInvalid = false;
   const bytes = bytesOf(iq);
   const { staging } = workspace.engine;
   const hitBytes = 2 * gates * iq.BYTES_PER_ELEMENT;
@@ -37,10 +38,15 @@ function decodeChannel(workspace: Workspace, iq: Iq, { i, q }: Planes): void {
   for (let hit = 0; hit < hits; hit += hitsPerPiece) {
     const rows = Math.min(hitsPerPiece, hits - hit);
     staging.set(bytes.subarray(hit * hitBytes, (hit + rows) * hitBytes));
-    decode(STAGING, rows, i.byteOffset + 4 * hit * stride, q.byteOffset + 4 * hit * stride, 1 / workspace.scale);
-    if (!(iq instanceof Float32Array)) markStagedClipping(workspace.engine, iq, rows * hitBytes, workspace.quality);
+    const [toI, toQ] = [i.byteOffset + 4 * hit * stride, q.byteOffset + 4 * hit * stride];
+    if (iq instanceof Float32Array) {
+      if (decodeFloat32(STAGING, rows, toI, toQ, 1 / workspace.scale)) mayBeInvalid = true;
+    } else {
+      decodeIntegers(STAGING, rows, toI, toQ);
+      markStagedClipping(workspace.engine, iq, rows * hitBytes, workspace.quality);
+    }
   }
-  if (iq instanceof Float32Array) workspace.invalidSamples += blankInvalidGates(i.byteOffset, q.byteOffset);
+  if (mayBeInvalid) workspace.invalidSamples += blankInvalidGates(i.byteOffset, q.byteOffset);
 }
 
 /** Calls back with the start of each hit in a dwell's arrays and in the workspace's. */

@@ -32,18 +32,31 @@ export function decodeInt8(source: usize, rows: i32, i: usize, q: usize): void {
   }
 }
 
-export function decodeFloat32(source: usize, rows: i32, i: usize, q: usize, gain: f32): void {
+/** The power of a larger sample would overflow. */
+const LARGEST: f32 = 1e15;
+
+function isValid(i: v128, q: v128): v128 {
+  return v128.and(f32x4.lt(f32x4.abs(i), all(LARGEST)), f32x4.lt(f32x4.abs(q), all(LARGEST)));
+}
+
+/** Returns whether `blankInvalidGates` may have work to do. */
+export function decodeFloat32(source: usize, rows: i32, i: usize, q: usize, gain: f32): bool {
+  let areValid = i32x4.splat(-1);
   const end = usedBytes;
   const gains = all(gain);
   for (let row = 0; row < rows; row++, source += gates << 3, i += rowBytes, q += rowBytes) {
     for (let at: usize = 0; at < end; at += 16) {
       const low = v128.load(source + (at << 1));
       const high = v128.load(source + (at << 1), 16);
-      v128.store(i + at, mul(gains, v128.shuffle<f32>(low, high, 0, 2, 4, 6)));
-      v128.store(q + at, mul(gains, v128.shuffle<f32>(low, high, 1, 3, 5, 7)));
+      const xI = mul(gains, v128.shuffle<f32>(low, high, 0, 2, 4, 6));
+      const xQ = mul(gains, v128.shuffle<f32>(low, high, 1, 3, 5, 7));
+      v128.store(i + at, xI);
+      v128.store(q + at, xQ);
+      areValid = v128.and(areValid, isValid(xI, xQ));
     }
     clearPadding(i, q);
   }
+  return !i32x4.all_true(areValid);
 }
 
 /**
@@ -51,19 +64,15 @@ export function decodeFloat32(source: usize, rows: i32, i: usize, q: usize, gain
  * then comes out missing and cannot disturb its neighbours. Returns the number of those samples.
  */
 export function blankInvalidGates(i: usize, q: usize): i32 {
-  const largest = all(1e15);
   const step = rowBytes;
   const end = planeBytes;
   let count = 0;
   for (let column: usize = 0; column < usedBytes; column += 16) {
     let areValid = i32x4.splat(-1);
     for (let at = column; at < end; at += step) {
-      const isValid = v128.and(
-        f32x4.lt(f32x4.abs(v128.load(i + at)), largest),
-        f32x4.lt(f32x4.abs(v128.load(q + at)), largest),
-      );
-      count += 4 - popcnt(i32x4.bitmask(isValid));
-      areValid = v128.and(areValid, isValid);
+      const valid = isValid(v128.load(i + at), v128.load(q + at));
+      count += 4 - popcnt(i32x4.bitmask(valid));
+      areValid = v128.and(areValid, valid);
     }
     if (i32x4.all_true(areValid)) continue;
     for (let at = column; at < end; at += step) {
