@@ -61,7 +61,7 @@ function changeSince(baseline: Baseline, detector: DetectorName): string | undef
     return `The baseline was written with detector ${written.detector}, and this run used ${detector}`;
   if (detector !== 'robust' || written.robustRevision === undefined || written.robustRevision >= ROBUST_REVISION)
     return undefined;
-  return 'The robust detector has been corrected since this baseline was written. Check the new results, then rewrite it with --update-baselines';
+  return 'The robust detector has changed since this baseline was written. Check the new results, then rewrite it with --update-baselines';
 }
 
 /** Says it once, with the first failure. */

@@ -6,7 +6,7 @@ import { pulsepair } from '../support/command.js';
 import { scratchFolder } from '../support/files.js';
 
 const file = scratchFolder();
-const CORRECTED = /robust detector has been corrected since .* --update-baselines/;
+const CORRECTED = /robust detector has changed since .* --update-baselines/;
 
 const input = file('scene.json', {
   version: 1,
