@@ -31,7 +31,12 @@ export class Fir {
   }
 
   /** y(m) = Σ t(k)·x(m·step + k), for each m at which all the taps lie within `iq`. */
-  apply(iq: ArrayLike<number>, step = 1, turning: Turning = { first: 0, step: 0 }): Float32Array {
+  apply(iq: ArrayLike<number>, step?: number, turning?: Turning): Float32Array {
+    return this.lend(iq, step, turning).slice();
+  }
+
+  /** The same, in memory that lasts only until this filter is next used. */
+  lend(iq: ArrayLike<number>, step = 1, turning: Turning = { first: 0, step: 0 }): Float32Array {
     const count = Math.max(0, Math.floor((iq.length / 2 - this.taps) / step) + 1);
     const { kernels } = this.engine;
     const tapBytes = 8 * this.paddedTaps;
@@ -50,6 +55,6 @@ export class Fir {
     if (this.isReal && phase === 0 && turn === 0)
       kernels.filterByRealTaps(source, step, STAGING + 2 * tapBytes, tapBytes, out, count);
     else kernels.filterSamples(source, step, STAGING, tapBytes, out, count, ...phasors);
-    return floats.slice(length, length + 2 * count);
+    return floats.subarray(length, length + 2 * count);
   }
 }

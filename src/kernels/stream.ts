@@ -1,5 +1,7 @@
 // The steps of assembly/stream.ts, for samples in ordinary arrays.
-import { bytesOf, fullScale, type Iq, iqLike } from '../core/iq.js';
+
+import { bytesOf, fullScale, type Iq } from '../core/iq.js';
+import { IqSupply } from '../core/iq-supply.js';
 import { type Engine, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
 
 /** Results go here, after the piece that they come from. */
@@ -44,9 +46,9 @@ export function copyTurned(
 }
 
 /** Separates one or two channels that alternate sample by sample. */
-export function splitChannels(engine: Engine, iq: Iq, channelCount: number): Iq[] {
+export function splitChannels(engine: Engine, iq: Iq, channelCount: number, supply = new IqSupply()): Iq[] {
   if (channelCount === 1) return [iq];
-  const channels = [iqLike(iq, iq.length / 4), iqLike(iq, iq.length / 4)];
+  const channels = [0, 1].map((channel) => supply.take(channel, iq, iq.length / 4));
   const places = [RESULT, RESULT + STAGING_PIECE_BYTES];
   forEachStaged(engine, iq, (start, bytes) => {
     engine.kernels.splitPairs(STAGING, bytes, 2 * iq.BYTES_PER_ELEMENT, STAGING + places[0], STAGING + places[1]);

@@ -14,23 +14,24 @@ import { findPulses } from './sync.js';
 import type { Tally } from './tally.js';
 import type { DwellPool } from './threads/pool.js';
 
-/** Everything from a source's bytes to its dwells, with each step counted. */
+/** Everything from a source's bytes to its dwells, with each step counted. With `reusesMemory`, a dwell's samples last only until the next. */
 export function toDwells(
   source: string,
   tally: Tally,
   onWarning: (message: string) => void,
+  reusesMemory = false,
 ): OperatorFunction<SourceItem, Dwell> {
   return pipe(
     tap((item) => {
       if (item.kind === 'bytes') tally.bytes += item.bytes.length;
     }),
-    decodeSamples(),
+    decodeSamples(reusesMemory),
     tap((item) => {
       if (item.kind === 'samples') tally.countSamples(item);
     }),
-    findPulses(source),
+    findPulses(source, reusesMemory),
     tap((item) => (item.kind === 'warning' ? onWarning(item.message) : tally.countPulses(item))),
-    framePulses(),
+    framePulses(undefined, reusesMemory),
   );
 }
 
@@ -62,7 +63,7 @@ export function toResults(
   if (settings.censor?.includes('interference') && !detector.weighted)
     onWarning(`Only robust marks interference, so with detector ${detector.name} there is none to censor.`);
   return pipe(
-    toDwells(source, tally, onWarning),
+    toDwells(source, tally, onWarning, !keepIq),
     pool.map(process),
     tap((result) => tally.countDwell(result, () => lookAt(result, processor, detector, settings))),
   );

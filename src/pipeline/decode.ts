@@ -2,6 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import { ByteQueue } from '../core/byte-queue.js';
 import { type StreamEvent, warning } from '../core/events.js';
 import type { Iq } from '../core/iq.js';
+import { IqSupply } from '../core/iq-supply.js';
 import { counted } from '../core/quantity.js';
 import { bytesPerSample, decodeIq } from '../core/sample-format.js';
 import type { Stamps } from '../core/stamps.js';
@@ -26,9 +27,9 @@ export interface Samples {
 export const bytesPerInstant = ({ format, channels }: ResolvedSettings): number => bytesPerSample(format) * channels;
 
 /** Bytes, cut anywhere, to whole samples. */
-export function decodeSamples(): OperatorFunction<SourceItem, Samples | StreamEvent> {
+export function decodeSamples(reusesMemory = false): OperatorFunction<SourceItem, Samples | StreamEvent> {
   return operatorOf((emit) => {
-    const [queue, engine] = [new ByteQueue(), new Engine()];
+    const [queue, engine, supply] = [new ByteQueue(), new Engine(), new IqSupply(reusesMemory)];
     let settings: ResolvedSettings;
     return {
       push(item) {
@@ -37,7 +38,7 @@ export function decodeSamples(): OperatorFunction<SourceItem, Samples | StreamEv
           const size = bytesPerInstant(settings);
           const count = Math.floor(queue.length / size);
           const iq = decodeIq(queue.take(count * size), settings.format);
-          const channels = splitChannels(engine, iq, settings.channels);
+          const channels = splitChannels(engine, iq, settings.channels, supply);
           queue.keep();
           if (count > 0) emit({ kind: 'samples', settings, count, channels, stamps: item.stamps });
           return;

@@ -1,4 +1,5 @@
 import type { StreamEvent } from '../core/events.js';
+import { IqSupply } from '../core/iq-supply.js';
 import type { Pulses, Radar } from '../core/signal.js';
 import { afterFrontEnd, frontEndOf } from '../profile/front-end.js';
 import { radarOf } from '../profile/radar.js';
@@ -20,6 +21,8 @@ export interface FinderContext {
   readonly source: string;
   readonly clock: SampleClock;
   readonly emit: Emit<Pulses | StreamEvent>;
+  /** Whether the pulses' samples need only last until `emit` returns. */
+  readonly reusesMemory: boolean;
   /** Warns, once for each message. */
   tell(message: string): void;
 }
@@ -44,19 +47,21 @@ function learningOf(
 export function finderOf(
   stored: ResolvedSettings,
   radar: Radar,
-  { source, clock, emit, tell }: FinderContext,
+  { source, clock, emit, tell, reusesMemory }: FinderContext,
 ): PulseFinder {
   const frontEnd = frontEndOf(stored, source);
   const settings = afterFrontEnd(stored, source);
   const learning = learningOf(settings, radar, source);
   const converting = (finder: PulseFinder): PulseFinder =>
-    frontEnd?.isStream ? new ConvertedStream(frontEnd, stored.format, finder) : finder;
+    frontEnd?.isStream ? new ConvertedStream(frontEnd, stored.format, finder, new IqSupply(reusesMemory)) : finder;
   const cut = frontEnd?.isStream ? settings : stored;
   clock.retune(cut);
 
   if (settings.sync === 'burst') {
     const rate = samplesPerSecond(settings);
-    return converting(new BurstSync(new Seeker(radar, rate, learning, tell), cut.format, rate, clock, emit));
+    return converting(
+      new BurstSync(new Seeker(radar, rate, learning, tell), cut.format, rate, clock, emit, new IqSupply(reusesMemory)),
+    );
   }
   const learner = learning && new LeakLearning(learning, emit);
   const onward: Emit<Pulses | StreamEvent> = learner ? (input) => learner.take(input) : checkingSense(emit, tell);

@@ -1,6 +1,7 @@
 import { type OperatorFunction, pipe } from 'rxjs';
 import type { Gap, StreamEvent } from '../core/events.js';
 import { type Iq, iqLike, joinIq, sliceIq } from '../core/iq.js';
+import { IqSupply } from '../core/iq-supply.js';
 import { checkDwellSize, checkStaggeredHits } from '../core/limits.js';
 import { isLongInterval } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
@@ -30,6 +31,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
   constructor(
     private readonly emit: Emit<Dwell>,
     private readonly hits: number | undefined,
+    private readonly supply: IqSupply,
   ) {}
 
   push(input: Pulses | StreamEvent): void {
@@ -97,7 +99,7 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     if (clipped) this.markClipped(clipped.subarray(first * gates, end * gates), gates);
     if (end - first === hits) this.channels = slices;
     else {
-      if (this.gathered === 0) this.channels = slices.map((iq) => iqLike(iq, hits * gates));
+      if (this.gathered === 0) this.channels = slices.map((iq, channel) => this.supply.take(channel, iq, hits * gates));
       else if (2 * this.gathered * gates === this.channels[0].length)
         this.channels = this.channels.map((iq) => joinIq([iq, iqLike(iq, iq.length / 2)]));
       for (const [channel, iq] of slices.entries()) this.channels[channel].set(iq, 2 * this.gathered * gates);
@@ -137,11 +139,11 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
   }
 }
 
-export function framePulses(hits?: number): OperatorFunction<Pulses | StreamEvent, Dwell> {
+export function framePulses(hits?: number, reusesMemory = false): OperatorFunction<Pulses | StreamEvent, Dwell> {
   return pipe(
     operatorOf<Pulses | StreamEvent, Dwell>((emit) => {
       const scan = new ScanFollower();
-      return new DwellFramer((dwell) => emit(scan.follow(dwell)), hits);
+      return new DwellFramer((dwell) => emit(scan.follow(dwell)), hits, new IqSupply(reusesMemory));
     }),
     operatorOf(withPartners),
   );

@@ -15,7 +15,10 @@ import { operatorOf } from './stage.js';
 const LOSSY = 'Around each "lossy" gap, samples were lost at unknown places. A dwell there may span a loss.';
 
 /** Samples to pulses, by the method that the `sync` setting names. `source` names the input in errors. */
-export function findPulses(source: string): OperatorFunction<Samples | StreamEvent, Pulses | StreamEvent> {
+export function findPulses(
+  source: string,
+  reusesMemory = false,
+): OperatorFunction<Samples | StreamEvent, Pulses | StreamEvent> {
   return operatorOf((emit) => {
     const [clock, engine] = [new SampleClock(), new Engine()];
     let current: { settings: ResolvedSettings; radar: Radar; finder: PulseFinder } | undefined;
@@ -31,7 +34,7 @@ export function findPulses(source: string): OperatorFunction<Samples | StreamEve
         current?.finder.end();
         const radar = radarOf(settings, source);
         [...slippedUnits(settings), ...cautions(settings)].forEach(tell);
-        current = { settings, radar, finder: finderOf(settings, radar, { source, clock, emit, tell }) };
+        current = { settings, radar, finder: finderOf(settings, radar, { source, clock, emit, tell, reusesMemory }) };
       }
       return current.finder;
     }

@@ -9,6 +9,7 @@
 import { pairs } from 'd3-array';
 import { type Gap, type StreamEvent, warning } from '../../core/events.js';
 import { zeroPadded } from '../../core/iq.js';
+import type { IqSupply } from '../../core/iq-supply.js';
 import { isLongInterval, longPrtOf, meanPrt } from '../../core/physics.js';
 import { formatQuantity } from '../../core/quantity.js';
 import { bitsOf, isFloatFormat, type SampleFormat } from '../../core/sample-format.js';
@@ -60,6 +61,7 @@ export class BurstSync implements PulseFinder {
     private readonly sampleRateHz: number,
     private readonly clock: SampleClock,
     private readonly emit: Emit<Pulses | StreamEvent>,
+    private readonly supply: IqSupply,
   ) {
     this.nominalPeriod = seeker.radar.prtSeconds * sampleRateHz;
     this.window.restartAt(clock.position);
@@ -199,11 +201,12 @@ export class BurstSync implements PulseFinder {
     const { window, gates } = this;
     const stream = window.channels[channel];
     const margin = fraction ? INTERPOLATION_REACH : 0;
-    const iq = new Float32Array(2 * (gates + 2 * margin));
+    const iq = this.supply.take(channel, stream, gates + 2 * margin);
     const [first, end] = [Math.max(window.start, start - margin), Math.min(window.end, start + gates + margin)];
     const heard = stream.subarray(window.indexOf(first), window.indexOf(end));
+    if (heard.length < iq.length) iq.fill(0);
     copyTurned(this.engine, heard, offset, burst, iq.subarray(2 * (first - start + margin)));
-    return (fraction && this.seeker.timing?.shifted(iq, fraction)) || iq;
+    return (fraction && this.seeker.timing?.shift(iq, fraction)) || iq;
   }
 
   /** Clipping shows only before the offset and the phase are taken out. Pulses that only keep a place have none. */

@@ -47,7 +47,7 @@ export class FineTiming {
 
   /** Where the pulse best fits `iq`, leaving the interpolator its reach at each end. Undefined if that is at an end. */
   peakIn(iq: Float32Array): Peak | undefined {
-    const correlation = this.matched.apply(iq);
+    const correlation = this.matched.lend(iq);
     const [first, last] = [INTERPOLATION_REACH, correlation.length / 2 - 1 - INTERPOLATION_REACH];
     let lag = first;
     for (let at = first; at <= last; at++) if (powerAt(correlation, at) > powerAt(correlation, lag)) lag = at;
@@ -65,20 +65,13 @@ export class FineTiming {
     return { lag, fraction: steps / STEPS_A_SAMPLE, amplitude, cos: i / amplitude, sin: q / amplitude };
   }
 
-  /** The samples taken `fraction` later, less the interpolator's reach at each end. */
-  shifted(iq: Float32Array, fraction: number): Float32Array {
-    if (fraction === 0) return iq.subarray(2 * INTERPOLATION_REACH, -2 * INTERPOLATION_REACH);
+  /** Takes the samples `fraction` later, in place. Returns them less the interpolator's reach at each end. */
+  shift(iq: Float32Array, fraction: number): Float32Array {
+    const inner = iq.subarray(2 * INTERPOLATION_REACH, -2 * INTERPOLATION_REACH);
+    if (fraction === 0) return inner;
     const taps = interpolatorFor(Math.round(fraction * STEPS_A_SAMPLE));
-    return this.shifter.setTaps(new Float32Array(2 * taps.length).map((_, k) => (k % 2 ? 0 : taps[k >> 1]))).apply(iq);
+    this.shifter.setTaps(new Float32Array(2 * taps.length).map((_, k) => (k % 2 ? 0 : taps[k >> 1])));
+    inner.set(this.shifter.lend(iq));
+    return inner;
   }
-}
-
-/** Turns samples back by a phase, in place. */
-export function turnBack(iq: Float32Array, { cos, sin }: Pick<Peak, 'cos' | 'sin'>): Float32Array {
-  for (let k = 0; k < iq.length; k += 2) {
-    const i = iq[k];
-    iq[k] = i * cos + iq[k + 1] * sin;
-    iq[k + 1] = iq[k + 1] * cos - i * sin;
-  }
-  return iq;
 }

@@ -1,8 +1,11 @@
 // Learns the transmitted pulse from its leak into the receiver.
+
 import { median, quantile, range } from 'd3-array';
 import { energyOf, powerAt, zeroPadded } from '../../core/iq.js';
+import { copyTurned } from '../../kernels/stream.js';
+import { Engine } from '../../kernels/wasm.js';
 import { normalisedPulse } from '../../profile/waveform.js';
-import { FineTiming, INTERPOLATION_REACH, turnBack } from './fine-timing.js';
+import { FineTiming, INTERPOLATION_REACH } from './fine-timing.js';
 
 /** The pulse lasts while its power is over this share of its peak. */
 const ON_SHARE = 0.1;
@@ -39,11 +42,14 @@ export function learnPulse(given: readonly Float32Array[], samples?: number): Fl
   const byEnergy = rows.map((row) => part(row, margin, count)).sort((a, b) => energyOf(a) - energyOf(b));
   // Under the median it has no spike, and over the weakest it is not missing.
   const timing = new FineTiming(normalisedPulse(byEnergy[Math.floor(0.4 * rows.length)]));
+  const engine = new Engine();
   const aligned = rows.flatMap((row) => {
     const peak = timing.peakIn(row);
     if (!peak) return [];
     const around = part(row, peak.lag - INTERPOLATION_REACH, timing.samples + 2 * INTERPOLATION_REACH);
-    return [turnBack(timing.shifted(around, peak.fraction), peak)];
+    const shifted = timing.shift(around, peak.fraction);
+    copyTurned(engine, shifted, { i: 0, q: 0 }, peak, shifted);
+    return [shifted];
   });
   if (aligned.length < rows.length / 2) return undefined;
   return normalisedPulse(aligned[0].map((_, k) => median(aligned, (row) => row[k]) ?? 0));

@@ -1,4 +1,5 @@
 import { fullScale, type Iq, iqLike, joinIq } from '../../core/iq.js';
+import { IqSupply } from '../../core/iq-supply.js';
 import type { SampleFormat } from '../../core/sample-format.js';
 import { Fir } from '../../kernels/fir.js';
 import { Engine } from '../../kernels/wasm.js';
@@ -21,6 +22,7 @@ export class DownConverter {
   constructor(
     private readonly frontEnd: FrontEnd,
     private readonly format: SampleFormat,
+    private readonly supply = new IqSupply(),
   ) {
     this.reach = (frontEnd.taps.length - 1) / 2;
   }
@@ -30,7 +32,9 @@ export class DownConverter {
     const { decimation } = this.frontEnd;
     this.scaleTaps(1 / fullScale(channels[0]));
     const turning = { first: -cycles, step: -this.frontEnd.cycles * decimation };
-    const converted = channels.map((iq) => this.fir.apply(iq, decimation, turning));
+    const converted = channels.map((iq, channel) =>
+      this.supply.copyOf(channel, this.fir.lend(iq, decimation, turning)),
+    );
     const mask = clippedInAnyType(this.engine, channels, this.format);
     if (!mask) return { channels: converted };
     const clipped = new Uint8Array(converted[0].length / 2);

@@ -1,0 +1,79 @@
+import { readFileSync } from 'node:fs';
+import { Subject } from 'rxjs';
+import { expect, test } from 'vitest';
+import { toDwells } from '../../src/pipeline/chain.js';
+import { Tally } from '../../src/pipeline/tally.js';
+import { DEFAULT_SETTINGS } from '../../src/profile/settings.js';
+import { loadScene } from '../../src/simulate/presets.js';
+import { writeScene } from '../../src/simulate/write-scene.js';
+import { scratchFolder } from '../support/files.js';
+import { times } from '../support/signals.js';
+
+const file = scratchFolder();
+const RADAR = { ...DEFAULT_SETTINGS, frequencyHz: 5.3e9, prtSeconds: 1e-3, hits: 8 };
+
+/** Sends the bytes in pieces, all through one piece of memory, and returns what `see` makes of each dwell at once. */
+function seenIn(settings, bytes, pieceBytes, reusesMemory, see) {
+  const [items, memory, seen] = [new Subject(), new Uint8Array(pieceBytes), []];
+  items.pipe(toDwells('test', new Tally(), () => {}, reusesMemory)).subscribe((dwell) => seen.push(see(dwell)));
+  items.next({ kind: 'settings', settings });
+  for (let at = 0; at + pieceBytes <= bytes.length; at += pieceBytes) {
+    memory.set(bytes.subarray(at, at + pieceBytes));
+    items.next({ kind: 'bytes', bytes: memory });
+  }
+  items.complete();
+  return seen;
+}
+
+test('a block of dual PRF keeps its samples for as long as it is a partner', () => {
+  const settings = {
+    ...RADAR,
+    format: 'ci8',
+    gates: 4,
+    gateSpacingMetres: 60,
+    secondPrtSeconds: 1.5e-3,
+    prtMode: 'dual',
+  };
+  const blockNumbers = Uint8Array.from(times(4 * 64, (k) => k >> 6));
+  const seen = seenIn(settings, blockNumbers, 64, false, ({ channels, partner }) => [
+    channels[0][0],
+    partner.channels[0][0],
+  ]);
+  expect(seen).toEqual([
+    [0, 1],
+    [1, 0],
+    [2, 1],
+    [3, 2],
+  ]);
+});
+
+test.each([
+  ['two channels', { channels: 2, gates: 100, gateSpacingMetres: 60 }],
+  ['burst sync', { sync: 'burst', sampleRateHz: 1e6, gates: 100 }],
+  [
+    'a decimated chirp',
+    {
+      sync: 'burst',
+      sampleRateHz: 1e6,
+      gates: 100,
+      decimation: 2,
+      waveform: 'lfm',
+      bandwidthHz: 2e5,
+      pulseWidthSeconds: 1e-4,
+    },
+  ],
+])('%s gives the same dwells in memory that is used again', async (name, given) => {
+  const { waveform, bandwidthHz, pulseWidthSeconds } = given;
+  const radar = { gates: 300, hits: 8, format: 'ci16_le', waveform, bandwidthHz, pulseWidthSeconds };
+  await writeScene(loadScene({ version: 1, dwells: 6, radar, stream: { sampleRateHz: 1e6 } }), file(name));
+  const bytes = readFileSync(`${file(name)}.sigmf-data`);
+  const [fresh, reused] = [false, true].map((reusesMemory) =>
+    seenIn({ ...RADAR, format: 'ci16_le', ...given }, bytes, 1000, reusesMemory, ({ channels }) => ({
+      text: channels.join(),
+      memory: channels[0].buffer,
+    })),
+  );
+  expect(reused.map(({ text }) => text)).toEqual(fresh.map(({ text }) => text));
+  expect(new Set(fresh.map(({ memory }) => memory)).size).toBeGreaterThan(4);
+  expect(new Set(reused.map(({ memory }) => memory)).size).toBe(1);
+});
