@@ -26,7 +26,7 @@ const SLOW = [
   'test/verify/{verify,stimulus}.test.ts',
   'test/library/one-chain.test.ts',
   'test/interference/{robust,report}.test.ts',
-  'test/moments/{weather,modes}.test.ts',
+  'test/moments/{weather,modes,clutter-scores}.test.ts',
 ];
 
 export default defineConfig({

@@ -53,6 +53,7 @@ test.each([
   ['every fourth hit', 1.15, { interferer: { hits: times(8, (k) => 4 * k) } }],
   ['the first and last hits of one gate', 1.35, { gates: 1, interferer: { hits: [0, 1, 30, 31] } }],
   ['bursts ten hits long', 1.35, { gates: 64, hits: 64, interferer: { prtSeconds: 0.0473, pulseWidthSeconds: 0.01 } }],
+  ['dense pulses 16 gates long', 1.15, { gates: 1024, interferer: pulses(16, 0.1237) }],
   ['16 hits', 1.35, { hits: 16, interferer: { share: 0.08 } }],
   ['256 hits', 1.35, { gates: 16, hits: 256, interferer: { share: 0.125 } }],
   ['4,000 gates', 1.15, { gates: 4000, interferer: pulses(30, 0.0537) }],
