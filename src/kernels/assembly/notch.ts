@@ -5,8 +5,8 @@ import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, powe
 import { hits, rowBytes, usedBytes } from './shape';
 
 const MOST_ROUNDS = 16;
-/** The rounds end when none of four gates has R0 or R1 moved by this share of the measured R0. */
-const SETTLED: f32 = 1e-4;
+/** The rounds end when none of four gates has R0 or R1 moved by this share of |R1|. */
+const SETTLED: f32 = 2e-3;
 const MOST_COHERENCE: f32 = 0.9995;
 /** One dwell's lags make a wide spectrum seem narrower than it is. ln ρ is scaled by 1 + k·|ln ρ|, with k found by simulation. */
 const WIDENING: f32 = 5;
@@ -63,7 +63,7 @@ export function undoNotch(lags: usize, losses: usize): void {
       r2Imaginary = div(v128.load(at + 4 * row), unit);
       r0 = add(all(1), mul(r0, v128.load32_splat(losses)));
       for (let loss = losses + LAG_BYTES, end = losses + hits * LAG_BYTES; loss < end; loss += LAG_BYTES) {
-        const matters = f32x4.gt(power(real, imaginary), all(1e-8));
+        const matters = f32x4.gt(power(real, imaginary), all(1e-6));
         if (!v128.any_true(matters)) break;
         r0 = add(r0, mul(real, v128.load32_splat(loss)));
         r1Real = add(r1Real, mul(real, v128.load32_splat(loss, 4)));
@@ -81,7 +81,7 @@ export function undoNotch(lags: usize, losses: usize): void {
         power(sub(r1Real, lastReal), sub(r1Imaginary, lastImaginary)),
         mul(sub(r0, lastR0), sub(r0, lastR0)),
       );
-      if (!v128.any_true(f32x4.gt(moved, all(SETTLED * SETTLED)))) break;
+      if (!v128.any_true(f32x4.gt(moved, mul(all(SETTLED * SETTLED), power(r1Real, r1Imaginary))))) break;
     }
     const scale = div(measuredSize, magnitude(r1Real, r1Imaginary));
     const isFound = f32x4.gt(scale, all(0));
