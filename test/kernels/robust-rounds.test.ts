@@ -108,22 +108,23 @@ test('the screen hands on each kind of doubt', () => {
     keyed(within(40, 60, (_, n) => (n === 9 ? 5 : 0))),
     echo(within(244, 252, (_, n) => (n > 10 && n < 14 ? 1e5 : 0))),
     echo(
-      within(324, 332, () => 1e3),
-      0.01,
+      within(316, 340, () => 1e6),
+      0.12,
     ),
     echo(within(400, 448, (_, n) => 0.25 * n)),
     keyed((gate, n) => (n === 20 && gate > 500 && gate < 640 && gate % 16 > 1 ? 1e4 : 0)),
   ];
   const verdicts = compareSeeds(1, [643, 32], sources);
-  const doubts = ['warm hits', 'deep hits', 'gradual change', 'strong run', 'still', 'doubtful hit'];
+  const doubts = ['warm hits', 'deep hits', 'gradual change', 'strong run', 'loose fit', 'doubtful hit'];
   expectAgreement(verdicts, 'screened', 'screened, but in a streak', ...doubts);
 });
 
 test.each([
+  [0, undefined],
   [1, undefined],
   [4, undefined],
   [6, STAGGER],
-])('the screen looks under the %i terms of a filter', (terms, radar) => {
+])('the screen looks under clutter, with %i terms of a filter', (terms, radar) => {
   const clutter = echo((gate) => (gate % 64 < 16 ? 1e4 : 0), terms > 1 ? 0.01 : 0);
   const verdicts = compareSeeds(1, [258, 32], [noise(), clutter, spikes(1e4, 0.015)], { terms, radar });
   expect(taking(verdicts, 'screened').length).toBeGreaterThan(150);

@@ -50,7 +50,6 @@ export function judgeAlone(given, filterTerms, stillShare) {
     const group = doubts[k] ? fresh : screened[k];
     for (const gate of group) gate.note(doubts[k] ?? 'screened');
     if (doubts[k]) judgeGroupAlone(group);
-    else for (const gate of group) gate.note('trend', filterTerms > 0);
     return group;
   });
 }

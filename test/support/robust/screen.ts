@@ -16,14 +16,24 @@ function splitPlainly(gate, floor) {
   return gate.clean.some((verdict, n) => verdict !== clean?.[n]);
 }
 
-/** Returns whether the verdicts settle. */
-function splitUnderTrend(group, { filterTerms, stepFloor }) {
-  const floors = group.map(({ level }) => Math.max(stepFloor, 1e-9 * level));
-  for (let fit = 0; fit < 4; fit++) {
-    for (const gate of group) refitTrend(Object.assign(gate, { terms: filterTerms }));
-    if (!group.map((gate, k) => splitPlainly(gate, floors[k])).includes(true)) return true;
+const hasLooseFit = ({ terms, channel, rho, clean }) =>
+  terms > channel.filterTerms && (rho[0][0] > 0.6 || [0, 1, -2, -1].some((n) => !clean.at(n)));
+
+/** Returns the doubt that this leaves, if any. */
+function splitUnderTrend(group, { filterTerms, stepFloor, stillShare, hits }) {
+  const mayBeStill = group.some(({ rho }) => rho[0][0] > 0.85 - stillShare);
+  for (const gate of group) {
+    gate.terms = Math.max(filterTerms, mayBeStill && isNearlyStill(gate) ? Math.min(4, Math.floor(hits / 6)) : 0);
+    gate.note('trend', gate.terms > 0);
   }
-  return false;
+  if (group.every(({ terms }) => terms === 0)) return undefined;
+  const floors = group.map(({ level, terms }) => Math.max(stepFloor, terms && 1e-9 * level));
+  for (let fit = 0; fit < 4; fit++) {
+    group.filter(({ terms }) => terms > 0).forEach(refitTrend);
+    if (!group.map((gate, k) => splitPlainly(gate, floors[k])).includes(true))
+      return group.some(hasLooseFit) ? 'loose fit' : undefined;
+  }
+  return 'unsettled';
 }
 
 const hasDeepHits = ({ powers, hits, level }) =>
@@ -31,21 +41,20 @@ const hasDeepHits = ({ powers, hits, level }) =>
 
 /** Gives each group's reason for doubt, if it has one. */
 function doubtsIn(groups, channel) {
-  const { hits, stillShare, filterTerms, stepFloor } = channel;
+  const { hits, stepFloor } = channel;
   let running = Array(hits).fill(1);
   return groups.map((group) => {
     for (const gate of group) splitPlainly(gate, stepFloor);
-    const isStill =
-      filterTerms < 4 && group.some(({ rho }) => rho[0][0] > 0.85 - stillShare) && group.some(isNearlyStill);
-    const isSettled = filterTerms === 0 || splitUnderTrend(group, channel);
-    const shares = group.map(({ powers, clean, P }) => powers.map((p, n) => (clean[n] * p) / P));
+    const ofTrend = splitUnderTrend(group, channel);
+    const shares = group.map(({ powers, clean, P, terms }) =>
+      powers.map((p, n) => ((clean[n] * p) / P) * ((hits - terms) / (hits - terms / 2))),
+    );
     running = running.map((level, n) => (5 * level + mean(shares.map((row) => row[n]))) / 6);
     if (Math.max(...running) > 1.55) return 'warm hits';
-    if (!isSettled) return 'unsettled';
+    if (ofTrend) return ofTrend;
     if (group.some(hasDeepHits)) return 'deep hits';
     if (group[0].block.change > 0) return 'gradual change';
     if (group.some(({ counts }) => counts.begun >= 2) && group.some((gate) => gate.hasDoubtedRun)) return 'strong run';
-    if (isStill) return 'still';
     return group.map(weighEvidence).includes(true) ? 'doubtful hit' : undefined;
   });
 }

@@ -60,13 +60,18 @@ function amplify(at: usize, gain: v128): void {
   v128.store(reshaped + planeBytes + at, mul(gain, v128.load(reshaped + planeBytes + at)));
 }
 
-/** A still gate starts with a cubic, where it has the hits to spare, and may go on to a term for every three hits. */
+/** A still gate starts with a cubic, where it has the hits to spare. */
+export function firstTerms(isStill: v128, allowedHits: v128): v128 {
+  const cubic = atMost(f32x4.floor(div(allowedHits, all(6))), all(f32(CUBIC_TERMS)));
+  return atLeast(v128.and(isStill, cubic), all(f32(filterTerms)));
+}
+
+/** A gate with a trend may go on to a term for every three hits. */
 export function takeOffTrend(group: usize, allowedHits: v128, level: v128): void {
   const model = modelAt(group);
   const isStill = isNearlyStill(planeI + group, planeQ + group, column, stillShare);
-  const cubic = atMost(f32x4.floor(div(allowedHits, all(6))), all(f32(CUBIC_TERMS)));
   const most = atMost(f32x4.floor(div(allowedHits, all(3))), all(f32(MOST_TERMS)));
-  let terms = atLeast(v128.and(isStill, cubic), all(f32(filterTerms)));
+  let terms = firstTerms(isStill, allowedHits);
   const hasTrend = f32x4.gt(terms, all(0));
   setFloor(model, atLeast(v128.and(hasTrend, mul(level, all(ROUNDING))), all(stepFloor)), level);
   if (v128.any_true(hasTrend)) {

@@ -1,31 +1,32 @@
 // The quick screen, which settles most gates when interference is either absent or plain to see.
-import { add, all, atLeast, div, mul, sumsOfFour } from '../lanes';
+import { add, all, atLeast, div, mul, sub, sumsOfFour } from '../lanes';
 import { hits, isStaggered, usedBytes } from '../shape';
 import { HIT_BYTES, POWER } from './column';
 import { measureErrors, tellNeighbours } from './evidence';
-import { refitTrend } from './fit';
 import { CHANGE, column, hitRows, modelAt, ofBlock, planeI, planeQ, stepFloor } from './layout';
-import { ECHO_POWER, IS_RESHAPED, IS_SCREENED, predictorOf, RHO_REAL, RUNS_BEGUN, TREND_TERMS } from './model';
+import { ECHO_POWER, IS_RESHAPED, IS_SCREENED, RUNS_BEGUN, TREND_TERMS } from './model';
 import { doAllPass, hasDeepHits, KEPT_POWER, roughLevel, splitPlainly } from './plain-split';
-import { beginReshaping, CUBIC_TERMS, judgedI, judgedQ, ROUNDING } from './reshape';
-import { basis, filterTerms, stillShare } from './settings';
+import { judgedI, judgedQ } from './reshape';
+import { splitUnderTrend, termsToTake } from './screen-trend';
+import { filterTerms } from './settings';
 import { fitSpotless, measureSpotlessErrors } from './spotless';
 import { hasDoubtedRun } from './swell';
-import { isNearlyStill } from './trend';
 
 /** When the screen leaves doubt in more groups than this, weak interference is about, and it may have passed some. Short dwells get less. */
 const MOST_SHARE_IN_DOUBT: f32 = 0.4;
 /** How quickly a hit's running power forgets, from one group of gates to the next, and the level that is suspect. */
 const FORGETTING: f32 = 1.0 / 6;
 const SUSPECT_POWER: f32 = 1.55;
-const MOST_FITS = 4;
 
 /**
  * A weak interferer of steady phase predicts itself, and passes for echo in any one gate. But it leaves its hits a
  * little strong in gate after gate, which a running mean along range shows. That is kept in the first row of hits.
  */
 function hasWarmHits(model: usize, powers: usize): bool {
-  const gain = div(all(FORGETTING / 4), v128.load(model, ECHO_POWER));
+  // A fit takes the share s = terms/hits of the power, but from the middle hits only about half that.
+  const share = div(v128.load(model, TREND_TERMS), all(f32(hits)));
+  const ofMiddle = div(sub(all(1), mul(all(0.5), share)), sub(all(1), share));
+  const gain = div(all(FORGETTING / 4), mul(ofMiddle, v128.load(model, ECHO_POWER)));
   const memory = all(1 - FORGETTING);
   let warmest = all(0);
   for (let hit = column + powers, at = hitRows, end = at + (hits << 2); at < end; at += 16, hit += 4 * HIT_BYTES) {
@@ -42,43 +43,17 @@ function hasWarmHits(model: usize, powers: usize): bool {
   return v128.any_true(f32x4.gt(warmest, all(SUSPECT_POWER)));
 }
 
-/**
- * Takes the filter's polynomial off, fitted to the hits that pass, and splits the rest anew until no verdict changes.
- * Returns the level of the rest, or 0 if the verdicts do not settle.
- */
-function splitUnderTrend(at: usize, givenLevel: v128): v128 {
-  const floor = atLeast(mul(givenLevel, all(ROUNDING)), all(stepFloor));
-  const terms = all(f32(filterTerms));
-  beginReshaping(at);
-  v128.store(modelAt(at), terms, TREND_TERMS);
-  for (let fit = 0; fit < MOST_FITS; fit++) {
-    refitTrend(judgedI(at), judgedQ(at), column, basis, terms, true);
-    const level = roughLevel(judgedI(at), judgedQ(at), column);
-    if (!splitPlainly(at, judgedI(at), judgedQ(at), level, floor)) return level;
-  }
-  return all(0);
-}
-
-/** Whether a gate would be given more of a trend than the filter takes. */
-function needsTrend(at: usize): bool {
-  const isSlow = f32x4.gt(v128.load(predictorOf(modelAt(at), 0), RHO_REAL), all(0.85 - stillShare));
-  if (filterTerms >= CUBIC_TERMS || !v128.any_true(isSlow)) return false;
-  return v128.any_true(isNearlyStill(planeI + at, planeQ + at, column, stillShare));
-}
-
 function settlesSpotless(at: usize, level: v128): bool {
   const model = modelAt(at);
-  fitSpotless(planeI + at, planeQ + at, model, level);
-  if (hasWarmHits(model, POWER) || needsTrend(at) || hasDeepHits(level)) return false;
-  return !measureSpotlessErrors(planeI + at, planeQ + at, model);
+  return !(hasWarmHits(model, POWER) || hasDeepHits(level) || measureSpotlessErrors(planeI + at, planeQ + at, model));
 }
 
 function settlesSplit(at: usize, givenLevel: v128): bool {
   const model = modelAt(at);
   splitPlainly(at, planeI + at, planeQ + at, givenLevel, all(stepFloor));
-  const isStill = needsTrend(at);
-  const level = filterTerms > 0 ? splitUnderTrend(at, givenLevel) : givenLevel;
-  if (hasWarmHits(model, KEPT_POWER) || !v128.any_true(level) || isStill || hasDeepHits(level)) return false;
+  const terms = termsToTake(at);
+  const level = v128.any_true(terms) ? splitUnderTrend(at, terms, givenLevel) : givenLevel;
+  if (hasWarmHits(model, KEPT_POWER) || !v128.any_true(level) || hasDeepHits(level)) return false;
   // A run of strong hits may be an echo that swells.
   if (!i32x4.all_true(f32x4.lt(v128.load(model, RUNS_BEGUN), all(2))) && hasDoubtedRun()) return false;
   return !measureErrors(judgedI(at), judgedQ(at), model);
@@ -90,7 +65,9 @@ function screenGroup(at: usize): bool {
   v128.store(model, all(0), TREND_TERMS);
   v128.store(model, all(0), IS_RESHAPED);
   const level = roughLevel(planeI + at, planeQ + at, column);
-  const isSpotless = filterTerms === 0 && !isStaggered && doAllPass(level);
+  const mayBeSpotless = filterTerms === 0 && !isStaggered && doAllPass(level);
+  if (mayBeSpotless) fitSpotless(planeI + at, planeQ + at, model, level);
+  const isSpotless = mayBeSpotless && !v128.any_true(termsToTake(at));
   if (!(isSpotless ? settlesSpotless(at, level) : settlesSplit(at, level)) || ofBlock(CHANGE, at) > 0) return false;
   tellNeighbours(at, model, false);
   return true;
