@@ -53,6 +53,7 @@ function useSamePairs(workspace: Workspace, channel: number, lag: 1 | 2 | 3, eno
   if (!workspace.isAssessed || !workspace.isWeighted) return;
   const { i, q } = workspace.channels[channel];
   const lags = workspace.lags[channel];
+  const real = lag === 1 ? lags.r1Real : lag === 2 ? lags.r2Real : lags.r3Real;
   workspace.kernels.scaleToSamePairs(
     i.byteOffset,
     q.byteOffset,
@@ -61,8 +62,7 @@ function useSamePairs(workspace: Workspace, channel: number, lag: 1 | 2 | 3, eno
     enoughPower,
     lag,
     lag === 1 && workspace.intervalRatio !== 1 ? 2 : 1,
-    lags[`r${lag}Real`].byteOffset,
-    lags[`r${lag}Imaginary`].byteOffset,
+    real.byteOffset,
   );
 }
 

@@ -1,4 +1,4 @@
-import { least, range } from 'd3-array';
+import { range } from 'd3-array';
 import { checkGatesForCarriers, LIMITS } from '../../core/limits.js';
 import { decibels } from '../../core/physics.js';
 import type { Carrier } from '../../core/signal.js';
@@ -20,28 +20,51 @@ const spreadHits = (hits: number): number[] =>
     ? range(hits)
     : [...new Set(range(CANDIDATE_HITS).map((k) => Math.floor(hits * ((0.3 + k * GOLDEN_SECTION) % 1))))];
 
+/** Of every eighth sample from `start` to `end`. Where all are zero nothing can be heard, and that counts as loudest. */
+function loudnessOf({ i, q }: Planes, start: number, end: number): number {
+  let loudness = 0;
+  for (let at = start; at < end; at += 8) loudness += Math.abs(i[at]) + Math.abs(q[at]);
+  return loudness || Number.MAX_VALUE;
+}
+
+function flagsAmong(flags: Uint8Array, start: number, end: number): number {
+  let count = 0;
+  for (let at = start; at < end; at += 8) count += flags[at];
+  return count;
+}
+
+function quietestStretch({ hits, gates, stride }: Workspace, planes: Planes, length: number): number {
+  const row = (hits >> 1) * stride;
+  let quietest = 0;
+  for (let gate = 0, least = Number.POSITIVE_INFINITY; gate < gates; gate += length) {
+    const first = Math.min(gate, gates - length);
+    const loudness = loudnessOf(planes, row + first, row + first + length);
+    if (loudness < least) [quietest, least] = [first, loudness];
+  }
+  return quietest;
+}
+
 /** The quietest stretch of gates, and the hits that are least disturbed there: by their flags, or else by their size. */
-function searchPatch(workspace: Workspace, { i, q }: Planes, size: typeof QUICK): Patch {
-  const { engine, hits, gates, stride, channels } = workspace;
-  const [{ flags }] = channels;
-  const length = Math.min(gates, size.gates);
-  const lookAt = (hit: number, firstGate: number) => {
-    let [flagged, loudness] = [0, 0];
-    for (let at = hit * stride + firstGate, end = at + length; at < end; at += 8) {
-      flagged += flags[at];
-      loudness += Math.abs(i[at]) + Math.abs(q[at]);
-    }
-    return { hit, firstGate, flagged, loudness: loudness || Number.MAX_VALUE };
-  };
-  const starts = range(0, gates, length).map((first) => lookAt(hits >> 1, Math.min(first, gates - length)));
-  const firstGate = least(starts, ({ loudness }) => loudness)?.firstGate ?? 0;
-  const looks = workspace.remember('spread hits', () => spreadHits(hits)).map((hit) => lookAt(hit, firstGate));
-  // In steps of 6 dB. Any finer, and the hits would be picked for the phase at which two carriers beat.
-  const quietest = Math.min(...looks.map(({ loudness }) => loudness));
-  const grade = (loudness: number): number => 32 - Math.clz32(Math.min(2 ** 31, loudness / quietest));
-  looks.sort((a, b) => a.flagged - b.flagged || grade(a.loudness) - grade(b.loudness));
-  const chosen = looks.slice(0, size.hits).map(({ hit }) => hit);
-  return { engine, i, q, flags, stride, hits: chosen, firstGate, gates: length };
+function searchPatch(workspace: Workspace, planes: Planes, size: typeof QUICK): Patch {
+  const { engine, stride } = workspace;
+  const { flags } = workspace.channels[0];
+  const gates = Math.min(workspace.gates, size.gates);
+  const firstGate = quietestStretch(workspace, planes, gates);
+  const candidates = workspace.remember('spread hits', () => spreadHits(workspace.hits));
+  const loudness = candidates.map((hit) =>
+    loudnessOf(planes, hit * stride + firstGate, hit * stride + firstGate + gates),
+  );
+  const quietest = Math.min(...loudness);
+  // Numbers sort several times faster than a comparison would: five bits for the place in the list, and six for the size.
+  const ranks = new Uint32Array(candidates.length);
+  for (let k = 0; k < ranks.length; k++) {
+    const start = candidates[k] * stride + firstGate;
+    // In steps of 6 dB. Any finer, and the hits would be picked for the phase at which two carriers beat.
+    const grade = 32 - Math.clz32(Math.min(2 ** 31, loudness[k] / quietest));
+    ranks[k] = (flagsAmong(flags, start, start + gates) << 11) | (grade << 5) | k;
+  }
+  const hits = Array.from(ranks.sort().subarray(0, size.hits), (rank) => candidates[rank & 31]);
+  return { engine, i: planes.i, q: planes.q, flags, stride, hits, firstGate, gates };
 }
 
 function strongestIn(patch: Patch, isWanted: (fit: CarrierFit) => boolean = () => true): CarrierFit | undefined {

@@ -32,8 +32,8 @@ export function scaleToSamePairs(
   lag: i32,
   every: i32,
   real: usize,
-  imaginary: usize,
 ): void {
+  const imaginary = real + rowBytes;
   for (let column: usize = 0; column < usedBytes; column += 16) {
     const whole = v128.load(lags + column);
     if (i32x4.all_true(f32x4.gt(whole, all(enoughPower)))) continue;

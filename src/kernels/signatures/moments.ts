@@ -56,7 +56,6 @@ export interface MomentKernels extends AdaptiveKernels {
     lag: number,
     every: number,
     real: Address,
-    imaginary: Address,
   ): void;
   mergeVerdicts(flags: Address, weights: Address, vFlags: Address, vWeights: Address, isWeighted: boolean): void;
   addRows(first: Address, second: Address, share: number, out: Address): void;

@@ -9,6 +9,7 @@ import {
   type Dimensions,
   encodeHeader,
   encodeNumbers,
+  setRecordCount,
   sizeOf,
   type Variable,
   writeNumber,
@@ -43,6 +44,7 @@ export class Layout {
   private readonly variables: Variable[];
   private readonly offsets: number[] = [];
   private readonly missing: Buffer;
+  private last: { sweeps: number; front: Buffer } | undefined;
 
   constructor(
     readonly contents: Contents,
@@ -79,17 +81,21 @@ export class Layout {
 
   /** All that comes before the records. */
   front(rays: number): Buffer {
-    const front = Buffer.alloc(this.recordsStart);
-    front.set(
-      encodeHeader(rays, this.dimensions(this.volume.sweeps.length), this.attributes, this.variables, this.offsets),
-    );
+    const sweeps = this.volume.sweeps.length;
+    // Of the header, only the count of records changes between one sweep and the next.
+    const isKnown = this.last?.sweeps === sweeps;
+    const front = this.last && isKnown ? Buffer.from(this.last.front) : Buffer.alloc(this.recordsStart);
+    if (isKnown) setRecordCount(front, rays);
+    else front.set(encodeHeader(rays, this.dimensions(sweeps), this.attributes, this.variables, this.offsets));
+    this.last = { sweeps, front };
     this.fixed.forEach((variable, k) => {
+      if (isKnown && variable.dimensions.includes('range')) return;
       const values = variable.values(this.volume);
       if (variable.type !== 'char')
         front.set(encodeNumbers(variable.type, values as ArrayLike<number>), this.offsets[k]);
       else
         for (const [row, text] of (values as string[]).entries())
-          front.write(text, this.offsets[k] + row * STRING_LENGTH, STRING_LENGTH);
+          front.write(text.padEnd(STRING_LENGTH, '\0'), this.offsets[k] + row * STRING_LENGTH, STRING_LENGTH);
     });
     return front;
   }

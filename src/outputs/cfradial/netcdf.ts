@@ -93,3 +93,7 @@ export function encodeHeader(
     list(VARIABLE_LIST, described),
   ]);
 }
+
+export function setRecordCount(header: Buffer, records: number): void {
+  header.writeInt32BE(records, 4);
+}

@@ -22,6 +22,8 @@ export class VolumeFile implements Volume {
   private rays = 0;
   private readonly engine = new Engine();
   private layout: Layout;
+  /** `accepts` and `add` ask about the same ray. */
+  private asked: { ray: Ray; layout: Layout } | undefined;
 
   constructor(
     private readonly file: OutputFile,
@@ -78,6 +80,11 @@ export class VolumeFile implements Volume {
   }
 
   private layoutFor(ray: Ray): Layout {
+    if (this.asked?.ray !== ray) this.asked = { ray, layout: this.layoutWith(ray) };
+    return this.asked.layout;
+  }
+
+  private layoutWith(ray: Ray): Layout {
     const old = this.layout.contents;
     const site = siteOf(this.first);
     const contents: Contents = {
