@@ -72,7 +72,7 @@ export class Bench {
     const { kernels, rowBytes, times, layout } = this;
     const { stride, weightsAddress } = this.workspace;
     const { starts } = layout;
-    this.energies.fill(0);
+    for (let term = 0; term < terms; term++) this.energies[term] = 0;
     let worth = 0;
     for (let channel = 0; channel < this.series.length; channel++) {
       const [i, q] = this.planes[channel];

@@ -21,13 +21,14 @@ export function suspectGates(workspace: Workspace, { suspects }: Bench, widest: 
   // The widest clutter turns by about a radian in a block.
   const blockHits = Math.max(4, 2 / (1 + intervalRatio) / widest);
   const blocks = Math.max(hits < 8 ? 1 : 2, Math.floor(hits / blockHits));
-  const gates = new Set<number>();
-  channels.forEach(({ i, q }, channel) => {
+  const gates = channels.flatMap(({ i, q }, channel) => {
     const r0 = lags[channel].r0.byteOffset;
     workspace.kernels.screenClutter(i.byteOffset, q.byteOffset, weightsAddress, r0, blocks, suspects.byteOffset);
-    for (let gate = suspects.indexOf(1); gate >= 0; gate = suspects.indexOf(1, gate + 1)) gates.add(gate);
+    const found = [];
+    for (let gate = 0; gate < suspects.length; gate++) if (suspects[gate]) found.push(gate);
+    return found;
   });
-  return [...gates];
+  return channels.length > 1 ? [...new Set(gates)] : gates;
 }
 
 /** How many of the rising `values` are under `limit`. */

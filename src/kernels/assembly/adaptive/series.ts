@@ -8,6 +8,7 @@ import {
   atLeast,
   differenceOfProducts,
   div,
+  gather,
   mul,
   power,
   sub,
@@ -19,23 +20,30 @@ import { rowBytes } from '../shape';
 
 /** Copies `count` hits, starting at the given places in the planes. Returns what they are worth: (Σ w)²/Σ w² hits. */
 export function loadSeries(series: usize, bytes: usize, i: usize, q: usize, weights: usize, count: i32): f32 {
-  let sum: f32 = 0;
-  let squares: f32 = 1e-30;
-  for (let n = 0, from: usize = 0, to = series; to < series + bytes; n++, from += rowBytes, to += 4) {
-    const weight: f32 = n >= count ? 0 : weights ? load<f32>(weights + from) : 1;
-    const root = sqrt<f32>(weight);
-    store<f32>(to, root);
-    store<f32>(to + bytes, root > 0 ? root * load<f32>(i + from) : 0);
-    store<f32>(to + 2 * bytes, root > 0 ? root * load<f32>(q + from) : 0);
-    sum += weight;
-    squares += weight * weight;
+  const step = rowBytes;
+  let sum = all(0);
+  let squares = all(1e-30);
+  for (let left = count, from: usize = 0, to = series; left > 0; left -= 4, from += 4 * step, to += 16) {
+    // Spare lanes repeat the last hit, and get no weight.
+    const second: usize = min(1, left - 1) * step;
+    const third: usize = min(2, left - 1) * step;
+    const fourth: usize = min(3, left - 1) * step;
+    const isHit = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(left));
+    const weight = v128.and(weights ? gather(weights + from, second, third, fourth) : all(1), isHit);
+    const root = f32x4.sqrt(weight);
+    const counts = f32x4.gt(weight, all(0));
+    v128.store(to, root);
+    v128.store(to + bytes, v128.and(mul(root, gather(i + from, second, third, fourth)), counts));
+    v128.store(to + 2 * bytes, v128.and(mul(root, gather(q + from, second, third, fourth)), counts));
+    sum = add(sum, weight);
+    squares = add(squares, mul(weight, weight));
   }
-  return (sum * sum) / squares;
+  return (sumOfLanes(sum) * sumOfLanes(sum)) / sumOfLanes(squares);
 }
 
 /** Multiplies a loaded series by exp(j·radians·time), which shifts its spectrum. */
 export function turnSeries(series: usize, bytes: usize, times: usize, radians: f32): void {
-  for (let at: usize = 0; at < bytes; at += 16) {
+  for (let at: usize = 0; at < bytes - 16; at += 16) {
     const phase = mul(all(radians), v128.load(times + at));
     const cos = cosine(phase);
     const sin = sine(phase);

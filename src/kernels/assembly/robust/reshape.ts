@@ -48,10 +48,12 @@ function gainsAt(at: usize): usize {
 export function beginReshaping(group: usize): void {
   if (isReshaped(group)) return;
   v128.store(modelAt(group), i32x4.splat(-1), IS_RESHAPED);
-  for (let at = group; at < planeBytes; at += rowBytes) {
-    v128.store(reshaped + at, v128.load(planeI + at));
-    v128.store(reshaped + planeBytes + at, v128.load(planeQ + at));
-    v128.store(gainsAt(at), all(1));
+  const apart = planeBytes;
+  const one = all(1);
+  for (let at = group, step = rowBytes, i = planeI, q = planeQ, to = reshaped; at < apart; at += step) {
+    v128.store(to + at, v128.load(i + at));
+    v128.store(to + apart + at, v128.load(q + at));
+    v128.store(to + 2 * apart + at, one);
   }
 }
 

@@ -8,17 +8,15 @@ import { planeI, planeQ, reshaped, surveyReshaped } from './layout';
 /** Clutter must have about this share of a gate's power, which then shows in Re R1/R0. */
 const LEAST_STILLNESS: f32 = 0.6;
 
-/** Copies four gates to the reshaped planes, and returns a mask of those that clutter dominates. */
-function copyAndTest(group: usize): v128 {
+/** A mask of the group's gates that clutter dominates. */
+function clutteredIn(group: usize): v128 {
   let lastI = all(0);
   let lastQ = all(0);
   let powers = all(0);
   let products = all(0);
-  for (let at = group; at < planeBytes; at += rowBytes) {
-    const xI = v128.load(planeI + at);
-    const xQ = v128.load(planeQ + at);
-    v128.store(reshaped + at, xI);
-    v128.store(reshaped + planeBytes + at, xQ);
+  for (let at = group, end = planeBytes, step = rowBytes, i = planeI, q = planeQ; at < end; at += step) {
+    const xI = v128.load(i + at);
+    const xQ = v128.load(q + at);
     powers = add(powers, power(xI, xQ));
     products = add(products, sumOfProducts(xI, lastI, xQ, lastQ));
     lastI = xI;
@@ -41,8 +39,12 @@ function removeWhere(isCluttered: v128, group: usize, basis: usize, terms: i32):
 export function lookUnderClutter(basis: usize, terms: i32): bool {
   let isFound = false;
   for (let at: usize = 0; at < usedBytes; at += 16) {
-    const isCluttered = copyAndTest(at);
+    const isCluttered = clutteredIn(at);
     if (!v128.any_true(isCluttered)) continue;
+    if (!isFound) {
+      memory.copy(reshaped, planeI, planeBytes);
+      memory.copy(reshaped + planeBytes, planeQ, planeBytes);
+    }
     isFound = true;
     removeWhere(isCluttered, at, basis, terms);
   }

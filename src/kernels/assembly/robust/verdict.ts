@@ -14,7 +14,7 @@ import {
   sumOfProducts,
 } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
-import { ALLOWED, CLEAN, HIT_BYTES, SPARE } from './column';
+import { ALLOWED, CLEAN, HIT_BYTES, POWER, SPARE } from './column';
 import { predictorOf, RHO_IMAGINARY, RHO_REAL, whitenessOf } from './model';
 
 /** A hit this unlikely to be clean is replaced. One in doubt is kept, and counts by its chance. */
@@ -165,21 +165,23 @@ const BEFORE: usize = SPARE;
 
 /** A trend can swing wide where no clean hit holds it. This shrinks each fill to what the hits around it can justify. */
 export function limitFills(i: usize, q: usize, column: usize): void {
+  const step = rowBytes;
+  const last = column + (hits - 1) * HIT_BYTES;
   let nearest = all(0);
   let largest = all(0);
-  for (let n = 0, at: usize = 0; n < hits; n++, at += rowBytes) {
-    const hit = column + n * HIT_BYTES;
-    nearest = choose(isSpoiledAt(hit), nearest, power(v128.load(i + at), v128.load(q + at)));
+  for (let hit = column, at: usize = 0; hit <= last; hit += HIT_BYTES, at += step) {
+    const p = power(v128.load(i + at), v128.load(q + at));
+    nearest = choose(isSpoiledAt(hit), nearest, p);
     largest = atLeast(largest, nearest);
+    v128.store(hit, p, POWER);
     v128.store(hit, nearest, BEFORE);
   }
   const overshoot = mul(all(OVERSHOOT), f32x4.sqrt(largest));
   nearest = all(0);
-  for (let n = hits - 1; n >= 0; n--) {
-    const hit = column + n * HIT_BYTES;
-    const at = n * rowBytes;
-    const p = power(v128.load(i + at), v128.load(q + at));
+  for (let hit = last, at = planeBytes - step; hit >= column; hit -= HIT_BYTES, at -= step) {
+    const p = v128.load(hit, POWER);
     nearest = choose(isSpoiledAt(hit), nearest, p);
+    if (!v128.any_true(isSpoiledAt(hit))) continue;
     const limit = add(f32x4.sqrt(atLeast(nearest, v128.load(hit, BEFORE))), overshoot);
     const shrink = choose(f32x4.gt(p, mul(limit, limit)), div(limit, f32x4.sqrt(p)), all(1));
     v128.store(i + at, mul(shrink, v128.load(i + at)));
