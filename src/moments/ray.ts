@@ -48,7 +48,8 @@ function measureChannels(
   for (const channel of workspace.channels.keys()) measureLags(workspace, channel);
   const isAlternating = radar.polarisation === 'alternating';
   if (isAlternating) measurePairedPowers(workspace);
-  const notched = options.clutter === 'adaptive' ? notchClutter(workspace, radar) : [];
+  const isHybrid = isHybridWidth(options, workspace.intervalRatio !== 1);
+  const notched = options.clutter === 'adaptive' ? notchClutter(workspace, radar, isHybrid) : [];
   const channels = workspace.channels.map((_, channel) => completeChannel(workspace, radar, channel, options, filter));
   if (isAlternating) withoutLastPair(workspace, () => measureAcross(workspace));
   else if (channels.length === 2) measureAcross(workspace);

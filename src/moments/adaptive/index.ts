@@ -35,17 +35,19 @@ function writeWhitened({ lags }: Workspace, bench: Bench, { gate, terms, channel
 }
 
 /** The first step, after R0 and R1 have been measured. It leaves them fit for estimating the noise. */
-export function notchClutter(workspace: Workspace, radar: Radar): NotchedGate[] {
+export function notchClutter(workspace: Workspace, radar: Radar, isHybrid: boolean): NotchedGate[] {
   const bench = benchOf(workspace);
   // Two digits are enough, and keep a PRT that wanders from filling the cache.
   const nyquistMps = Number(nyquistVelocity(radar.frequencyHz, radar.prtSeconds).toPrecision(2));
   const widest = widestClutter(bench.layout, nyquistMps);
   const profiles = workspace.remember(`profiles ${widest}`, () => profilesOf(bench.layout, nyquistMps));
+  // The third kind of pairs serves only the hybrid width, or a stagger.
+  const kinds = isHybrid || workspace.intervalRatio !== 1 ? 3 : 2;
   const found: NotchedGate[] = [];
   for (const gate of suspectGates(workspace, bench, widest)) {
     const verdict = judge(bench, profiles, gate);
     if (verdict.terms === 0) continue;
-    const notched = measureNotched(bench, gate, workspace.channels.length, verdict);
+    const notched = measureNotched(bench, gate, workspace.channels.length, kinds, verdict);
     if (isMoving(bench, profiles, gate, verdict, removedRadians(workspace, notched), widest)) continue;
     writeWhitened(workspace, bench, notched);
     workspace.quality[gate] |= QUALITY.clutter;

@@ -8,7 +8,7 @@ const MOST_SPILL = 0.2;
 export interface NotchedGate {
   readonly gate: number;
   readonly terms: number;
-  /** For each channel, the means over each kind of the layout's pairs. NaN where the clutter leaves nothing. */
+  /** For each channel, the means over the kinds of the layout's pairs. NaN where the clutter leaves nothing. */
   readonly channels: readonly (readonly PairMeans[])[];
   /** The mean of v·conj h, with two channels. */
   readonly across?: readonly [real: number, imaginary: number];
@@ -31,24 +31,30 @@ function withoutSpill({ power, real, imaginary }: PairMeans, spill: number, slow
   };
 }
 
-/** Measures the gate that is on the bench, as if all its hits had been there. */
-export function measureNotched(bench: Bench, gate: number, channelCount: number, verdict: Verdict): NotchedGate {
+/** Measures the gate that is on the bench, as if all its hits had been there, over the first `kinds` of pairs. */
+export function measureNotched(
+  bench: Bench,
+  gate: number,
+  channelCount: number,
+  kinds: number,
+  verdict: Verdict,
+): NotchedGate {
   const { terms, worth } = verdict;
-  const { times, pairs } = bench.layout;
+  const { times } = bench.layout;
   const spill = Math.min(MOST_SPILL, terms / worth - terms / times.length);
   // A gate that never changes leaves only rounding errors.
   const leastPower = (ROUNDING * bench.energies[0]) / times.length;
   const channels: PairMeans[][] = [];
   let gains = 1;
   for (let channel = 0; channel < channelCount; channel++) {
-    channels[channel] = pairs.map((_, kind) => {
-      if (verdict.isOverwhelmed) return NOTHING;
-      const means = bench.measure(channel, terms, kind);
-      if (means.power < leastPower) return NOTHING;
-      const whole = withoutSpill(means, spill, (-bench.expectNoise(terms, kind).real * times.length) / terms);
-      if (kind === 0) gains *= whole.power / means.power;
-      return whole;
-    });
+    channels[channel] = [];
+    for (let kind = 0; kind < kinds; kind++) {
+      const means = verdict.isOverwhelmed ? NOTHING : bench.measure(channel, terms, kind);
+      const isLeft = means !== NOTHING && !(means.power < leastPower);
+      const slowCorrelation = isLeft ? (-bench.expectNoise(terms, kind).real * times.length) / terms : 0;
+      channels[channel][kind] = isLeft ? withoutSpill(means, spill, slowCorrelation) : NOTHING;
+      if (isLeft && kind === 0) gains *= channels[channel][0].power / means.power;
+    }
   }
   if (channelCount === 1) return { gate, terms, channels };
   const [real, imaginary] = bench.measureAcross(terms);

@@ -35,9 +35,9 @@ function unfiltered(
   const deviations = power / (noise * Math.sqrt(bench.expectNoise(terms, 0).power / hits));
   const remains = { terms, signals, mostAdded: power * Math.min(MOST_GAIN - 1, deviations / DOUBLING_DEVIATIONS) };
   const echo = intervalRatio === 1 ? fitEcho(bench, remains) : fitStaggeredEcho(bench, remains, intervalRatio);
-  const wholes = bench.layout.pairs.map(({ delay }, kind) => {
+  const wholes = signals.map((signal, kind) => {
     const passed = bench.expectEcho(terms, kind, echo.radians, echo.spread);
-    return refilled(signals[kind], echo, passed, delay);
+    return refilled(signal, echo, passed, bench.layout.pairs[kind].delay);
   });
   if (echo.isAmbiguous) wholes[2].real = Number.NaN;
   return wholes;
@@ -47,7 +47,7 @@ function unfiltered(
 export function restoreGate(workspace: Workspace, bench: Bench, notched: NotchedGate, noises: readonly number[]): void {
   const { gate, terms, channels, across } = notched;
   const noise = noises[0] + (noises[1] ?? 0);
-  const signals = bench.layout.pairs.map((_, kind) => signalOf(bench, notched, kind, noise));
+  const signals = channels[0].map((_, kind) => signalOf(bench, notched, kind, noise));
   const wholes = unfiltered(workspace, bench, terms, signals, noise);
   const total = wholes[0].power;
 
@@ -68,8 +68,8 @@ export function restoreGate(workspace: Workspace, bench: Bench, notched: Notched
     lags.r0[gate] = r0;
     write(lags.r1Real, lags.r1Imaginary, wholes[0]);
     write(lags.r2Real, lags.r2Imaginary, wholes[1]);
-    if (workspace.intervalRatio === 1) write(lags.r3Real, lags.r3Imaginary, wholes[2]);
-    else write(lags.longReal, lags.longImaginary, wholes[2]);
+    if (workspace.intervalRatio !== 1) write(lags.longReal, lags.longImaginary, wholes[2]);
+    else if (wholes[2]) write(lags.r3Real, lags.r3Imaginary, wholes[2]);
   }
   if (!across) return;
   workspace.across.real[gate] = gain * across[0];
