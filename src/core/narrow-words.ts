@@ -1,5 +1,5 @@
 // Converters that are narrower than the word that holds their samples.
-import { bisectLeft, bisectRight, mean } from 'd3-array';
+import { mean } from 'd3-array';
 import { fullScale } from './iq.js';
 import { bitsOf, bytesPerSample, decodeIq, isFloatFormat, type SampleFormat } from './sample-format.js';
 
@@ -95,8 +95,11 @@ export function narrownessOf(bytes: Uint8Array, format: SampleFormat): string | 
 /** Offset binary read as signed, or the other way round, puts a quiet signal at both ends of the range. */
 export function isSignMisread(bytes: Uint8Array, format: SampleFormat): boolean {
   const iq = decodeIq(bytes.subarray(0, bytes.length - (bytes.length % bytesPerSample(format))), format);
-  const [ascending, limit] = [iq.toSorted(), 0.75 * fullScale(iq)];
-  const low = bisectLeft(ascending, -limit) / iq.length;
-  const high = 1 - bisectRight(ascending, limit) / iq.length;
+  const limit = 0.75 * fullScale(iq);
+  let [low, high] = [0, 0];
+  for (let k = 0; k < iq.length; k++) {
+    if (iq[k] < -limit) low += 1 / iq.length;
+    else if (iq[k] > limit) high += 1 / iq.length;
+  }
   return low + high > 0.8 && Math.min(low, high) > 0.05;
 }
