@@ -16,11 +16,17 @@ const tell = (message: FromWorker): void => port.postMessage(message);
 let startTime: number | undefined;
 let isLocked = false;
 
+function askForNext(): Promise<ToWorker[]> {
+  tell({ kind: 'next', isLocked });
+  return once(port, 'message');
+}
+
+/** The next item is on its way while this one is processed. Bytes last until the one after is asked for. */
 async function* items(): AsyncGenerator<FeedItem> {
-  for (;;) {
-    tell({ kind: 'next', isLocked });
-    const [reply]: ToWorker[] = await once(port, 'message');
+  for (let coming = askForNext(); ; ) {
+    const [reply] = await coming;
     if (!reply.item) return;
+    coming = askForNext();
     startTime = reply.startTime;
     yield reply.item.kind === 'settings' ? { kind: 'retune', fixed: {}, stated: reply.item.settings } : reply.item;
   }

@@ -1,10 +1,12 @@
 import { Worker } from 'node:worker_threads';
 import workerCode from '#embedded/worker';
 import { FaultError, InputError } from '../core/errors.js';
+import type { Iq } from '../core/iq.js';
 import { moduleUrl } from '../core/package-files.js';
 import type { Row } from '../outputs/summary.js';
 import { BoundedQueue } from '../pipeline/bounded-queue.js';
 import { ItemClock } from '../pipeline/item-clock.js';
+import { SharedSamples } from '../pipeline/threads/shared-samples.js';
 import type { Feed, SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import type { ByteSource } from '../sources/byte-source.js';
@@ -61,14 +63,20 @@ export class SideProcessing {
     const worker = new Worker(workerCode, { eval: true, execArgv: [], workerData });
     const items = this.queue.read();
 
+    const shared = new SharedSamples();
+    const lent: Iq[] = [];
+
     async function sendNext(): Promise<void> {
       const { value } = await items.next();
-      // A copy of its own, since posting a view would send the whole buffer behind it.
-      const bytes = value?.kind === 'bytes' ? new Uint8Array(value.bytes) : undefined;
-      worker.postMessage(
-        { item: bytes ? { ...value, bytes } : value, startTime: feed.startTime } satisfies ToWorker,
-        bytes ? [bytes.buffer] : [],
-      );
+      // The worker asks one item ahead, so by now it has done with all but the last.
+      for (const used of lent.splice(0, lent.length - 1)) shared.takeBack(used);
+      let item = value;
+      if (value?.kind === 'bytes') {
+        const copy = shared.copyOf(new Int8Array(value.bytes.buffer, value.bytes.byteOffset, value.bytes.length));
+        lent.push(copy);
+        item = { ...value, bytes: new Uint8Array(copy.buffer, 0, copy.length) };
+      }
+      worker.postMessage({ item, startTime: feed.startTime } satisfies ToWorker);
     }
 
     this.outcome = new Promise((resolve, reject) => {
