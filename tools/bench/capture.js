@@ -8,13 +8,19 @@ import { EmulatedHackrf } from '../../dist/emulators/hackrf.js';
 import { Playback } from '../../dist/emulators/playback.js';
 import { openBytes } from '../../dist/sources/open.js';
 import { FULL_CHAIN, writeStream } from './modes.js';
-import { judge, machine, scratch } from './support.js';
+import { judge, machine, scratch, writeRepeated } from './support.js';
 
 const durationSeconds = Number(process.argv[2] ?? 300);
 const settings = FULL_CHAIN;
 
+// The scene is short, and opening it again for each round would cost the emulator more than the capture.
 const played = await writeStream(true);
-const playback = await Playback.open(() => openBytes(played), { loop: true, realtime: true });
+const loop = readFileSync(`${played}.sigmf-data`);
+const rounds = writeRepeated('rounds', [loop], 2e8);
+const playback = await Playback.open(() => openBytes(rounds, { settings: { ...settings, format: 'ci8' } }), {
+  loop: true,
+  realtime: true,
+});
 const hackrf = new EmulatedHackrf(playback, () => {}, { isPunctual: true });
 const device = { address: 'hackrf:', transports: { openUsb: async () => new FakeUsbHandle(hackrf) } };
 
@@ -35,7 +41,6 @@ await playback.close();
 const [recorded, sent] = [createHash('sha1'), createHash('sha1')];
 for (const stem of capture.stems)
   for await (const piece of createReadStream(`${stem}.sigmf-data`, { highWaterMark: 2 ** 22 })) recorded.update(piece);
-const loop = readFileSync(`${played}.sigmf-data`);
 for (let left = 2 * settings.sampleRateHz * durationSeconds; left > 0; left -= loop.length)
   sent.update(loop.subarray(0, left));
 
