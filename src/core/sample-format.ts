@@ -43,7 +43,10 @@ function swapBytes(bytes: Uint8Array, bits: number): void {
   else buffer.swap64();
 }
 
-/** Flipping the top bit turns offset binary into two's complement, and back. */
+/** The top bit of each value in 32 bits. Flipping it turns offset binary into two's complement, and back. */
+export const signBitsOf = (bits: number): number =>
+  (bits === 8 ? 0x80808080 : bits === 16 ? 0x80008000 : 0x80000000) | 0;
+
 function flipSignBits(littleEndian: Uint8Array, bits: number): void {
   const isAligned = littleEndian.byteOffset % 4 === 0;
   const words = new Int32Array(
@@ -51,7 +54,7 @@ function flipSignBits(littleEndian: Uint8Array, bits: number): void {
     isAligned ? littleEndian.byteOffset : 0,
     isAligned ? littleEndian.length >> 2 : 0,
   );
-  const signBits = (bits === 8 ? 0x80808080 : bits === 16 ? 0x80008000 : 0x80000000) | 0;
+  const signBits = signBitsOf(bits);
   for (let k = 0; k < words.length; k++) words[k] ^= signBits;
   for (let k = words.byteLength + bits / 8 - 1; k < littleEndian.length; k += bits / 8) littleEndian[k] ^= 0x80;
 }

@@ -2,19 +2,53 @@
 
 import { bytesOf, fullScale, type Iq } from '../core/iq.js';
 import { IqSupply } from '../core/iq-supply.js';
+import { bitsOf, bytesPerSample, decodeIq, type SampleFormat, signBitsOf } from '../core/sample-format.js';
 import { type Engine, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
 
 /** Results go here, after the piece that they come from. */
 const RESULT = 2 * STAGING_PIECE_BYTES;
 
 /** Puts each piece of `iq` at `STAGING` in turn. `visit` gets its place in `iq` and its length, in bytes. */
-export function forEachStaged({ staging }: Engine, iq: Iq, visit: (start: number, bytes: number) => void): void {
+export function forEachStaged(
+  { staging }: Engine,
+  iq: Iq | Uint8Array,
+  visit: (start: number, bytes: number) => void,
+): void {
   const bytes = bytesOf(iq);
   for (let start = 0; start < bytes.length; start += STAGING_PIECE_BYTES) {
     const piece = bytes.subarray(start, start + STAGING_PIECE_BYTES);
     staging.set(piece);
     visit(start, piece.length);
   }
+}
+
+/** The formats that receivers send and no array holds as they are, each with the kind of array that it becomes. */
+const CONVERTED: Partial<Record<SampleFormat, Iq>> = {
+  cu8: new Int8Array(),
+  cu16_le: new Int16Array(),
+  ci32_le: new Float32Array(),
+  cu32_le: new Float32Array(),
+};
+
+/** As `decodeIq`, and several times faster where that would go value by value. */
+export function decodeStream(engine: Engine, bytes: Uint8Array, format: SampleFormat, supply: IqSupply): Iq {
+  const kind = CONVERTED[format];
+  if (!kind) return decodeIq(bytes, format);
+  const iq = supply.take(0, kind, bytes.length / bytesPerSample(format));
+  forEachStaged(engine, bytes, (start, length) => {
+    if (format[1] === 'u') engine.kernels.flipBits(STAGING, length, signBitsOf(bitsOf(format)));
+    if (bitsOf(format) === 32) engine.kernels.widenInt32(STAGING, length / 4, STAGING, 2 ** -31);
+    bytesOf(iq).set(engine.staging.subarray(0, length), start);
+  });
+  return iq;
+}
+
+/** Makes each Q a·Q − b·I, in place. */
+export function mixIntoQ(engine: Engine, iq: Float32Array, a: number, b: number): void {
+  forEachStaged(engine, iq, (start, bytes) => {
+    engine.kernels.mixIntoQ(STAGING, bytes, a, b);
+    bytesOf(iq).set(engine.staging.subarray(0, bytes), start);
+  });
 }
 
 /** Copies samples to the start of `floats`, with full scale 1. */

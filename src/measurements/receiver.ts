@@ -171,7 +171,7 @@ export function measureReceiver(
 ): Measurement {
   const { format, sync, gates = 1, prtSeconds, secondPrtSeconds } = settings;
   const rateHz = (gates === 1 && sync === 'none' ? samplesPerSecond(settings) : rangeRateOf(settings)) ?? Number.NaN;
-  const iq = toFloatIq(balanced(stored, settings));
+  const iq = toFloatIq(balanced([stored], settings)[0]);
   const bins = Math.min(MOST_BINS, 2 ** Math.floor(Math.log2(iq.length / 16)));
   if (bins < FEWEST_BINS) return { figures: {}, rateHz };
   const spectrum = spectrumOf(iq, bins);

@@ -4,9 +4,9 @@ import { type StreamEvent, warning } from '../core/events.js';
 import type { Iq } from '../core/iq.js';
 import { IqSupply } from '../core/iq-supply.js';
 import { counted } from '../core/quantity.js';
-import { bytesPerSample, decodeIq } from '../core/sample-format.js';
+import { bytesPerSample } from '../core/sample-format.js';
 import type { Stamps } from '../core/stamps.js';
-import { splitChannels } from '../kernels/stream.js';
+import { decodeStream, splitChannels } from '../kernels/stream.js';
 import { Engine } from '../kernels/wasm.js';
 import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
@@ -29,7 +29,8 @@ export const bytesPerInstant = ({ format, channels }: ResolvedSettings): number 
 /** Bytes, cut anywhere, to whole samples. */
 export function decodeSamples(reusesMemory = false): OperatorFunction<SourceItem, Samples | StreamEvent> {
   return operatorOf((emit) => {
-    const [queue, engine, supply] = [new ByteQueue(), new Engine(), new IqSupply(reusesMemory)];
+    const [queue, engine] = [new ByteQueue(), new Engine()];
+    const [whole, split] = [new IqSupply(reusesMemory), new IqSupply(reusesMemory)];
     let settings: ResolvedSettings;
     return {
       push(item) {
@@ -37,8 +38,8 @@ export function decodeSamples(reusesMemory = false): OperatorFunction<SourceItem
           queue.push(item.bytes);
           const size = bytesPerInstant(settings);
           const count = Math.floor(queue.length / size);
-          const iq = decodeIq(queue.take(count * size), settings.format);
-          const channels = splitChannels(engine, iq, settings.channels, supply);
+          const iq = decodeStream(engine, queue.take(count * size), settings.format, whole);
+          const channels = splitChannels(engine, iq, settings.channels, split);
           queue.keep();
           if (count > 0) emit({ kind: 'samples', settings, count, channels, stamps: item.stamps });
           return;

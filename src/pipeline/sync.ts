@@ -1,5 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
 import { type Gap, type StreamEvent, warning } from '../core/events.js';
+import { IqSupply } from '../core/iq-supply.js';
 import type { Pulses, Radar } from '../core/signal.js';
 import { Engine } from '../kernels/wasm.js';
 import { cautions, slippedUnits } from '../profile/doubts.js';
@@ -20,7 +21,7 @@ export function findPulses(
   reusesMemory = false,
 ): OperatorFunction<Samples | StreamEvent, Pulses | StreamEvent> {
   return operatorOf((emit) => {
-    const [clock, engine] = [new SampleClock(), new Engine()];
+    const [clock, engine, supply] = [new SampleClock(), new Engine(), new IqSupply(reusesMemory)];
     let current: { settings: ResolvedSettings; radar: Radar; finder: PulseFinder } | undefined;
 
     const told = new Set<string>();
@@ -53,7 +54,7 @@ export function findPulses(
 
     return {
       push(input) {
-        if (input.kind === 'samples') finderFor(input.settings).push(balancedSamples(input, engine));
+        if (input.kind === 'samples') finderFor(input.settings).push(balancedSamples(input, engine, supply));
         else if (input.kind === 'gap') passGap(input);
         else emit(input);
       },

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { IqSupply } from '../../src/core/iq-supply.js';
 import { reachesLimits } from '../../src/kernels/clipping.js';
 import { Fir } from '../../src/kernels/fir.js';
-import { copyAsFloats, copyTurned, splitChannels } from '../../src/kernels/stream.js';
+import { copyAsFloats, copyTurned, decodeStream, mixIntoQ, splitChannels } from '../../src/kernels/stream.js';
 import { Engine } from '../../src/kernels/wasm.js';
 import { Workspace } from '../../src/kernels/workspace.js';
 
@@ -23,6 +24,26 @@ test.each([
     const channels = [0, 1].map((channel) => iq.filter((_, k) => (k >> 1) % 2 === channel).join());
     expect(splitChannels(engine, iq, 2).map((own) => own.join())).toEqual(channels);
   }
+});
+
+test.each([
+  ['cu8', 1, (view, at) => view.getUint8(at) - 128],
+  ['cu16_le', 2, (view, at) => view.getUint16(at, true) - 32_768],
+  ['ci32_le', 4, (view, at) => Math.fround(view.getInt32(at, true) / 2 ** 31)],
+  ['cu32_le', 4, (view, at) => Math.fround(view.getUint32(at, true) / 2 ** 31 - 1)],
+])('%s is decoded from any place in memory', (format, size, valueAt) => {
+  for (const length of LENGTHS) {
+    const bytes = valuesOf(Uint8Array, size * length + 1).subarray(1);
+    const iq = decodeStream(engine, bytes, format, new IqSupply());
+    const view = new DataView(bytes.buffer, 1);
+    expect([iq.length, iq.every((value, k) => value === valueAt(view, size * k))]).toEqual([length, true]);
+  }
+});
+
+test('mixing into Q leaves I alone', () => {
+  const [given, iq] = [valuesOf(Float32Array, 70_004), valuesOf(Float32Array, 70_004)];
+  mixIntoQ(engine, iq, 2, 0.5);
+  expect(iq.every((value, k) => value === (k % 2 ? 2 * given[k] - 0.5 * given[k - 1] : given[k]))).toBe(true);
 });
 
 test('a quarter turn back gives Q and −I, less their offsets', () => {

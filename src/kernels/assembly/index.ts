@@ -29,5 +29,5 @@ export { scaleToSamePairs } from './same-pairs';
 export { setShape } from './shape';
 export { spreadWeights } from './spread-weights';
 export { unfoldVelocities } from './stagger';
-export { splitPairs, turnSamples, widenInt8, widenInt16 } from './stream';
+export { flipBits, mixIntoQ, splitPairs, turnSamples, widenInt8, widenInt16, widenInt32 } from './stream';
 export { vaisala } from './vaisala';

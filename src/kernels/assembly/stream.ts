@@ -18,6 +18,28 @@ export function widenInt16(source: usize, values: i32, out: usize, scale: f32): 
     storeScaled(out, v128.load16x4_s(source), all(scale));
 }
 
+export function widenInt32(source: usize, values: i32, out: usize, scale: f32): void {
+  for (const end = source + (values << 2); source < end; source += 16, out += 16)
+    storeScaled(out, v128.load(source), all(scale));
+}
+
+/** Flips these bits of every 32, in place. */
+export function flipBits(words: usize, bytes: usize, bits: i32): void {
+  for (const end = words + bytes; words < end; words += 16)
+    v128.store(words, v128.xor(v128.load(words), i32x4.splat(bits)));
+}
+
+/** Q becomes a·Q − b·I, in place, and in doubles. */
+export function mixIntoQ(iq: usize, bytes: usize, a: f64, b: f64): void {
+  const own = f64x2.replace_lane(f64x2.splat(1), 1, a);
+  const ofI = f64x2.replace_lane(f64x2.splat(0), 1, b);
+  for (const end = iq + bytes; iq < end; iq += 8) {
+    const x = f64x2.promote_low_f32x4(v128.load64_zero(iq));
+    const mixed = f64x2.sub(f64x2.mul(x, own), f64x2.mul(v128.shuffle<f64>(f64x2.splat(0), x, 0, 2), ofI));
+    v128.store64_lane(iq, f32x4.demote_f64x2_zero(mixed), 0);
+  }
+}
+
 /** (x − dc)·(cos − j·sin), in place. In doubles, so that a weak signal under a large offset keeps its digits. */
 export function turnSamples(iq: usize, bytes: usize, dcI: f64, dcQ: f64, cos: f64, sin: f64): void {
   const dc = f64x2.replace_lane(f64x2.splat(dcI), 1, dcQ);

@@ -15,6 +15,9 @@ export interface SampleKernels {
   reachesLimits(source: Address, bytes: number, lowest: number, highest: number): number;
   widenInt8(source: Address, values: number, out: Address, scale: number): void;
   widenInt16(source: Address, values: number, out: Address, scale: number): void;
+  widenInt32(source: Address, values: number, out: Address, scale: number): void;
+  flipBits(words: Address, bytes: number, bits: number): void;
+  mixIntoQ(iq: Address, bytes: number, a: number, b: number): void;
   turnSamples(iq: Address, bytes: number, dcI: number, dcQ: number, cos: number, sin: number): void;
   splitPairs(source: Address, bytes: number, sampleBytes: number, first: Address, second: Address): void;
   filterByRealTaps(source: Address, step: number, taps: Address, tapBytes: number, out: Address, count: number): void;
