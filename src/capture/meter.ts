@@ -1,3 +1,4 @@
+import { ByteQueue } from '../core/byte-queue.js';
 import type { GapCause } from '../core/events.js';
 import { sliceIq } from '../core/iq.js';
 import { Levels } from '../core/levels.js';
@@ -24,6 +25,7 @@ export class Meter {
   /** Over the last whole second, or the time so far. */
   levelDb = Number.NaN;
   private readonly clock: ItemClock;
+  private readonly queue = new ByteQueue();
   private readonly engine = new Engine();
   private levels = new Levels();
   private reading = { startMs: performance.now(), samples: 0, rate: Number.NaN };
@@ -51,13 +53,17 @@ export class Meter {
     this.clock.follow(item);
     if (item.kind === 'gap') {
       this.gaps[item.cause] = (this.gaps[item.cause] ?? 0) + 1;
+      this.queue.drop(this.queue.length);
       this.gapCount++;
       this.lostSamples += item.lostSamples ?? 0;
     }
     if (item.kind !== 'bytes') return;
     const { settings } = this.clock;
-    const count = Math.floor(this.clock.samplesIn(item));
-    const iq = decodeIq(item.bytes.subarray(0, count * bytesPerInstant(settings)), settings.format);
+    // A pipe's pieces may end inside a sample.
+    this.queue.push(item.bytes);
+    const count = Math.floor(this.queue.length / bytesPerInstant(settings));
+    const iq = decodeIq(this.queue.take(count * bytesPerInstant(settings)), settings.format);
+    this.queue.keep();
     this.samples += count;
     this.bytes += item.bytes.length;
     if (!isFloatFormat(settings.format)) this.clippedSamples += countClipped(this.engine, iq);
