@@ -8,13 +8,16 @@ import { planeI, planeQ, reshaped, surveyReshaped } from './layout';
 /** Clutter must have about this share of a gate's power, which then shows in Re R1/R0. */
 const LEAST_STILLNESS: f32 = 0.6;
 
-/** A mask of the group's gates that clutter dominates. */
-function clutteredIn(group: usize): v128 {
+/** What the fit leaves of clutter that is too wide for it is smooth too, and waxes and wanes alike in every gate, as packets do. */
+const MOST_STILLNESS_LEFT: f32 = 0.3;
+
+/** A mask of the four gates at `i` and `q` whose Re R1/R0 is over `limit`. */
+function stillerThan(limit: f32, i: usize, q: usize): v128 {
   let lastI = all(0);
   let lastQ = all(0);
   let powers = all(0);
   let products = all(0);
-  for (let at = group, end = planeBytes, step = rowBytes, i = planeI, q = planeQ; at < end; at += step) {
+  for (let at: usize = 0, end = planeBytes, step = rowBytes; at < end; at += step) {
     const xI = v128.load(i + at);
     const xQ = v128.load(q + at);
     powers = add(powers, power(xI, xQ));
@@ -22,16 +25,17 @@ function clutteredIn(group: usize): v128 {
     lastI = xI;
     lastQ = xQ;
   }
-  return f32x4.gt(products, mul(all(LEAST_STILLNESS), powers));
+  return f32x4.gt(products, mul(all(limit), powers));
 }
 
 function removeWhere(isCluttered: v128, group: usize, basis: usize, terms: i32): void {
   const copyQ = reshaped + planeBytes;
   removeFromGroup(reshaped + group, copyQ + group, basis, terms);
-  if (i32x4.all_true(isCluttered)) return;
+  const isUncovered = v128.andnot(isCluttered, stillerThan(MOST_STILLNESS_LEFT, reshaped + group, copyQ + group));
+  if (i32x4.all_true(isUncovered)) return;
   for (let at = group; at < planeBytes; at += rowBytes) {
-    v128.store(reshaped + at, choose(isCluttered, v128.load(reshaped + at), v128.load(planeI + at)));
-    v128.store(copyQ + at, choose(isCluttered, v128.load(copyQ + at), v128.load(planeQ + at)));
+    v128.store(reshaped + at, choose(isUncovered, v128.load(reshaped + at), v128.load(planeI + at)));
+    v128.store(copyQ + at, choose(isUncovered, v128.load(copyQ + at), v128.load(planeQ + at)));
   }
 }
 
@@ -39,7 +43,7 @@ function removeWhere(isCluttered: v128, group: usize, basis: usize, terms: i32):
 export function lookUnderClutter(basis: usize, terms: i32): bool {
   let isFound = false;
   for (let at: usize = 0; at < usedBytes; at += 16) {
-    const isCluttered = clutteredIn(at);
+    const isCluttered = stillerThan(LEAST_STILLNESS, planeI + at, planeQ + at);
     if (!v128.any_true(isCluttered)) continue;
     if (!isFound) {
       memory.copy(reshaped, planeI, planeBytes);
