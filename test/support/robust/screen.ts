@@ -19,6 +19,14 @@ function splitPlainly(gate, floor) {
 const hasLooseFit = ({ terms, channel, rho, clean }) =>
   terms > channel.filterTerms && (rho[0][0] > 0.6 || [0, 1, -2, -1].some((n) => !clean.at(n)));
 
+function mayHideSpike({ terms, channel, powers, clean, counts, P }) {
+  return [0, 1, -2, -1].some((n) => {
+    const explained =
+      (clean.at(n) * powers.at(n)) / (1 - sum(channel.basis.slice(0, terms).map((row) => row.at(n) ** 2)));
+    return terms > 0 && explained > (8 * (counts.clean * P - explained)) / (counts.clean - terms - 1);
+  });
+}
+
 /** Returns the doubt that this leaves, if any. */
 function splitUnderTrend(group, { filterTerms, stepFloor, stillShare, hits }) {
   const mayBeStill = group.some(({ rho }) => rho[0][0] > 0.85 - stillShare);
@@ -27,11 +35,12 @@ function splitUnderTrend(group, { filterTerms, stepFloor, stillShare, hits }) {
     gate.note('trend', gate.terms > 0);
   }
   if (group.every(({ terms }) => terms === 0)) return undefined;
+  if (group.some(({ terms }) => hits < Math.max(16, 4 * terms))) return 'too few hits';
   const floors = group.map(({ level, terms }) => Math.max(stepFloor, terms && 1e-9 * level));
   for (let fit = 0; fit < 4; fit++) {
     group.filter(({ terms }) => terms > 0).forEach(refitTrend);
     if (!group.map((gate, k) => splitPlainly(gate, floors[k])).includes(true))
-      return group.some(hasLooseFit) ? 'loose fit' : undefined;
+      return group.some((gate) => hasLooseFit(gate) || mayHideSpike(gate)) ? 'loose fit' : undefined;
   }
   return 'unsettled';
 }

@@ -1,15 +1,20 @@
 // The screen's look under clutter: a polynomial is fitted to the hits that pass, and the rest is split again.
-import { all, atLeast, mul } from '../lanes';
+import { add, all, atLeast, mul, sub } from '../lanes';
 import { hits } from '../shape';
 import { CLEAN, HIT_BYTES } from './column';
-import { refitTrend } from './fit';
+import { mostOf, refitTrend } from './fit';
 import { column, modelAt, planeI, planeQ, stepFloor } from './layout';
-import { predictorOf, RHO_REAL, TREND_TERMS } from './model';
-import { roughLevel, splitPlainly } from './plain-split';
+import { CLEAN_HITS, ECHO_POWER, predictorOf, RHO_REAL, TREND_TERMS } from './model';
+import { KEPT_POWER, roughLevel, splitPlainly } from './plain-split';
 import { beginReshaping, CUBIC_TERMS, firstTerms, judgedI, judgedQ, ROUNDING } from './reshape';
 import { basis, filterTerms, stillShare } from './settings';
-import { isNearlyStill } from './trend';
+import { isNearlyStill, leverageAt } from './trend';
 
+/** With fewer hits than these, in all and for each term, a fit smears any spike so widely that it no longer stands out. */
+const FEWEST_HITS = 16;
+const FEWEST_HITS_A_TERM = 4;
+/** A hit is doubted if leaving it out would take this many hits' worth of power from the rest. */
+const MOST_EXPLAINED: f32 = 8;
 const MOST_FITS = 4;
 /** A rest whose Re ρ is over this may be the misfit of too short a polynomial. */
 const SMOOTH_OVER: f32 = 0.6;
@@ -40,8 +45,26 @@ function isFitInDoubt(group: usize, gates: v128): bool {
   return v128.any_true(v128.and(isDoubted, gates));
 }
 
+/**
+ * Near the ends a fit follows a spike, and smears it over the other hits. Leaving out a hit of leverage h would lower the
+ * rest's energy E by d = p/(1 − h), and leave (E − d)/(m − 1) for each of the m hits' worth that the fit has not taken.
+ */
+function mayHideSpike(group: usize, terms: v128): bool {
+  const cleanHits = v128.load(modelAt(group), CLEAN_HITS);
+  const limit = mul(all(MOST_EXPLAINED), mul(cleanHits, v128.load(modelAt(group), ECHO_POWER)));
+  const shares = add(sub(cleanHits, terms), all(MOST_EXPLAINED - 1));
+  let isDoubted = i32x4.splat(0);
+  for (let k = 0; k < 2 * LOOSE_HITS; k++) {
+    const n = k < LOOSE_HITS ? k : hits - 2 * LOOSE_HITS + k;
+    const p = v128.load(column + n * HIT_BYTES, KEPT_POWER);
+    isDoubted = v128.or(isDoubted, f32x4.gt(mul(p, shares), mul(limit, sub(all(1), leverageAt(n, basis, terms)))));
+  }
+  return v128.any_true(v128.and(isDoubted, f32x4.gt(terms, all(0))));
+}
+
 /** Fits and splits until no verdict changes. Returns the level of the rest, or 0 if that settles nothing. */
 export function splitUnderTrend(group: usize, terms: v128, givenLevel: v128): v128 {
+  if (hits < max(FEWEST_HITS, FEWEST_HITS_A_TERM * mostOf(terms))) return all(0);
   const floor = atLeast(v128.and(mul(givenLevel, all(ROUNDING)), f32x4.gt(terms, all(0))), all(stepFloor));
   beginReshaping(group);
   v128.store(modelAt(group), terms, TREND_TERMS);
@@ -49,7 +72,7 @@ export function splitUnderTrend(group: usize, terms: v128, givenLevel: v128): v1
     refitTrend(judgedI(group), judgedQ(group), column, basis, terms, true);
     const level = roughLevel(judgedI(group), judgedQ(group), column);
     if (splitPlainly(group, judgedI(group), judgedQ(group), level, floor)) continue;
-    return isFitInDoubt(group, f32x4.gt(terms, all(f32(filterTerms)))) ? all(0) : level;
+    return mayHideSpike(group, terms) || isFitInDoubt(group, f32x4.gt(terms, all(f32(filterTerms)))) ? all(0) : level;
   }
   return all(0);
 }

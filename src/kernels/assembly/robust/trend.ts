@@ -31,15 +31,19 @@ export function isNearlyStill(i: usize, q: usize, column: usize, share: f32): v1
  */
 const END_ALLOWANCE: f32 = 4;
 
+export function leverageAt(n: i32, basis: usize, gateTerms: v128): v128 {
+  let leverage = all(0);
+  for (let term = 0, terms = mostOf(gateTerms); term < terms; term++) {
+    const value = v128.and(basisAt(basis, term, n), f32x4.gt(gateTerms, all(f32(term))));
+    leverage = add(leverage, mul(value, value));
+  }
+  return leverage;
+}
+
 export function writeGains(gains: usize, basis: usize, gateTerms: v128): void {
-  const terms = mostOf(gateTerms);
   const usual = div(gateTerms, all(f32(hits)));
   for (let n = 0; n < hits; n++, gains += rowBytes) {
-    let leverage = all(0);
-    for (let term = 0; term < terms; term++) {
-      const value = v128.and(basisAt(basis, term, n), f32x4.gt(gateTerms, all(f32(term))));
-      leverage = add(leverage, mul(value, value));
-    }
+    const leverage = leverageAt(n, basis, gateTerms);
     const excess = div(atLeast(sub(leverage, usual), all(0)), atLeast(sub(all(1), leverage), all(0.01)));
     v128.store(gains, div(all(1), f32x4.sqrt(add(all(1), mul(all(END_ALLOWANCE), excess)))));
   }

@@ -1,0 +1,36 @@
+import { expect, test } from 'vitest';
+import { robust } from '../../src/index.js';
+import { Random } from '../../src/simulate/random.js';
+import { groundDwell } from '../support/ground.js';
+import { processDwell } from '../support/processor.js';
+import { mean } from '../support/signals.js';
+
+const GATES = 256;
+const rain = { powerDb: 15, velocityMps: 8, widthMps: 2 };
+
+test.each([
+  [16, { clutter: 'regression' }, 0.15, [0, 15]],
+  [24, { clutter: 'regression' }, 0.15, [0, 23]],
+  [32, { clutter: 'regression', clutterOrder: 7 }, 0.15, [0, 31]],
+  [6, { clutter: 'mean' }, 0, [2]],
+])('with %i hits and %j, a spike that the fit would follow is still found', (hits, options, widthMps, spikedHits) => {
+  const dwell = groundDwell({ hits, gates: GATES, rain, clutter: { powerDb: 55, widthMps } });
+  const random = new Random(hits);
+  const spiked = Array.from({ length: GATES / 8 }, (_, k) => 8 * k);
+  for (const [k, gate] of spiked.entries()) {
+    const [at, phase] = [2 * (spikedHits[k % spikedHits.length] * GATES + gate), random.phase()];
+    dwell.channels[0][at] += 200 * Math.cos(phase);
+    dwell.channels[0][at + 1] += 200 * Math.sin(phase);
+  }
+  const { flaggedHits } = processDwell(dwell, robust(options), options).ray;
+  expect(spiked.filter((gate) => flaggedHits[gate] === 0).length).toBeLessThan(2);
+});
+
+test.each([
+  [60, 0.4],
+  [70, 0.3],
+])('clutter of %i dB that is %f m/s wide is not taken for a link', (powerDb, widthMps) => {
+  const options = { clutter: 'adaptive' };
+  const dwell = groundDwell({ hits: 64, gates: GATES, rain, clutter: { powerDb, widthMps } });
+  expect(mean(processDwell(dwell, robust(options), options).ray.flaggedHits) / 64).toBeLessThan(0.02);
+});
