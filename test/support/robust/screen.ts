@@ -1,5 +1,5 @@
 // The quick screen.
-import { count, mean, sum } from './arithmetic.js';
+import { count, mean, power, sum } from './arithmetic.js';
 import { weighEvidence } from './chain.js';
 import { geometricMean } from './start.js';
 import { isNearlyStill, refitTrend } from './trend.js';
@@ -16,8 +16,11 @@ function splitPlainly(gate, floor) {
   return gate.clean.some((verdict, n) => verdict !== clean?.[n]);
 }
 
-const hasLooseFit = ({ terms, channel, rho, clean }) =>
-  terms > channel.filterTerms && (rho[0][0] > 0.6 || [0, 1, -2, -1].some((n) => !clean.at(n)));
+function hasLooseFit({ terms, channel, rho, clean, level, input }) {
+  const isStill = terms > channel.filterTerms;
+  const isCluttered = geometricMean(input.map(power)) > 30 * level;
+  return (isStill && rho[0][0] > 0.6) || ((isStill || isCluttered) && [0, 1, -2, -1].some((n) => !clean.at(n)));
+}
 
 function mayHideSpike({ terms, channel, powers, clean, counts, P }) {
   return [0, 1, -2, -1].some((n) => {

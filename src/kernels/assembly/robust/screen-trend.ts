@@ -16,6 +16,8 @@ const FEWEST_HITS_A_TERM = 4;
 /** A hit is doubted if leaving it out would take this many hits' worth of power from the rest. */
 const MOST_EXPLAINED: f32 = 8;
 const MOST_FITS = 4;
+/** A gate is cluttered if the fit lowers its level this many times. */
+const CLUTTERED_OVER: f32 = 30;
 /** A rest whose Re ρ is over this may be the misfit of too short a polynomial. */
 const SMOOTH_OVER: f32 = 0.6;
 /** On so many hits at each end, a fit that leaves a hit out is too loose to judge it by. */
@@ -32,17 +34,15 @@ export function termsToTake(group: usize): v128 {
   return firstTerms(isNearlyStill(planeI + group, planeQ + group, column, stillShare), all(f32(hits)));
 }
 
-/** Whether the full method might give one of these gates more terms, or spare a hit at its ends. */
-function isFitInDoubt(group: usize, gates: v128): bool {
-  let isDoubted = f32x4.gt(rhoRealOf(group), all(SMOOTH_OVER));
+/** Whether the full method might give a still gate more terms, or treat a hit at the ends of a cluttered one with more care. */
+function isFitInDoubt(group: usize, isStill: v128, isCluttered: v128): bool {
+  let areEndsClean = all(1);
   for (let n = 0; n < LOOSE_HITS; n++) {
-    const both = v128.and(
-      v128.load(column + n * HIT_BYTES, CLEAN),
-      v128.load(column + (hits - 1 - n) * HIT_BYTES, CLEAN),
-    );
-    isDoubted = v128.or(isDoubted, f32x4.eq(both, all(0)));
+    areEndsClean = v128.and(areEndsClean, v128.load(column + n * HIT_BYTES, CLEAN));
+    areEndsClean = v128.and(areEndsClean, v128.load(column + (hits - 1 - n) * HIT_BYTES, CLEAN));
   }
-  return v128.any_true(v128.and(isDoubted, gates));
+  const isSmooth = v128.and(isStill, f32x4.gt(rhoRealOf(group), all(SMOOTH_OVER)));
+  return v128.any_true(v128.or(isSmooth, v128.and(v128.or(isStill, isCluttered), f32x4.eq(areEndsClean, all(0)))));
 }
 
 /**
@@ -72,7 +72,9 @@ export function splitUnderTrend(group: usize, terms: v128, givenLevel: v128): v1
     refitTrend(judgedI(group), judgedQ(group), column, basis, terms, true);
     const level = roughLevel(judgedI(group), judgedQ(group), column);
     if (splitPlainly(group, judgedI(group), judgedQ(group), level, floor)) continue;
-    return mayHideSpike(group, terms) || isFitInDoubt(group, f32x4.gt(terms, all(f32(filterTerms)))) ? all(0) : level;
+    const isCluttered = f32x4.gt(givenLevel, mul(all(CLUTTERED_OVER), level));
+    const isLoose = isFitInDoubt(group, f32x4.gt(terms, all(f32(filterTerms))), isCluttered);
+    return isLoose || mayHideSpike(group, terms) ? all(0) : level;
   }
   return all(0);
 }
