@@ -1,5 +1,5 @@
 // A receiver's figures, from whatever a stretch of its samples holds: no signal, a tone, or bursts.
-import { mean, median, range, sum } from 'd3-array';
+import { mean, median, quantile, range, sum } from 'd3-array';
 import { fullScale, type Iq, powerAt, toFloatIq } from '../core/iq.js';
 import { decibels } from '../core/physics.js';
 import { isFloatFormat, isRealFormat } from '../core/sample-format.js';
@@ -30,6 +30,8 @@ const CARRIER_LAG = 37;
 const TONE_CONTRAST = 4;
 /** An echo that changes by more from pulse to pulse is rain, and no stand-in for a burst. */
 const MOST_STEADY_DB = 1;
+/** Nor is one that stands less than this many times over the samples around it. */
+const LEAST_TARGET_CONTRAST = 50;
 
 /** Unbroken samples of the first channel. */
 export interface Stretch {
@@ -104,6 +106,15 @@ function ofSteadySignal(spectrum: Spectrum, rateHz: number, { format, ifHz = 0, 
   };
 }
 
+/** The lower quartile of noise's power, over its mean, in complex and in real samples. */
+const QUARTILE_SHARE = { complex: Math.log(4 / 3), real: 0.1015 };
+
+/** Whether the spectrum holds at most twice the noise that the weakest samples show. Noise under one step shows none. */
+function isMostlyNoise(iq: Float32Array, { noiseDb = Number.NaN }: Figures, isReal: boolean): boolean {
+  const low = quantile(probesOf(iq), 0.25, (at) => powerAt(iq, at)) ?? 0;
+  return low === 0 || !(noiseDb > decibels((2 * low) / QUARTILE_SHARE[isReal ? 'real' : 'complex']));
+}
+
 /** The power of a carrier in these samples, or 0. Unlike noise and echoes, it keeps its phase over many samples. */
 function carrierIn(iq: Float32Array, places: readonly number[], limit: number): number {
   const pairs = places
@@ -149,7 +160,8 @@ function ofBursts(
   if (decibels(carrier / burstPower) > -Number(figures.imageRejectionDb) - 10)
     figures.imageRejectionDb = figures.gainImbalanceDb = figures.phaseImbalanceDeg = undefined;
   const isStream = sync === 'burst' || gates === 1;
-  if (!isStream && Number(figures.burstAmplitudeRmsDb) > MOST_STEADY_DB) return undefined;
+  const isUnsteady = Number(figures.burstAmplitudeRmsDb) > MOST_STEADY_DB;
+  if (!isStream && (isUnsteady || burstPower < LEAST_TARGET_CONTRAST * noisePower)) return undefined;
   return {
     noiseDb: decibels(noisePower - carrier),
     spurDb: decibels(carrier),
@@ -193,7 +205,7 @@ export function measureReceiver(
   const figures = {
     dcOffsetDb: decibels(offset[0] ** 2 + offset[1] ** 2),
     ...(!isFloatFormat(format) && { bitsInUse: bitsInUse(stored) }),
-    ...(pulsed ?? steady),
+    ...(pulsed ?? (isMostlyNoise(iq, steady, isRealFormat(format)) && steady)),
     ...(beat && { measuredPrtSeconds: beat.period, prtJitterSeconds: beat.jitter }),
   };
   return { figures: finiteOnly(figures), spectrum, rateHz };
