@@ -56,7 +56,12 @@ describe('a link', () => {
       ...(duty < 0.8 && { 'dB of bias': [worst(runs, (rays) => Math.abs(rainDb(rays) - rainDb(plain))), 0.5] }),
       ...(duty < 0.6 && {
         'error ÷ oracle': [worst(runs, (rays) => velocityError(rays, truth)) / oracle, 1.15],
-        '% marked': [worst(runs, (rays) => percentOf(valuesOf(rays, 'quality', isWet), isMarked)), duty < 0.4 ? 1 : 10],
+      }),
+      ...(duty < 1 && {
+        '% marked': [
+          worst(runs, (rays) => percentOf(valuesOf(rays, 'quality', isWet), isMarked)),
+          duty < 0.4 ? 1 : duty < 0.6 ? 10 : 100 * duty + 10,
+        ],
       }),
     });
   });
