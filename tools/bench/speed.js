@@ -1,7 +1,7 @@
 // Speed on one core, beside VOLK in the same run. Needs Linux, a C compiler, and Debian's libvolk2-dev and libvolk2-bin.
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
-import { greatest, median } from 'd3-array';
+import { greatest, median, least as quickest } from 'd3-array';
 import { Subject } from 'rxjs';
 import { decodeIq } from '../../dist/core/sample-format.js';
 import { detectorNamed } from '../../dist/interference/catalogue.js';
@@ -87,7 +87,9 @@ for (const { label, least, input, flags, bytesPerSample } of MODES.filter((mode)
 const interferers = asSpikes(0.01);
 if (isWanted('threads')) {
   const time = timerFor(benchDwells({ interferers }), 4 * FILE_SAMPLES, radarFlags());
-  const [one, two] = [await time(1), await time(2)];
+  const pairs = [];
+  while (pairs.length < REPEATS) pairs.push([await time(1), await time(2)]);
+  const [one, two] = [0, 1].map((k) => quickest(pairs, (pair) => pair[k].seconds)[k]);
   const gain = one.seconds / two.seconds;
   judge('Two threads over one, with robust', `${gain.toFixed(2)} times`, '1.5', gain >= 1.5);
   judge('Memory on two threads', `${two.peakMb.toFixed(0)} MB`, 'under 400 MB', two.peakMb < 400);
