@@ -64,21 +64,31 @@ function rvpVolume(bytes) {
 const RUNS = [
   ['of RVP in many files to RVP and CfRadial', rvpVolume, ['--out', scratch('out.rvp'), '--out', scratch('out.nc')]],
   ['of IWRF to IWRF and CfRadial', iwrf, ['--out', scratch('out.iwrf_ts'), '--out', scratch('out.nc')]],
-  ['to CSV and PNG files', bare, ['--out', scratch('out.csv'), '--out', scratch('out.png')]],
-  ['to a slow reader', bare, [], readSlowly],
+  ...[1, 2].flatMap((threads) => [
+    [
+      `to CSV and PNG files, --threads ${threads}`,
+      bare,
+      ['--out', scratch('out.csv'), '--out', scratch('out.png')],
+      threads,
+    ],
+    [`to a slow reader, --threads ${threads}`, bare, [], threads, readSlowly],
+  ]),
 ];
 
 console.log(machine);
-for (const [name, makeInput, outputs, read] of RUNS.filter(([title]) => title.includes(process.argv[2] ?? ''))) {
+for (const [name, makeInput, outputs, threads = 1, read] of RUNS.filter(([title]) =>
+  title.includes(process.argv[2] ?? ''),
+)) {
   const peaks = [];
   for (const bytes of [2e8, 2e9])
-    peaks.push((await measure(['process', ...makeInput(bytes), ...outputs], { read })).peakMb);
+    peaks.push((await measure(['process', ...makeInput(bytes), ...outputs, '--threads', threads], { read })).peakMb);
   const [small, large] = peaks;
+  const mostMb = threads > 1 ? 400 : 250;
   judge(
     `200 MB and 2 GB ${name}`,
     `${small.toFixed(0)} MB and ${large.toFixed(0)} MB`,
-    '250 MB, within 20%',
-    large < 250 && large < 1.2 * small,
+    `${mostMb} MB, within 20%`,
+    large < mostMb && large < 1.2 * small,
   );
   rmSync(scratch('input'), { recursive: true });
 }
