@@ -17,10 +17,13 @@ const settings = FULL_CHAIN;
 const played = await writeStream(true);
 const loop = readFileSync(`${played}.sigmf-data`);
 const rounds = writeRepeated('rounds', [loop], 2e8);
-const playback = await Playback.open(() => openBytes(rounds, { settings: { ...settings, format: 'ci8' } }), {
-  loop: true,
-  realtime: true,
-});
+const playback = await Playback.open(
+  () => openBytes(rounds, { settings: { ...settings, format: 'ci8', sync: 'burst' } }),
+  {
+    loop: true,
+    realtime: true,
+  },
+);
 const hackrf = new EmulatedHackrf(playback, () => {}, { isPunctual: true });
 const device = { address: 'hackrf:', transports: { openUsb: async () => new FakeUsbHandle(hackrf) } };
 
@@ -34,7 +37,9 @@ const sampler = setInterval(
   () => memoryMb.push(capture.meter.seconds < durationSeconds - 1 ? process.memoryUsage.rss() / 1e6 : 0),
   1000,
 );
+const startMs = performance.now();
 await capture.run();
+const wallSeconds = (performance.now() - startMs) / 1000;
 clearInterval(sampler);
 await playback.close();
 
@@ -59,5 +64,6 @@ judge(
   'within 20%',
   peakIn(4) < 1.2 * peakIn(1),
 );
+judge('By the wall clock', `${wallSeconds.toFixed(1)} s`, 'within 10 s of that', wallSeconds < durationSeconds + 10);
 const { Dwells: dwells, Gaps: gaps = 'none' } = Object.fromEntries(capture.processingSummary);
 judge('Processed alongside', `${dwells}; gaps: ${gaps}`, 'no gap', gaps === 'none');
