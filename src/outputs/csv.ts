@@ -46,7 +46,8 @@ export function csvEncoder({ feed, onWarning }: RunInfo): (ray: Ray) => Uint8Arr
       { text: start, values: gates },
       { text: ',', values: ray.rangeMetres, decimals: RANGE_DECIMALS },
     ];
-    return Buffer.concat([Buffer.from(header), tabulate(engine, [...place, ...columns, { text: '\n' }], rows)]);
+    const table = tabulate(engine, [...place, ...columns, { text: '\n' }], rows);
+    return header ? Buffer.concat([Buffer.from(header), table]) : table;
   };
 }
 

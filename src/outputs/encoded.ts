@@ -1,4 +1,4 @@
-// Outputs that turn each ray into bytes, and need nothing else.
+// Outputs that turn each ray into bytes, and need nothing else. An encoder's bytes need last only until its next ray.
 import type { Ray } from '../core/signal.js';
 import type { Output } from '../pipeline/output.js';
 import { OutputFile } from './output-file.js';
@@ -7,7 +7,10 @@ import { StandardOutput } from './standard-output.js';
 export async function encodedFile(path: string, encode: (ray: Ray) => Uint8Array): Promise<Output> {
   const file = await OutputFile.create(path);
   return {
-    write: ({ ray }) => file.writer.write(encode(ray)),
+    write({ ray }) {
+      const bytes = encode(ray);
+      file.writer.writeInPlace(bytes.length, (place) => place.set(bytes));
+    },
     drained: () => file.writer.drained(),
     finish: (isComplete) => file.commit(isComplete),
     abandon: () => file.discard(),
@@ -17,7 +20,7 @@ export async function encodedFile(path: string, encode: (ray: Ray) => Uint8Array
 export function encodedStandardOutput(encode: (ray: Ray) => Uint8Array): Output {
   const stdout = new StandardOutput();
   return {
-    write: ({ ray }) => stdout.write(encode(ray)),
+    write: ({ ray }) => stdout.write(Buffer.from(encode(ray))),
     drained: () => stdout.drained(),
     finish: () => stdout.drained().then(() => undefined),
   };
