@@ -30,12 +30,7 @@ export class Fir {
     return this;
   }
 
-  /** y(m) = Σ t(k)·x(m·step + k), for each m at which all the taps lie within `iq`. */
-  apply(iq: ArrayLike<number>, step?: number, turning?: Turning): Float32Array {
-    return this.lend(iq, step, turning).slice();
-  }
-
-  /** The same, in memory that lasts only until this filter is next used. */
+  /** y(m) = Σ t(k)·x(m·step + k), for each m at which all the taps lie within `iq`. The result lasts until this filter is next used. */
   lend(iq: ArrayLike<number>, step = 1, turning: Turning = { first: 0, step: 0 }): Float32Array {
     const count = Math.max(0, Math.floor((iq.length / 2 - this.taps) / step) + 1);
     const { kernels } = this.engine;

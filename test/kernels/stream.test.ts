@@ -76,7 +76,7 @@ test('real taps give the direct sums, at any step and length', () => {
         for (let first = 0; first + taps.length <= samples; first += step)
           for (const part of [0, 1])
             expected.push(taps.reduce((sum, tap, k) => sum + tap * iq[2 * (first + k) + part], 0));
-        expect([...fir.setTaps(Float32Array.from(taps.flatMap((tap) => [tap, 0]))).apply(iq, step)]).toEqual(expected);
+        expect([...fir.setTaps(Float32Array.from(taps.flatMap((tap) => [tap, 0]))).lend(iq, step)]).toEqual(expected);
       },
     ),
   );

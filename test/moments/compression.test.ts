@@ -62,7 +62,7 @@ test('so are a stream and, with a step and a turn, the filter', () => {
         directCorrelation(direct[m * step], 0, polar(1, -2 * Math.PI * (0.3 + 0.11 * m))),
       );
       const fir = new Fir().setTaps(taps.map((value, k) => (k % 2 ? -value : value)));
-      expect(worstError(fir.apply(iq, step, { first: 0.3, step: 0.11 }), turned.flat())).toBeLessThan(1e-3);
+      expect(worstError(fir.lend(iq, step, { first: 0.3, step: 0.11 }), turned.flat())).toBeLessThan(1e-3);
     }),
   );
 });
