@@ -1,7 +1,7 @@
 // Converters that are narrower than the word that holds their samples.
 import { mean } from 'd3-array';
 import { fullScale } from './iq.js';
-import { bitsOf, bytesPerSample, decodeIq, isFloatFormat, type SampleFormat } from './sample-format.js';
+import { bitsOf, bytesPerSample, decodeIq, isFloatFormat, type SampleFormat, swapBytes } from './sample-format.js';
 
 /** The words of `bytes`, unsigned, whatever their format's sign. */
 function wordsOf(bytes: Uint8Array, format: SampleFormat) {
@@ -58,8 +58,8 @@ const USUAL_WIDTHS = [8, 10, 12, 14, 16, 18, 24];
 /** The values of the words, with the format's sign. */
 function integersOf(bytes: Uint8Array, format: SampleFormat) {
   const size = bitsOf(format) / 8;
-  const words = Buffer.from(new Uint8Array(bytes.subarray(0, bytes.length - (bytes.length % size))).buffer);
-  if (format.endsWith('_be')) words[size === 2 ? 'swap16' : 'swap32']();
+  const words = new Uint8Array(bytes.subarray(0, bytes.length - (bytes.length % size)));
+  if (format.endsWith('_be')) swapBytes(words, bitsOf(format));
   const kinds = format[1] === 'i' ? [Int8Array, Int16Array, Int32Array] : [Uint8Array, Uint16Array, Uint32Array];
   return new kinds[Math.log2(size)](words.buffer);
 }

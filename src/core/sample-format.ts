@@ -36,7 +36,7 @@ export const isFloatFormat = (format: SampleFormat): boolean => format[1] === 'f
 export const isRealFormat = (format: SampleFormat): boolean => format[0] === 'r';
 export const bytesPerSample = (format: SampleFormat): number => bitsOf(format) / (isRealFormat(format) ? 8 : 4);
 
-function swapBytes(bytes: Uint8Array, bits: number): void {
+export function swapBytes(bytes: Uint8Array, bits: number): void {
   const buffer = bytesOf(bytes);
   if (bits === 16) buffer.swap16();
   else if (bits === 32) buffer.swap32();
