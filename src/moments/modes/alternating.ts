@@ -19,7 +19,7 @@ const NARROWEST_MPS = 0.01;
 export function withoutLastPair(workspace: Workspace, measure: () => void): void {
   const { hits, stride, isWeighted } = workspace;
   const [{ weights }] = workspace.channels;
-  if (!isWeighted) weights.fill(1);
+  if (!isWeighted) workspace.kernels.resetWeights(weights.byteOffset);
   const last = weights.subarray((hits - 1) * stride);
   const kept = last.slice();
   last.fill(0);
