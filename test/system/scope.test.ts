@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { processed, pulsepair, start } from '../support/command.js';
@@ -69,6 +70,38 @@ test('clipped gates are read out, and painted where they are', async () => {
   await patiently(reds).toEqual([240, 0]);
 });
 
+test('a paused dwell is painted again for each detector and threshold', async () => {
+  // Triggered, so that no missing burst flags a pulse, and a tenth of every dwell is spoiled, whichever is paused.
+  const scene = { version: 1, dwells: 8, radar: { gates: 200 }, interferers: [{ powerDb: -10, share: 0.1 }] };
+  const page = await newPage();
+  await page.goto((await served(file('spikes.json', scene))).url);
+  const readOut = async () => Number.parseFloat(await page.textContent('#flagged'));
+  const painted = () =>
+    page.locator('#dwell').evaluate((box) => {
+      const canvas = box.querySelector('canvas');
+      const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+      const { offsetWidth, offsetHeight } = box.querySelector('.u-over');
+      const pixels = data.filter((red, k) => k % 4 === 0 && red === 255 && data[k + 1] === 90).length;
+      return (100 * pixels) / (offsetWidth * offsetHeight);
+    });
+  async function paintedByConventional() {
+    await page.selectOption('#detector', 'none');
+    await patiently(readOut).toBe(0);
+    await patiently(painted).toBe(0);
+    await page.selectOption('#detector', 'conventional');
+    await patiently(painted).toBeGreaterThan(5);
+    return painted();
+  }
+  await patiently(readOut).toBeGreaterThan(5);
+  await page.click('#pause');
+  const percent = await paintedByConventional();
+  expect(percent / (await readOut())).toBeCloseTo(1, 0.7);
+  expect(await paintedByConventional()).toBe(percent);
+  await page.fill('#thr2Db', '90');
+  await page.press('#thr2Db', 'Enter');
+  await patiently(painted).toBeLessThan(percent / 2);
+});
+
 test('the scope, driven in Chromium', async () => {
   const device = await emulator('rtl-tcp://127.0.0.1:0', 'fixtures/sdr', '--loop');
   const [address] = /rtl-tcp:\S+/.exec(device.seen.stderr);
@@ -96,39 +129,20 @@ test('the scope, driven in Chromium', async () => {
   await plot.click({ position: { x: ((await plot.boundingBox()).width * 150.5) / 200, y: 40 } });
   await patiently(() => text('series-title')).toMatch(/Gate (149|150|151)/);
 
-  // Changing the detector on a paused dwell changes the flags that are painted.
-  const flaggedPixels = () =>
-    page.locator('#dwell canvas').evaluate((canvas) => {
-      const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-      return data.filter((red, k) => k % 4 === 0 && red === 255 && data[k + 1] === 90).length;
-    });
-  await page.click('#pause');
-  await page.selectOption('#detector', 'conventional');
-  // Which dwell was paused is chance, so the painted share of the plot is held to the share that is read out.
-  const { width, height } = await page.locator('#dwell .u-over').boundingBox();
-  const paintedOverRead = async () =>
-    (100 * (await flaggedPixels())) / (width * height) / Number.parseFloat(await text('flagged'));
-  await patiently(paintedOverRead).toBeCloseTo(1, 0.7);
-  await page.selectOption('#detector', 'none');
-  await patiently(() => text('flagged')).toMatch(/^(0\.0|3\.1)%/); // A pulse with no burst is always flagged.
-  await page.selectOption('#detector', 'conventional');
-  await patiently(() => text('flagged')).not.toMatch(/^(0\.0|3\.1)%/);
-  const atTenDb = await flaggedPixels();
-  await page.fill('#thr2Db', '60');
-  await page.press('#thr2Db', 'Enter');
-  await patiently(flaggedPixels).toBeLessThan(atTenDb - 1000);
-  await page.selectOption('#detector', 'robust');
-  await page.click('#pause');
-
   // Recording through the loss of the source, and its return.
+  const recordedBytes = () =>
+    readdirSync(file(''))
+      .filter((name) => /^scope-.*sigmf-data$/.test(name))
+      .reduce((bytes, name) => bytes + statSync(file(name)).size, 0);
+  const recordMore = () => patiently(recordedBytes).toBeGreaterThan(recordedBytes() + 2_000_000);
   await page.click('#record');
   await patiently(() => text('record')).toBe('Stop recording');
-  await page.waitForTimeout(500);
+  await recordMore();
   device.child.kill('SIGKILL');
   await patiently(() => text('connection')).toBe('waiting for the device');
   await emulator(address, 'fixtures/sdr', '--loop');
   await patiently(() => text('connection')).toBe('live');
-  await page.waitForTimeout(500);
+  await recordMore();
   await page.click('#record');
   await patiently(() => text('recorded')).toMatch(/Saved/);
   const { gate, velocity_mps } = await processed(file((await text('recorded')).replace('Saved ', '')));
