@@ -16,9 +16,12 @@ export class ByteQueue {
     const wanted = Math.min(count, this.length);
     if (wanted === 0) return Buffer.alloc(0);
     if (this.pieces[0].length < wanted) {
-      let needed = 0;
-      for (let covered = 0; covered < wanted; needed++) covered += this.pieces[needed].length;
-      this.pieces.splice(0, needed, Buffer.concat(this.pieces.slice(0, needed)));
+      let [needed, covered] = [0, 0];
+      while (covered < wanted) covered += this.pieces[needed++].length;
+      // The last piece may be long, and what is not wanted of it stays where it is.
+      const last = this.pieces[needed - 1];
+      const rest = covered > wanted ? [last.subarray(last.length - (covered - wanted))] : [];
+      this.pieces.splice(0, needed, Buffer.concat(this.pieces.slice(0, needed), wanted), ...rest);
     }
     return this.pieces[0].subarray(0, wanted);
   }
@@ -32,6 +35,17 @@ export class ByteQueue {
     const bytes = this.peek(count);
     this.drop(bytes.length);
     return bytes;
+  }
+
+  /** Takes as many bytes as fit, and returns the part of `memory` that holds them. */
+  moveTo(memory: Uint8Array): Uint8Array {
+    let filled = 0;
+    while (this.length > 0 && filled < memory.length) {
+      const piece = this.take(Math.min(this.pieces[0].length, memory.length - filled));
+      memory.set(piece, filled);
+      filled += piece.length;
+    }
+    return memory.subarray(0, filled);
   }
 
   drop(count: number): void {
