@@ -96,6 +96,7 @@ export class Capture {
     const stop = (): void => void source.close();
     signal?.addEventListener('abort', stop);
     if (signal?.aborted) stop();
+    source.feed.reuseMemory?.();
     try {
       for await (const item of source.items()) {
         await recorder.write(item);

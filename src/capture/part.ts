@@ -60,7 +60,7 @@ export class CapturePart {
     }
     // The start time and the stamps are known only with the first samples.
     if (isFirst || performance.now() > this.retryMs) this.refreshMetadata();
-    this.data.write(item.bytes);
+    this.data.writeCopy(item.bytes);
     await this.data.drained();
     await this.stamps?.drained();
   }

@@ -1,12 +1,11 @@
 import { Worker } from 'node:worker_threads';
 import workerCode from '#embedded/worker';
 import { FaultError, InputError } from '../core/errors.js';
-import type { Iq } from '../core/iq.js';
 import { moduleUrl } from '../core/package-files.js';
+import { Slabs } from '../core/slabs.js';
 import type { Row } from '../outputs/summary.js';
 import { BoundedQueue } from '../pipeline/bounded-queue.js';
 import { ItemClock } from '../pipeline/item-clock.js';
-import { SharedSamples } from '../pipeline/threads/shared-samples.js';
 import type { Feed, SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import type { ByteSource } from '../sources/byte-source.js';
@@ -32,15 +31,13 @@ export type FromWorker =
   | { readonly kind: 'done'; readonly summary: Row[] }
   | { readonly kind: 'failed'; readonly message: string; readonly isInputError: boolean };
 
-const QUEUE_BYTES = 2 ** 25;
-
 /** Processes a capture in another thread. When that falls behind it gets a gap, and the recording gets everything. */
 export class SideProcessing {
   isLocked = false;
   /** Settles when the worker has opened its outputs. */
   readonly ready: Promise<unknown>;
   private readonly outcome: Promise<Row[]>;
-  private readonly queue = new BoundedQueue<Extract<SourceItem, { kind: 'settings' }>>(QUEUE_BYTES);
+  private readonly queue = new BoundedQueue<Extract<SourceItem, { kind: 'settings' }>>();
   private readonly clock: ItemClock;
   private isOver = false;
   private wake = (): void => {};
@@ -62,20 +59,15 @@ export class SideProcessing {
     };
     const worker = new Worker(workerCode, { eval: true, execArgv: [], workerData });
     const items = this.queue.read();
-
-    const shared = new SharedSamples();
-    const lent: Iq[] = [];
+    const shared = new Slabs((bytes) => new SharedArrayBuffer(bytes));
+    this.queue.memory = shared;
+    let last: SourceItem | undefined;
 
     async function sendNext(): Promise<void> {
-      const { value } = await items.next();
-      // The worker asks one item ahead, so by now it has done with all but the last.
-      for (const used of lent.splice(0, lent.length - 1)) shared.takeBack(used);
-      let item = value;
-      if (value?.kind === 'bytes') {
-        const copy = shared.copyOf(new Int8Array(value.bytes.buffer, value.bytes.byteOffset, value.bytes.length));
-        lent.push(copy);
-        item = { ...value, bytes: new Uint8Array(copy.buffer, 0, copy.length) };
-      }
+      // The worker asks as it starts on the last item, and so has done with those before.
+      if (last?.kind === 'bytes') shared.releaseBefore(last.bytes);
+      const { value: item } = await items.next();
+      last = item;
       worker.postMessage({ item, startTime: feed.startTime } satisfies ToWorker);
     }
 

@@ -36,6 +36,7 @@ export class Attempt implements Session {
   readonly transports;
   readonly outcome: Promise<Outcome>;
   hasDelivered = false;
+  copiesSamples = false;
   /** Where items go once it is streaming. Until then they wait, as a server may send before it is asked to. */
   private deliver: ((item: FeedItem) => void) | undefined;
   private readonly early: FeedItem[] = [];

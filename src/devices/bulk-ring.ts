@@ -13,6 +13,8 @@ export const transferBytesFor = (bytesPerSecond: number): number =>
 
 export interface RingListener {
   data(bytes: Uint8Array): void;
+  /** True if `data` hands the bytes to the session at once, and keeps none. */
+  readonly passesOn?: boolean;
   /** The endpoint stalled and has been cleared. Bytes may be missing. */
   stalled(): void;
 }
@@ -64,9 +66,11 @@ export class BulkRing {
   }
 
   private async readInOrder(): Promise<void> {
-    for (;;) {
+    const isReused = this.listener.passesOn && this.session.copiesSamples;
+    for (let spare: Uint8Array | undefined; ; ) {
       while (!this.isStopping && this.transfers.length < TRANSFERS) {
-        const transfer = this.usb.bulkIn(this.endpoint, this.transferBytes);
+        const transfer = this.usb.bulkIn(this.endpoint, spare ?? Buffer.allocUnsafeSlow(this.transferBytes));
+        spare = undefined;
         transfer.result.catch(() => {}); // It is awaited in its turn.
         this.transfers.push(transfer);
       }
@@ -76,6 +80,7 @@ export class BulkRing {
       if (bytes.length < this.transferBytes && !this.isStopping)
         this.session.count(bytes.length === 0 ? 'empty read' : 'short read');
       if (bytes.length > 0) this.listener.data(bytes);
+      if (isReused && bytes.length === this.transferBytes) spare = bytes;
     }
   }
 }

@@ -11,6 +11,8 @@ export interface Session {
   /** The user's settings: the flags over the profile. */
   readonly settings: Settings;
   readonly transports: Transports;
+  /** Known once the connection starts. If true, the memory of what was emitted may be used again at once. */
+  readonly copiesSamples: boolean;
   /** Times in what is emitted count from this connection's first samples. */
   emit(item: FeedItem): void;
   count(incident: keyof LinkHealth['incidents']): void;

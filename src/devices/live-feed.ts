@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { causeOf, FaultError } from '../core/errors.js';
 import { warning } from '../core/events.js';
 import type { LinkHealth } from '../core/feed.js';
+import { Slabs } from '../core/slabs.js';
 import type { Feed, FeedItem } from '../profile/feed.js';
 import { resolveSettings } from '../profile/resolve.js';
 import { Attempt, type AttemptRequest } from './attempt.js';
@@ -74,6 +75,10 @@ export class LiveFeed implements Feed {
     return this.deviceStartTime ?? this.stream.startTime;
   }
 
+  reuseMemory(): void {
+    this.stream.queue.memory ??= new Slabs();
+  }
+
   close(): Promise<void> {
     this.health.isCutOff ??= !this.isOver;
     this.stopping.abort();
@@ -87,7 +92,11 @@ export class LiveFeed implements Feed {
       () => this.stream.end(),
       (error) => this.stream.end(error),
     );
-    yield* this.stream.queue.read();
+    const { queue } = this.stream;
+    for await (const item of queue.read()) {
+      if (item.kind === 'bytes') queue.memory?.releaseBefore(item.bytes);
+      yield item;
+    }
     this.isOver = true;
   }
 
@@ -96,6 +105,7 @@ export class LiveFeed implements Feed {
     const { timeoutSeconds = 3, reconnectSeconds = 10 } = this.request;
     let giveUpMs = 0;
     do {
+      this.attempt.copiesSamples = stream.queue.memory !== undefined;
       const outcome = await this.attempt.stream(this.connection, timeoutSeconds, (item) => stream.push(item));
       if (outcome.isFinal) {
         if (outcome.error) throw outcome.error;

@@ -73,6 +73,7 @@ export class LiveStream {
     const size = bytesPerInstant(clock.settings);
     partial.push(arrived);
     const bytes = partial.take(partial.length - (partial.length % size));
+    partial.keep();
     if (bytes.length === 0) return;
 
     const takenMs =

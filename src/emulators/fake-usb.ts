@@ -31,12 +31,12 @@ export class FakeUsbHandle implements UsbHandle {
     await this.control({ isIn: false, request, value, index, data });
   }
 
-  bulkIn(_endpoint: number, length: number): Transfer {
+  bulkIn(_endpoint: number, memory: Uint8Array): Transfer {
     let cancel = (): void => {};
     const result = new Promise<Uint8Array>((resolve, reject) => {
       this.checkPresent();
       cancel = this.device.input.read(
-        length,
+        memory,
         (outcome) => {
           if (outcome instanceof Uint8Array) resolve(outcome);
           else

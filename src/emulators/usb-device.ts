@@ -3,7 +3,7 @@ import { ByteQueue } from '../core/byte-queue.js';
 export type ReadOutcome = Uint8Array | 'stalled' | 'cancelled';
 
 interface Read {
-  readonly length: number;
+  readonly memory: Uint8Array;
   settle(outcome: ReadOutcome): void;
 }
 
@@ -36,16 +36,16 @@ export class InEndpoint {
   }
 
   /** Returns the means to cancel it. With `keepsPart`, a read that is cancelled gives what it held, as libusb's does. */
-  read(length: number, settle: Read['settle'], keepsPart = false): () => void {
-    const read = { length, settle };
+  read(memory: Uint8Array, settle: Read['settle'], keepsPart = false): () => void {
+    const read = { memory, settle };
     this.reads.push(read);
-    this.deepestBytes = Math.max(this.deepestBytes, this.reads.length * length);
+    this.deepestBytes = Math.max(this.deepestBytes, this.reads.length * memory.length);
     this.serve();
     return () => {
       if (!this.reads.includes(read)) return;
       const hasPart = keepsPart && this.reads[0] === read && this.queue.length > 0;
       this.reads = this.reads.filter((other) => other !== read);
-      settle(hasPart ? this.queue.take(length) : 'cancelled');
+      settle(hasPart ? this.queue.moveTo(memory) : 'cancelled');
     };
   }
 
@@ -64,10 +64,10 @@ export class InEndpoint {
 
   private serve(): void {
     const { queue, reads } = this;
-    while (reads.length > 0 && (this.isHalted || this.isEndOfMessage || queue.length >= reads[0].length)) {
-      const [{ length, settle }] = reads.splice(0, 1);
-      if (queue.length <= length) this.isEndOfMessage = false;
-      settle(this.isHalted ? 'stalled' : queue.take(length));
+    while (reads.length > 0 && (this.isHalted || this.isEndOfMessage || queue.length >= reads[0].memory.length)) {
+      const [{ memory, settle }] = reads.splice(0, 1);
+      if (queue.length <= memory.length) this.isEndOfMessage = false;
+      settle(this.isHalted ? 'stalled' : queue.moveTo(memory));
     }
     if (!this.isHalted && (reads.length > 0 || (queue.length === 0 && !this.isEndOfMessage)))
       for (const wake of this.wakers.splice(0)) wake();

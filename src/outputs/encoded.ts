@@ -7,10 +7,7 @@ import { StandardOutput } from './standard-output.js';
 export async function encodedFile(path: string, encode: (ray: Ray) => Uint8Array): Promise<Output> {
   const file = await OutputFile.create(path);
   return {
-    write({ ray }) {
-      const bytes = encode(ray);
-      file.writer.writeInPlace(bytes.length, (place) => place.set(bytes));
-    },
+    write: ({ ray }) => file.writer.writeCopy(encode(ray)),
     drained: () => file.writer.drained(),
     finish: (isComplete) => file.commit(isComplete),
     abandon: () => file.discard(),

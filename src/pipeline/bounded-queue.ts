@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Gap } from '../core/events.js';
 import type { SampleBytes } from '../core/feed.js';
+import type { Slabs } from '../core/slabs.js';
 
 const QUEUE_BYTES = 2 ** 26;
 /** What any item is reckoned to take beyond its samples, so that a flood of small ones is bounded too. */
@@ -9,6 +10,8 @@ const SLICE_MS = 5;
 
 /** Holds a live stream for a reader that may fall behind. When it is full, new samples become one counted gap. */
 export class BoundedQueue<Other extends { readonly kind: 'settings' | 'retune' | 'warning' }> {
+  /** Where it is set, samples are copied into it as they come, and the reader releases them. */
+  memory: Slabs | undefined;
   private items: (SampleBytes | Gap | Other)[] = [];
   private heldBytes = 0;
   private dropped: { samples: number | undefined; change?: Other } | undefined;
@@ -61,7 +64,7 @@ export class BoundedQueue<Other extends { readonly kind: 'settings' | 'retune' |
   }
 
   private hold(item: SampleBytes | Gap | Other): void {
-    this.items.push(item);
+    this.items.push(this.memory && item.kind === 'bytes' ? { ...item, bytes: this.memory.copyOf(item.bytes) } : item);
     this.heldBytes += sizeOf(item);
     this.wake();
   }

@@ -1,18 +1,17 @@
 import { type FileHandle, mkdir, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { unwritable } from '../core/errors.js';
+import { Slabs } from '../core/slabs.js';
 
 /** How far the writer may run ahead of the disk before `drained` makes it wait. */
 const HIGH_WATER_BYTES = 2 ** 22;
-const SLAB_BYTES = 2 ** 20;
 
 /** Writes a file in order without blocking. After a failure it writes nothing more, and the waits reject. */
 export class ByteWriter {
   private chain: Promise<void> = Promise.resolve();
   private failure: Error | undefined;
   private batch: Uint8Array[] | undefined;
-  private slab: { memory: Buffer; used: number } | undefined;
-  private readonly spareSlabs: Buffer[] = [];
+  private readonly slabs = new Slabs();
   pendingBytes = 0;
 
   private constructor(
@@ -45,25 +44,21 @@ export class ByteWriter {
       // A short write hides its cause; writing the rest brings it out.
       if (bytesWritten < length) await this.handle.writeFile(Buffer.concat(batch).subarray(bytesWritten));
       this.pendingBytes -= length;
+      this.slabs.releaseBefore(batch[batch.length - 1]);
     });
     this.batch = batch;
   }
 
   /** Appends `length` bytes that `fill` writes into memory of the writer's own, which is reused once it is on disk. */
   writeInPlace(length: number, fill: (bytes: Buffer) => void): void {
-    if (!this.slab || this.slab.used + length > this.slab.memory.length) {
-      const full = this.slab?.memory;
-      if (full) this.after(async () => this.spareSlabs.push(full));
-      const spare = this.spareSlabs.pop();
-      this.slab = {
-        memory: spare && spare.length >= length ? spare : Buffer.allocUnsafeSlow(Math.max(length, SLAB_BYTES)),
-        used: 0,
-      };
-    }
-    const bytes = this.slab.memory.subarray(this.slab.used, this.slab.used + length);
-    this.slab.used += length;
+    const bytes = this.slabs.take(length);
     fill(bytes);
     this.write(bytes);
+  }
+
+  /** Appends bytes that the caller may change at once. */
+  writeCopy(bytes: Uint8Array): void {
+    this.write(this.slabs.copyOf(bytes));
   }
 
   /** Runs a task once everything before it has been written, and before anything after it. */

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fakeDevice } from '../../src/index.js';
 import { BoundedQueue } from '../../src/pipeline/bounded-queue.js';
+import { pulsepair } from '../support/command.js';
 import { captureOf } from '../support/devices.js';
 import { scratchFolder } from '../support/files.js';
 import { contentsOf } from '../support/signals.js';
@@ -82,4 +83,17 @@ test('slow processing costs the recording no sample', async () => {
   const capture = await captureOf(device, options, { out: file('busy'), process: [file('busy.jsonl')] });
   expect(capture.meter.gapCount).toBe(0);
   expect(dataOf(file('busy')).equals(dataOf('fixtures/sdr').subarray(0, 1e6))).toBe(true);
+});
+
+test('a USB stream that outlasts every reused buffer is recorded and processed as its file is', async () => {
+  const scene = { version: 1, dwells: 48, radar: { gates: 2000, format: 'ci8' }, noiseDb: -25 };
+  await pulsepair('simulate', file('long.json', scene), '--out', file('long'));
+  const tuning = { frequencyHz: 5.3e9, sampleRateHz: 2e6 };
+  const settings = { ...tuning, prtSeconds: 1e-3, gates: 2000, sync: 'none' };
+  const sent = dataOf(file('long'));
+  const device = await fakeDevice('hackrf', { play: file('long.ci8', sent), settings: tuning });
+  await captureOf(device, { maxBytes: sent.length, settings }, { out: file('usb'), process: [file('beside.csv')] });
+  expect(dataOf(file('usb')).equals(sent)).toBe(true);
+  await pulsepair('process', file('usb'), '--out', file('after.csv'));
+  expect(readFileSync(file('beside.csv')).equals(readFileSync(file('after.csv')))).toBe(true);
 });

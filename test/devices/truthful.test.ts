@@ -263,7 +263,7 @@ test('a USB read that is cancelled gives the bytes that it held', async () => {
   });
   const claimed = { isKernelDriverActive: () => false, claim() {}, endpoint: () => ({ makeTransfer }) };
   const device = { deviceDescriptor: {}, configDescriptor: {}, interface: () => claimed };
-  const read = (await claim(device, { name: 'x', interfaceNumber: 0 })).bulkIn(0x81, 512);
+  const read = (await claim(device, { name: 'x', interfaceNumber: 0 })).bulkIn(0x81, new Uint8Array(512));
   read.cancel();
   expect([...(await read.result)]).toEqual([7, 7, 7]);
 });

@@ -45,6 +45,7 @@ export async function hackrf(config: HackrfConfig, session: Session, isReconnect
 
   const ring = new BulkRing(usb, RECEIVE_ENDPOINT, transferBytesFor(2 * tuning.sampleRateHz), session, {
     data: (bytes) => session.emit({ kind: 'bytes', bytes }),
+    passesOn: true,
     stalled: () => session.emit({ kind: 'gap', cause: 'stall' }),
   });
 

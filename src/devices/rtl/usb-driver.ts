@@ -94,6 +94,7 @@ export const rtlsdr: Driver<RtlsdrConfig> = async (config, session) => {
 
   const ring = new BulkRing(usb, SAMPLE_ENDPOINT, transferBytesFor(2 * trueRateHz), session, {
     data: countedAgainstClock(session, trueRateHz),
+    passesOn: true,
     stalled: () => session.emit({ kind: 'gap', cause: 'stall' }),
   });
   return {

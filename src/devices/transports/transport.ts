@@ -54,7 +54,8 @@ export interface UsbHandle {
   readonly product: string;
   controlIn(request: number, value: number, index: number, length: number): Promise<Uint8Array>;
   controlOut(request: number, value: number, index: number, data?: Uint8Array): Promise<void>;
-  bulkIn(endpoint: number, length: number): Transfer;
+  /** A read that fills `memory` gives it as its result. */
+  bulkIn(endpoint: number, memory: Uint8Array): Transfer;
   bulkOut(endpoint: number, bytes: Uint8Array): Transfer;
   clearHalt(endpoint: number): Promise<void>;
   close(): Promise<void>;

@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import type { Device, Interface, usb } from 'usb';
 import { causeOf, FaultError, InputError } from '../../core/errors.js';
+import { bytesOf } from '../../core/iq.js';
 import { packageFile } from '../../core/package-files.js';
 import { usbId } from '../address.js';
 import { type Transfer, type UsbHandle, type UsbQuery, UsbStall } from './transport.js';
@@ -75,8 +76,8 @@ class OpenDevice implements UsbHandle {
     await this.control(VENDOR_OUT, request, value, index, Buffer.from(data));
   }
 
-  bulkIn(endpoint: number, length: number): Transfer {
-    return this.bulk(endpoint, Buffer.allocUnsafeSlow(length));
+  bulkIn(endpoint: number, memory: Uint8Array): Transfer {
+    return this.bulk(endpoint, bytesOf(memory));
   }
 
   bulkOut(endpoint: number, bytes: Uint8Array): Transfer {
