@@ -6,24 +6,24 @@ import { Capture } from '../../dist/capture/capture.js';
 import { FakeUsbHandle } from '../../dist/emulators/fake-usb.js';
 import { EmulatedHackrf } from '../../dist/emulators/hackrf.js';
 import { Playback } from '../../dist/emulators/playback.js';
+import { DEFAULT_SETTINGS } from '../../dist/profile/settings.js';
 import { openBytes } from '../../dist/sources/open.js';
 import { FULL_CHAIN, writeStream } from './modes.js';
-import { judge, machine, scratch, writeRepeated } from './support.js';
+import { judge, machine, scratch } from './support.js';
 
 const durationSeconds = Number(process.argv[2] ?? 300);
 const settings = FULL_CHAIN;
 
-// The scene is short, and opening it again for each round would cost the emulator more than the capture.
-const played = await writeStream(true);
-const loop = readFileSync(`${played}.sigmf-data`);
-const rounds = writeRepeated('rounds', [loop], 2e8);
-const playback = await Playback.open(
-  () => openBytes(rounds, { settings: { ...settings, format: 'ci8', sync: 'burst' } }),
-  {
-    loop: true,
-    realtime: true,
+// A real unit costs the host nothing, so the emulator plays from memory.
+const loop = readFileSync(`${await writeStream(true)}.sigmf-data`);
+const inMemory = {
+  settings: { ...DEFAULT_SETTINGS, ...settings, format: 'ci8', sync: 'burst' },
+  async *items() {
+    yield { kind: 'bytes', bytes: loop };
   },
-);
+  async close() {},
+};
+const playback = await Playback.open(async () => inMemory, { loop: true, realtime: true });
 const hackrf = new EmulatedHackrf(playback, () => {}, { isPunctual: true });
 const device = { address: 'hackrf:', transports: { openUsb: async () => new FakeUsbHandle(hackrf) } };
 
