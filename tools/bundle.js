@@ -1,19 +1,11 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { embed } from './embed.js';
 
-/** These load native code or WebAssembly from beside themselves, and only when they are used. */
-const EXTERNAL = [
-  'serialport',
-  'usb',
-  'h5wasm',
-  '@resvg/resvg-wasm',
-  '@jtarrio/webrtlsdr',
-  'tar-stream',
-  'ws',
-  'yauzl',
-];
+/** These are loaded only when they are used: they are large, or find native code or WebAssembly beside themselves. */
+const EXTERNAL = ['serialport', 'usb', 'h5wasm', '@resvg/resvg-wasm', 'tar-stream', 'ws', 'xmlbuilder2', 'yauzl'];
 
 function writeLicences(metafile, path) {
   const folders = Object.keys(metafile.inputs).flatMap(
@@ -60,20 +52,37 @@ export async function bundleWorker() {
   await bundleThread('worker', 'dist/capture/processing-worker.js');
 }
 
+/** A script that is run from bytecode has no `import()` of its own, so it is lent one for the packages outside it. */
+const lendImport = {
+  name: 'lend-import',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /\.js$/ }, ({ path }) =>
+      path.startsWith(resolve('dist')) && !path.startsWith(resolve('dist/embedded'))
+        ? {
+            contents: readFileSync(path, 'utf8').replace(/\bimport\((?!['"][.#])/g, 'importPackage('),
+          }
+        : undefined,
+    ),
+};
+
 /** Loading hundreds of small modules takes several times as long as starting Node, so the command is bundled. */
 export async function bundleCommandLine() {
+  await build({ ...FOR_NODE, entryPoints: ['dist/cli/main.js'], outdir: 'dist/bin', format: 'esm' });
   const { metafile } = await build({
     ...FOR_NODE,
-    entryPoints: ['dist/cli/main.js'],
-    outdir: 'dist/bin',
-    splitting: true,
-    format: 'esm',
+    entryPoints: ['dist/cli/program.js'],
+    outfile: 'dist/bin/program.cjs',
+    format: 'cjs',
     external: EXTERNAL,
-    banner: {
-      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
-    },
+    plugins: [lendImport],
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: { js: "(function (require, importPackage, bundleUrl) { 'use strict';" },
+    footer: { js: '})' },
   });
   writeLicences(metafile, 'dist/bin/LICENCES.txt');
+  const trial = ['process', 'fixtures/neighbour.sigmf-meta', '--out', 'dist/bin/trial.nc', '--quiet'];
+  execFileSync(process.execPath, ['tools/save-bytecode.js', ...trial]);
+  rmSync('dist/bin/trial.nc');
 }
 
 /** Everything that the scope's page needs, so that it works offline. */

@@ -7,7 +7,7 @@ const CACHE = resolve('.cache/usb-rig');
 const TOOLS = ['hackrf_info', 'hackrf_transfer', 'rtl_sdr'];
 const MODULES = ['xhci-pci', 'virtio_pci', 'virtio_blk'];
 /** What the bundled command loads from outside itself, for devices. */
-const PACKAGES = ['usb', 'node-gyp-build', '@jtarrio/webrtlsdr', 'serialport', '@serialport', 'debug', 'ms'];
+const PACKAGES = ['usb', 'node-gyp-build', 'serialport', '@serialport', 'debug', 'ms'];
 
 const shell = (script, cwd) =>
   execFileSync('bash', ['-euo', 'pipefail', '-c', script], { cwd, encoding: 'utf8', stdio: 'pipe' }).trim();
