@@ -34,6 +34,8 @@ export type LagRows = Record<(typeof LAG_ROWS)[number], Float32Array>;
 export type MomentRows = Record<'powerDb' | 'snrDb' | 'velocityMps' | 'widthMps' | 'sqi', Float32Array>;
 
 const MOST_POLYNOMIAL_TERMS = MOST_CLUTTER_ORDER + 1;
+/** The floats that `basis` has for each hit, as assembly/polynomial.ts reads them. */
+const BASIS_FLOATS = 18;
 
 const CACHE_LINE_BYTES = 64;
 
@@ -90,6 +92,8 @@ export class Workspace {
   /** The bits of `QUALITY`, a byte for each gate. Every step adds its own. */
   readonly quality: Uint8Array;
   /** Orthonormal polynomials along the hits, lowest order first. */
+  readonly polynomials: readonly (readonly number[])[];
+  /** The same for the kernels, hit by hit. */
   readonly basis: Float32Array;
   readonly scratch: Readonly<Record<ScratchName, Float32Array>>;
   /** Multiplies a value in the planes to give a fraction of full scale. */
@@ -118,7 +122,7 @@ export class Workspace {
     this.kernels.setShape(hits, gates, this.stride, intervalRatio);
     const samples = hits * this.stride;
     const rows = LAG_ROWS.length * (channelCount + 1) + 9;
-    const floats = 3.25 * samples * channelCount + rows * this.stride + MOST_POLYNOMIAL_TERMS * hits;
+    const floats = 3.25 * samples * channelCount + rows * this.stride + BASIS_FLOATS * hits;
     const arraysEnd = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
     const scratchSizes = Object.entries(SCRATCH_FLOATS).map(
       ([name, sizeOf]) => [name, sizeOf(shape, this.kernels)] as const,
@@ -139,9 +143,10 @@ export class Workspace {
     this.moments = this.floats(5 * this.stride);
     [this.flagCounts] = this.rows(1);
     this.quality = new Uint8Array(this.kernels.memory.buffer, this.allocate(this.stride), gates);
-    this.basis = this.floats(MOST_POLYNOMIAL_TERMS * hits);
-    const times = pulseTimes(hits, intervalRatio);
-    this.basis.set(orthonormalPolynomials(times, Math.min(hits, MOST_POLYNOMIAL_TERMS)).flat());
+    this.polynomials = orthonormalPolynomials(pulseTimes(hits, intervalRatio), Math.min(hits, MOST_POLYNOMIAL_TERMS));
+    this.basis = this.floats(BASIS_FLOATS * hits);
+    for (const [term, values] of this.polynomials.entries())
+      for (const [hit, value] of values.entries()) this.basis[BASIS_FLOATS * hit + term] = value;
     const scratch = scratchSizes.map(([name, count]) => [name, this.floats(count)]);
     this.scratch = Object.fromEntries(scratch);
   }

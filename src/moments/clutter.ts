@@ -10,10 +10,11 @@ export interface NoiseResponse {
 
 export const UNFILTERED: NoiseResponse = { power: 1, correlation: 0 };
 
-function noiseResponse({ hits, basis }: Workspace, terms: number): NoiseResponse {
+function noiseResponse({ hits, polynomials }: Workspace, terms: number): NoiseResponse {
   // Each term takes one hit's worth of the noise, and with it that term's own lag-1 correlation.
   let removedLag = 0;
-  for (let at = 1; at < terms * hits; at++) if (at % hits > 0) removedLag += basis[at] * basis[at - 1];
+  for (const values of polynomials.slice(0, terms))
+    for (let hit = 1; hit < hits; hit++) removedLag += values[hit] * values[hit - 1];
   const power = 1 - terms / hits;
   return { power, correlation: -removedLag / (hits - 1) / power };
 }
@@ -25,5 +26,5 @@ export function filterClutter(workspace: Workspace, options: ClutterOptions): No
   for (const { i, q } of workspace.channels)
     workspace.kernels.removePolynomial(i.byteOffset, q.byteOffset, workspace.basis.byteOffset, terms);
   for (let gate = 0; gate < workspace.gates; gate++) workspace.quality[gate] |= QUALITY.clutter;
-  return noiseResponse(workspace, terms);
+  return workspace.remember(`noise response ${terms}`, () => noiseResponse(workspace, terms));
 }

@@ -11,10 +11,8 @@ function overlap(a: ArrayLike<number>, b: ArrayLike<number>, m: number): number 
  * What the filter y = x − Σ b·(b·x) takes from R0, R1 and R2 for each lag of the input's autocorrelation, found by
  * writing out E[y(n+k)·conj y(n)]. The layout is the one that the `undoNotch` kernel reads.
  */
-function lossesOf({ hits, basis }: Workspace, terms: number): Float32Array {
-  const rows = Array.from({ length: terms }, (_, term) =>
-    Float64Array.from(basis.subarray(term * hits, (term + 1) * hits)),
-  );
+function lossesOf({ hits, polynomials }: Workspace, terms: number): Float32Array {
+  const rows = polynomials.slice(0, terms).map((values) => Float64Array.from(values));
   const losses = new Float32Array(5 * hits);
   for (const row of rows) {
     for (let m = 0; m < hits; m++) losses[5 * m] += ((m > 0 ? 2 : 1) * overlap(row, row, m)) / hits;

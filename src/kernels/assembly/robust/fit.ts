@@ -1,37 +1,33 @@
 // Weighted least squares along the hits, for four gates at once. The weights are the column's chances of being clean.
 import { add, all, atLeast, div, mul, sub } from '../lanes';
-import { hits, planeBytes, rowBytes } from '../shape';
+import { BASIS_BYTES, project, SHARE_BYTES, SHARES, subtract } from '../polynomial';
+import { hits } from '../shape';
 import { CLEAN, HIT_BYTES } from './column';
 
 export const MOST_TERMS = 16;
-const EQUATION_BYTES = 16 * (MOST_TERMS + 2);
-/** The normal equations of four gates, each with its two right-hand sides, for I and for Q. */
-const EQUATIONS = memory.data(MOST_TERMS * EQUATION_BYTES, 16);
+const MATRIX_ROW_BYTES: usize = 16 * MOST_TERMS;
+/** The lower half of the normal equations' matrix. Their right-hand sides are the `SHARES`. */
+const MATRIX = memory.data(MOST_TERMS * i32(MATRIX_ROW_BYTES), 16);
 /** Keeps the equations solvable when few hits are clean. */
 const RIDGE: f32 = 1e-5;
 
 function entry(row: i32, column: i32): usize {
-  return EQUATIONS + row * EQUATION_BYTES + (column << 4);
+  return MATRIX + row * MATRIX_ROW_BYTES + (column << 4);
 }
 
-export function basisAt(basis: usize, term: i32, n: i32): v128 {
-  return v128.load32_splat(basis + ((term * hits + n) << 2));
-}
-
-/** Four entries of a row from `first` on, in one pass. Those past the diagonal are written over later. */
-function setUpFourEntries(column: usize, basis: usize, row: i32, first: i32): void {
-  const apart: usize = hits << 2;
+/** Four entries of a row from `first` on, in one pass. Those past the diagonal are not used. */
+function sumFourEntries(column: usize, basis: usize, row: i32, first: i32): void {
   let a = all(0);
   let b = all(0);
   let c = all(0);
   let d = all(0);
-  let others = basis + first * apart;
-  for (let own = basis + row * apart, end = own + apart; own < end; own += 4, others += 4, column += HIT_BYTES) {
-    const weight = mul(v128.load(column, CLEAN), v128.load32_splat(own));
-    a = add(a, mul(weight, v128.load32_splat(others)));
-    b = add(b, mul(weight, v128.load32_splat(others + apart)));
-    c = add(c, mul(weight, v128.load32_splat(others + 2 * apart)));
-    d = add(d, mul(weight, v128.load32_splat(others + 3 * apart)));
+  const toOwn: usize = (row - first) << 2;
+  for (let at = basis + (first << 2), end = at + hits * BASIS_BYTES; at < end; at += BASIS_BYTES, column += HIT_BYTES) {
+    const weight = mul(v128.load(column, CLEAN), v128.load32_splat(at + toOwn));
+    a = add(a, mul(weight, v128.load32_splat(at)));
+    b = add(b, mul(weight, v128.load32_splat(at, 4)));
+    c = add(c, mul(weight, v128.load32_splat(at, 8)));
+    d = add(d, mul(weight, v128.load32_splat(at, 12)));
   }
   const entries = entry(row, first);
   v128.store(entries, a);
@@ -40,101 +36,95 @@ function setUpFourEntries(column: usize, basis: usize, row: i32, first: i32): vo
   v128.store(entries, d, 48);
 }
 
-/** The right-hand sides of two rows, in one pass. */
-function setUpSides(i: usize, q: usize, column: usize, polynomial: usize, sides: usize): void {
-  const step = rowBytes;
-  const apart: usize = hits << 2;
-  let firstI = all(0);
-  let firstQ = all(0);
-  let secondI = all(0);
-  let secondQ = all(0);
-  for (const end = i + planeBytes; i < end; i += step, q += step, polynomial += 4, column += HIT_BYTES) {
-    const xI = mul(v128.load(column, CLEAN), v128.load(i));
-    const xQ = mul(v128.load(column, CLEAN), v128.load(q));
-    firstI = add(firstI, mul(xI, v128.load32_splat(polynomial)));
-    firstQ = add(firstQ, mul(xQ, v128.load32_splat(polynomial)));
-    secondI = add(secondI, mul(xI, v128.load32_splat(polynomial + apart)));
-    secondQ = add(secondQ, mul(xQ, v128.load32_splat(polynomial + apart)));
-  }
-  v128.store(sides, firstI);
-  v128.store(sides, firstQ, 16);
-  v128.store(sides, secondI, EQUATION_BYTES);
-  v128.store(sides, secondQ, EQUATION_BYTES + 16);
-}
-
 function sumMatrix(column: usize, basis: usize, terms: i32): void {
   for (let row = 0; row < terms; row++)
-    for (let first = 0; first <= row; first += 4) setUpFourEntries(column, basis, row, first);
+    for (let first = 0; first <= row; first += 4) sumFourEntries(column, basis, row, first);
 }
 
-/** The basis is orthonormal, so with every hit the matrix is the identity. Where few are left out, it is quicker to take theirs off. */
-function downdateMatrix(column: usize, basis: usize, terms: i32): void {
-  for (let row = 0; row < terms; row++)
-    for (let other = 0; other <= row; other++) v128.store(entry(row, other), all(f32(other === row)));
-  for (let n = 0; n < hits; n++, column += HIT_BYTES) {
+/** Takes a hit's products, times the weight that it has `lost`, off the matrix. */
+function leaveOut(lost: v128, values: usize, terms: i32): void {
+  for (let row = 0; row < terms; row++) {
+    const share = mul(lost, v128.load32_splat(values + (row << 2)));
+    for (let at = entry(row, 0), value = values, last = entry(row, row); at <= last; at += 16, value += 4)
+      v128.store(at, sub(v128.load(at), mul(share, v128.load32_splat(value))));
+  }
+}
+
+function setIdentity(terms: i32): void {
+  for (let row = 0; row < terms; row++) {
+    for (let at = entry(row, 0), end = entry(row, row); at < end; at += 16) v128.store(at, all(0));
+    v128.store(entry(row, row), all(1));
+  }
+}
+
+/**
+ * The basis is orthonormal, so with every hit the matrix is the identity. Where few are left out, it is quicker to take
+ * theirs off. Returns whether any was; if not, the matrix is left unwritten.
+ */
+function downdateMatrix(column: usize, basis: usize, terms: i32): bool {
+  let isAnyLost = false;
+  for (const end = column + hits * HIT_BYTES; column < end; column += HIT_BYTES, basis += BASIS_BYTES) {
     const lost = sub(all(1), v128.load(column, CLEAN));
     if (!v128.any_true(lost)) continue;
-    for (let row = 0; row < terms; row++) {
-      const share = mul(lost, basisAt(basis, row, n));
-      for (let other = 0; other <= row; other++)
-        v128.store(entry(row, other), sub(v128.load(entry(row, other)), mul(share, basisAt(basis, other, n))));
-    }
+    if (!isAnyLost) setIdentity(terms);
+    isAnyLost = true;
+    leaveOut(lost, basis, terms);
   }
+  return isAnyLost;
 }
 
-/** Given the lower half of the matrix. A gate with fewer terms than its neighbours gets zeros for the others. */
-function completeEquations(i: usize, q: usize, column: usize, basis: usize, terms: i32, gateTerms: v128): void {
+/** The matrix becomes L·D·Lᵀ, with 1/D on its diagonal. A gate has zeros in the rows past its own number of terms. */
+function factorise(terms: i32, gateTerms: v128): void {
   for (let row = 0; row < terms; row++) {
-    if (row % 2 === 0) setUpSides(i, q, column, basis + ((row * hits) << 2), entry(row, terms));
     const isUsed = f32x4.gt(gateTerms, all(f32(row)));
-    for (let other = 0; other <= row; other++) {
-      v128.store(entry(row, other), v128.and(v128.load(entry(row, other)), isUsed));
-      v128.store(entry(other, row), v128.load(entry(row, other)));
+    const first = entry(row, 0);
+    const diagonal = entry(row, row);
+    for (let at = first, above = MATRIX; at < diagonal; at += 16, above += MATRIX_ROW_BYTES) {
+      let rest = v128.load(at);
+      for (let k: usize = 0; first + k < at; k += 16) rest = sub(rest, mul(v128.load(first + k), v128.load(above + k)));
+      v128.store(at, v128.and(rest, isUsed));
     }
-    v128.store(entry(row, row), add(v128.load(entry(row, row)), all(RIDGE)));
-    for (let side = terms; side < terms + 2; side++)
-      v128.store(entry(row, side), v128.and(v128.load(entry(row, side)), isUsed));
+    let pivot = add(v128.and(v128.load(diagonal), isUsed), all(RIDGE));
+    for (let at = first, above = MATRIX; at < diagonal; at += 16, above += MATRIX_ROW_BYTES + 16) {
+      const factor = mul(v128.load(at), v128.load(above));
+      pivot = sub(pivot, mul(factor, v128.load(at)));
+      v128.store(at, factor);
+    }
+    v128.store(diagonal, div(all(1), atLeast(pivot, all(RIDGE))));
   }
 }
 
-/** Gauss–Jordan. The matrix is positive definite, so it needs no pivoting. */
-function solveEquations(terms: i32): void {
-  for (let pivot = 0; pivot < terms; pivot++) {
-    const scale = div(all(1), atLeast(v128.load(entry(pivot, pivot)), all(RIDGE)));
-    for (let k = pivot + 1; k < terms + 2; k++) v128.store(entry(pivot, k), mul(scale, v128.load(entry(pivot, k))));
-    for (let row = 0; row < terms; row++) {
-      if (row === pivot) continue;
-      const factor = v128.load(entry(row, pivot));
-      for (let k = pivot + 1; k < terms + 2; k++) {
-        v128.store(entry(row, k), sub(v128.load(entry(row, k)), mul(factor, v128.load(entry(pivot, k)))));
-      }
-    }
+/** A term's shares become `scale` times themselves, less those of terms `first` to `end` times factors `step` apart. */
+function substitute(term: i32, scale: v128, first: i32, end: i32, factor: usize, step: usize): void {
+  const own = SHARES + term * SHARE_BYTES;
+  let i = mul(scale, v128.load(own));
+  let q = mul(scale, v128.load(own, 16));
+  for (let at = SHARES + first * SHARE_BYTES; first < end; first++, at += SHARE_BYTES, factor += step) {
+    i = sub(i, mul(v128.load(factor), v128.load(at)));
+    q = sub(q, mul(v128.load(factor), v128.load(at, 16)));
+  }
+  v128.store(own, i);
+  v128.store(own, q, 16);
+}
+
+function solve(terms: i32, gateTerms: v128): void {
+  factorise(terms, gateTerms);
+  for (let term = 1; term < terms; term++) substitute(term, all(1), 0, term, entry(term, 0), 16);
+  for (let term = terms - 1; term >= 0; term--)
+    substitute(term, v128.load(entry(term, term)), term + 1, terms, entry(term + 1, term), MATRIX_ROW_BYTES);
+}
+
+function dropUnusedShares(terms: i32, gateTerms: v128): void {
+  for (let term = 0, at = SHARES; term < terms; term++, at += SHARE_BYTES) {
+    const isUsed = f32x4.gt(gateTerms, all(f32(term)));
+    v128.store(at, v128.and(v128.load(at), isUsed));
+    v128.store(at, v128.and(v128.load(at, 16), isUsed), 16);
   }
 }
 
 export function mostOf(gateTerms: v128): i32 {
   const near = max(f32x4.extract_lane(gateTerms, 0), f32x4.extract_lane(gateTerms, 1));
   return i32(max(near, max(f32x4.extract_lane(gateTerms, 2), f32x4.extract_lane(gateTerms, 3))));
-}
-
-/** Subtracts the polynomial that solves the equations, two terms in each pass. */
-function subtractSolution(i: usize, q: usize, basis: usize, terms: i32): void {
-  const step = rowBytes;
-  const apart: usize = hits << 2;
-  for (let term = 0; term < terms; term += 2) {
-    const shares = entry(term, terms);
-    const hasSecond = term + 1 < terms;
-    const firstI = v128.load(shares);
-    const firstQ = v128.load(shares, 16);
-    const secondI = hasSecond ? v128.load(shares, EQUATION_BYTES) : all(0);
-    const secondQ = hasSecond ? v128.load(shares, EQUATION_BYTES + 16) : all(0);
-    for (let atI = i, atQ = q, b = basis + term * apart, end = b + apart; b < end; b += 4, atI += step, atQ += step) {
-      const first = v128.load32_splat(b);
-      const second = v128.load32_splat(b + apart);
-      v128.store(atI, sub(sub(v128.load(atI), mul(firstI, first)), mul(secondI, second)));
-      v128.store(atQ, sub(sub(v128.load(atQ), mul(firstQ, first)), mul(secondQ, second)));
-    }
-  }
 }
 
 /** Takes off the residual whatever polynomial still fits it. `areFewDoubted` says that nearly all weights are 1. */
@@ -147,9 +137,11 @@ export function refitTrend(
   areFewDoubted: bool,
 ): void {
   const terms = mostOf(gateTerms);
-  if (areFewDoubted) downdateMatrix(column, basis, terms);
-  else sumMatrix(column, basis, terms);
-  completeEquations(i, q, column, basis, terms, gateTerms);
-  solveEquations(terms);
-  subtractSolution(i, q, basis, terms);
+  project(i, all(0), column + CLEAN, HIT_BYTES, basis, terms, SHARES);
+  project(q, all(0), column + CLEAN, HIT_BYTES, basis, terms, SHARES + 16);
+  dropUnusedShares(terms, gateTerms);
+  if (!areFewDoubted) sumMatrix(column, basis, terms);
+  if (!areFewDoubted || downdateMatrix(column, basis, terms)) solve(terms, gateTerms);
+  subtract(i, all(0), basis, terms, SHARES, i);
+  subtract(q, all(0), basis, terms, SHARES + 16, q);
 }

@@ -1,7 +1,7 @@
 // Clutter hides a link that still swamps the rain. So where a filter will uncover the rain, packets are sought in what a
 // plain polynomial fit leaves. The fit spreads some of each packet over the other hits, but leaves a tenfold contrast.
 import { add, all, choose, mul, power, sumOfProducts } from '../lanes';
-import { removeFromGroup } from '../polynomial';
+import { removeFromPart } from '../polynomial';
 import { planeBytes, rowBytes, usedBytes } from '../shape';
 import { planeI, planeQ, reshaped, surveyReshaped } from './layout';
 
@@ -30,7 +30,8 @@ function stillerThan(limit: f32, i: usize, q: usize): v128 {
 
 function removeWhere(isCluttered: v128, group: usize, basis: usize, terms: i32): void {
   const copyQ = reshaped + planeBytes;
-  removeFromGroup(reshaped + group, copyQ + group, basis, terms);
+  removeFromPart(planeI + group, basis, terms, reshaped + group);
+  removeFromPart(planeQ + group, basis, terms, copyQ + group);
   const isUncovered = v128.andnot(isCluttered, stillerThan(MOST_STILLNESS_LEFT, reshaped + group, copyQ + group));
   if (i32x4.all_true(isUncovered)) return;
   for (let at = group; at < planeBytes; at += rowBytes) {
