@@ -76,5 +76,5 @@ export function weighEvidence(gate) {
     const ratio = Math.min(6, (1 + 0.1875 * Math.max(error, (0.85 * power(x[n])) / P)) ** 4 / 4);
     return gate.allowed[n] && gate.holdsSamples ? ratio : 1;
   });
-  return errors.some((error, n) => (clean[n] > 0 ? error > 8 : error < 16));
+  return errors.some((error, n) => (clean[n] > 0 ? error > 8 + Math.log(Math.max(1, x.length / 32)) : error < 16));
 }

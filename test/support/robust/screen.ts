@@ -62,7 +62,7 @@ function doubtsIn(groups, channel) {
       powers.map((p, n) => ((clean[n] * p) / P) * ((hits - terms) / (hits - terms / 2))),
     );
     running = running.map((level, n) => (5 * level + mean(shares.map((row) => row[n]))) / 6);
-    if (Math.max(...running) > 1.55) return 'warm hits';
+    if (Math.max(...running) > 1.55 + 0.07 * Math.log(Math.max(1, hits / 32))) return 'warm hits';
     if (ofTrend) return ofTrend;
     if (group.some(hasDeepHits)) return 'deep hits';
     if (group[0].block.change > 0) return 'gradual change';

@@ -3,7 +3,7 @@ import { exp, ln } from '../functions';
 import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
 import { ALLOWED, CLEAN, HIT_BYTES, POWER, SPARE } from './column';
-import { column, OVERSAMPLING, ofBlock } from './layout';
+import { column, extraChances, OVERSAMPLING, ofBlock } from './layout';
 import { ECHO_POWER, INNOVATION, LEAST_POWER, predictorOf, RHO_IMAGINARY, RHO_REAL } from './model';
 import { EVIDENCE, noteEvidence } from './range-chain';
 
@@ -17,9 +17,14 @@ const STREAK_GAIN: f32 = 4;
 const MOST_EVIDENCE: f32 = 6;
 
 /** A hit's error, as a multiple of what is expected, leaves doubt between these. */
-export const SURELY_CLEAN: f32 = 8;
+const SURELY_CLEAN: f32 = 8;
 const SURELY_SPOILED: f32 = 16;
 export const EVIDENCE_SLOPE: f32 = (1 - 1 / STREAK_GAIN) / 4;
+
+/** Whether the worst of the errors of a gate's clean hits, as the column holds them, is too large for one. */
+export function isDoubtful(worst: v128): v128 {
+  return f32x4.gt(worst, all((SURELY_CLEAN + extraChances) * EVIDENCE_SLOPE));
+}
 
 export function keepClean(i: usize, q: usize): void {
   const step = rowBytes;
@@ -76,12 +81,7 @@ export function measureErrors(i: usize, q: usize, model: usize): bool {
     fromBefore = toAfter;
     toAfter = swapped;
   }
-  return v128.any_true(
-    v128.or(
-      f32x4.gt(worstClean, all(SURELY_CLEAN * EVIDENCE_SLOPE)),
-      f32x4.lt(bestSpoiled, all(SURELY_SPOILED * EVIDENCE_SLOPE)),
-    ),
-  );
+  return v128.any_true(v128.or(isDoubtful(worstClean), f32x4.lt(bestSpoiled, all(SURELY_SPOILED * EVIDENCE_SLOPE))));
 }
 
 /** Turns the column's errors into how much likelier each hit is under a streak than without, and hands that to the chain along range. */

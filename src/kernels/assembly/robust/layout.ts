@@ -1,5 +1,6 @@
 // The channel being cleaned, and the parts of the detector's scratch memory. Each is an address.
-import { power } from '../lanes';
+import { ln } from '../functions';
+import { all, power } from '../lanes';
 import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
 import { HIT_BYTES, MARGIN_BYTES } from './column';
 import { MODEL_BYTES } from './model';
@@ -17,6 +18,9 @@ export let flags: usize = 0;
 export let weights: usize = 0;
 /** The least power that an echo is taken to have, which the converter's step sets. */
 export let stepFloor: f32 = 0;
+
+/** The screen's limits are for 32 hits. A longer dwell has more chances to pass them, and this is the logarithm of that. */
+export let extraChances: f32 = 0;
 
 export let column: usize = 0;
 let models: usize = 0;
@@ -89,6 +93,7 @@ export function beginChannel(
   flags = flagPlane;
   weights = weightPlane;
   stepFloor = floor;
+  extraChances = f32x4.extract_lane(ln(all(max<f32>(1, f32(hits) / 32))), 0);
   layOut(scratch);
 }
 

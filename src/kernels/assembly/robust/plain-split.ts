@@ -1,13 +1,11 @@
 // The screen's verdicts: a plain threshold on power, and a model fitted to the hits that pass it.
-import { exp } from '../functions';
-import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
+import { add, all, atLeast, atMost, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
 import { hits, isStaggered, planeBytes, rowBytes } from '../shape';
 import { refitPredictors } from './chain';
 import { BOTH_CLEAN, CLEAN, HIT_BYTES, POWER, SPARE } from './column';
 import { KEPT_I, KEPT_Q } from './evidence';
 import { column, modelAt, screenVerdicts } from './layout';
 import { CLEAN_HITS, LEAST_POWER, RUNS_BEGUN, RUNS_CONTINUED, setEchoPower, setFloor, setPredictors } from './model';
-import { NEPERS_OF_ONE, NEPERS_PER_BIT } from './survey';
 
 /** In the column: the power of a hit that passed, or 0. */
 export const KEPT_POWER: usize = SPARE + 48;
@@ -15,35 +13,46 @@ export const KEPT_POWER: usize = SPARE + 48;
 /** A hit is spoiled if it is 10 dB over clean rain's mean, which is this many times the geometric mean. */
 const SPOILED_OVER: f32 = 18;
 const DEEP_UNDER: f32 = 2e-3;
-/** A float's bits fall short of its logarithm by this much on average, in nepers. */
-const BITS_SHORTFALL: f32 = 0.0397;
+/** A float's bits fall short of its logarithm by this much on average, where 2²³ is an octave. */
+const BITS_SHORTFALL: f32 = 0.0573 * 8388608;
 
 /** The least and the greatest power of each gate that `roughLevel` last saw. */
 const WEAKEST = memory.data(16, 16);
 const STRONGEST = memory.data(16, 16);
 
+/** The float whose logarithm is these bits, to 0.3%. Within an octave, 2^f is near 1 + f − 0.344·f·(1 − f). */
+function powerOfBits(bits: v128): v128 {
+  // Adding 2²³ rounds to a whole number, and leaves that in the lowest bits.
+  const linear = i32x4.shl(add(mul(bits, all(1.0 / 4096)), all(8388608)), 12);
+  const f = sub(v128.or(v128.and(linear, i32x4.splat(0x7fffff)), all(1)), all(1));
+  return sub(linear, mul(v128.and(linear, all(f32.POSITIVE_INFINITY)), mul(mul(all(0.344), f), sub(all(1), f))));
+}
+
+function countAbove(limit: v128): v128 {
+  let count = i32x4.splat(0);
+  for (let hit = column, end = column + hits * HIT_BYTES; hit < end; hit += HIT_BYTES)
+    count = i32x4.sub(count, f32x4.gt(v128.load(hit, POWER), limit));
+  return f32x4.convert_i32x4_s(count);
+}
+
 /** The geometric mean of the powers that are not zero, to within 4%, from their bits. Leaves the powers in the column. */
-export function roughLevel(i: usize, q: usize, column: usize): v128 {
-  const least = all(LEAST_POWER);
+export function roughLevel(i: usize, q: usize): v128 {
   const step = rowBytes;
   let weakest = all(f32.MAX_VALUE);
   let strongest = all(0);
   let bits = i32x4.splat(0);
-  let count = i32x4.splat(0);
-  for (const end = i + planeBytes; i < end; i += step, q += step, column += HIT_BYTES) {
+  for (let hit = column, end = i + planeBytes; i < end; i += step, q += step, hit += HIT_BYTES) {
     const p = power(v128.load(i), v128.load(q));
-    v128.store(column, p, POWER);
-    const counts = f32x4.ge(p, least);
-    bits = i32x4.add(bits, i32x4.shr_u(v128.and(p, counts), 12)); // Room for the sum of 4,096.
-    count = i32x4.sub(count, counts);
+    v128.store(hit, p, POWER);
+    bits = i32x4.add(bits, i32x4.shr_u(p, 12)); // Room for the sum of 4,096.
     weakest = atMost(weakest, p);
     strongest = atLeast(strongest, p);
   }
   v128.store(STRONGEST, strongest);
   v128.store(WEAKEST, weakest);
-  const meanBits = div(f32x4.convert_i32x4_s(bits), f32x4.convert_i32x4_s(count));
-  const log = sub(mul(meanBits, all(4096 * NEPERS_PER_BIT)), all(NEPERS_OF_ONE - BITS_SHORTFALL));
-  return choose(i32x4.gt_s(count, i32x4.splat(0)), exp(log), least);
+  const count = i32x4.all_true(weakest) ? all(f32(hits)) : atLeast(countAbove(all(0)), all(1));
+  const meanBits = mul(f32x4.convert_i32x4_s(bits), div(all(4096), count));
+  return atLeast(powerOfBits(add(meanBits, all(BITS_SHORTFALL))), all(LEAST_POWER));
 }
 
 /** Whether a sixteenth of a gate's hits, and at least two, are so weak that they may be the only clean ones. */
@@ -58,6 +67,21 @@ export function hasDeepHits(level: v128): bool {
 
 export function doAllPass(level: v128): bool {
   return i32x4.all_true(f32x4.le(v128.load(STRONGEST), mul(all(SPOILED_OVER), level)));
+}
+
+/** The verdicts of `splitPlainly` alone, for a fit that is sure to follow. */
+export function markPlainly(group: usize, level: v128): void {
+  const limit = mul(all(SPOILED_OVER), level);
+  const one = all(1);
+  for (
+    let hit = column, verdict = verdictsOf(group), end = verdict + hits;
+    verdict < end;
+    verdict++, hit += HIT_BYTES
+  ) {
+    const isClean = f32x4.le(v128.load(hit, POWER), limit);
+    store<u8>(verdict, i32x4.bitmask(isClean));
+    v128.store(hit, v128.and(isClean, one), CLEAN);
+  }
 }
 
 export function setPlainCounts(model: usize, cleanHits: v128, cleanPower: v128, floor: v128, level: v128): void {

@@ -27,9 +27,14 @@ function rhoRealOf(group: usize): v128 {
   return v128.load(predictorOf(modelAt(group), 0), RHO_REAL);
 }
 
+/** Whether the filter takes so many terms that a still gate would get no more. */
+export function areTermsSet(): bool {
+  return filterTerms >= CUBIC_TERMS;
+}
+
 /** The terms that each gate is to lose, given a model of its samples as they came. */
 export function termsToTake(group: usize): v128 {
-  const mayBeStill = filterTerms < CUBIC_TERMS && v128.any_true(f32x4.gt(rhoRealOf(group), all(0.85 - stillShare)));
+  const mayBeStill = !areTermsSet() && v128.any_true(f32x4.gt(rhoRealOf(group), all(0.85 - stillShare)));
   if (!mayBeStill) return all(f32(filterTerms));
   return firstTerms(isNearlyStill(planeI + group, planeQ + group, column, stillShare), all(f32(hits)));
 }
@@ -70,7 +75,7 @@ export function splitUnderTrend(group: usize, terms: v128, givenLevel: v128): v1
   v128.store(modelAt(group), terms, TREND_TERMS);
   for (let fit = 0; fit < MOST_FITS; fit++) {
     refitTrend(judgedI(group), judgedQ(group), column, basis, terms, true);
-    const level = roughLevel(judgedI(group), judgedQ(group), column);
+    const level = roughLevel(judgedI(group), judgedQ(group));
     if (splitPlainly(group, judgedI(group), judgedQ(group), level, floor)) continue;
     const isCluttered = f32x4.gt(givenLevel, mul(all(CLUTTERED_OVER), level));
     const isLoose = isFitInDoubt(group, f32x4.gt(terms, all(f32(filterTerms))), isCluttered);

@@ -3,11 +3,11 @@ import { add, all, atLeast, div, mul, sub, sumsOfFour } from '../lanes';
 import { hits, isStaggered, usedBytes } from '../shape';
 import { HIT_BYTES, POWER } from './column';
 import { measureErrors, tellNeighbours } from './evidence';
-import { CHANGE, column, hitRows, modelAt, ofBlock, planeI, planeQ, stepFloor } from './layout';
+import { CHANGE, column, extraChances, hitRows, modelAt, ofBlock, planeI, planeQ, stepFloor } from './layout';
 import { ECHO_POWER, IS_RESHAPED, IS_SCREENED, RUNS_BEGUN, TREND_TERMS } from './model';
-import { doAllPass, hasDeepHits, KEPT_POWER, roughLevel, splitPlainly } from './plain-split';
+import { doAllPass, hasDeepHits, KEPT_POWER, markPlainly, roughLevel, splitPlainly } from './plain-split';
 import { judgedI, judgedQ } from './reshape';
-import { splitUnderTrend, termsToTake } from './screen-trend';
+import { areTermsSet, splitUnderTrend, termsToTake } from './screen-trend';
 import { filterTerms } from './settings';
 import { fitSpotless, measureSpotlessErrors } from './spotless';
 import { hasDoubtedRun } from './swell';
@@ -17,6 +17,8 @@ const MOST_SHARE_IN_DOUBT: f32 = 0.4;
 /** How quickly a hit's running power forgets, from one group of gates to the next, and the level that is suspect. */
 const FORGETTING: f32 = 1.0 / 6;
 const SUSPECT_POWER: f32 = 1.55;
+/** Chance passes a level e times less often when it is this much higher. */
+const POWER_PER_NEPER: f32 = 0.07;
 
 /**
  * A weak interferer of steady phase predicts itself, and passes for echo in any one gate. But it leaves its hits a
@@ -40,7 +42,7 @@ function hasWarmHits(model: usize, powers: usize): bool {
     v128.store(at, running);
     warmest = atLeast(warmest, running);
   }
-  return v128.any_true(f32x4.gt(warmest, all(SUSPECT_POWER)));
+  return v128.any_true(f32x4.gt(warmest, all(SUSPECT_POWER + POWER_PER_NEPER * extraChances)));
 }
 
 function settlesSpotless(at: usize, level: v128): bool {
@@ -50,7 +52,8 @@ function settlesSpotless(at: usize, level: v128): bool {
 
 function settlesSplit(at: usize, givenLevel: v128): bool {
   const model = modelAt(at);
-  splitPlainly(at, planeI + at, planeQ + at, givenLevel, all(stepFloor));
+  if (areTermsSet()) markPlainly(at, givenLevel);
+  else splitPlainly(at, planeI + at, planeQ + at, givenLevel, all(stepFloor));
   const terms = termsToTake(at);
   const level = v128.any_true(terms) ? splitUnderTrend(at, terms, givenLevel) : givenLevel;
   if (hasWarmHits(model, KEPT_POWER) || !v128.any_true(level) || hasDeepHits(level)) return false;
@@ -64,7 +67,7 @@ function screenGroup(at: usize): bool {
   const model = modelAt(at);
   v128.store(model, all(0), TREND_TERMS);
   v128.store(model, all(0), IS_RESHAPED);
-  const level = roughLevel(planeI + at, planeQ + at, column);
+  const level = roughLevel(planeI + at, planeQ + at);
   const mayBeSpotless = filterTerms === 0 && !isStaggered && doAllPass(level);
   if (mayBeSpotless) fitSpotless(planeI + at, planeQ + at, model, level);
   const isSpotless = mayBeSpotless && !v128.any_true(termsToTake(at));

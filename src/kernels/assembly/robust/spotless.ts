@@ -2,7 +2,7 @@
 import { add, all, atLeast, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
 import { HIT_BYTES, POWER } from './column';
-import { EVIDENCE_SLOPE, SURELY_CLEAN } from './evidence';
+import { EVIDENCE_SLOPE, isDoubtful } from './evidence';
 import { column, stepFloor } from './layout';
 import { ECHO_POWER, INNOVATION, predictorOf, RHO_IMAGINARY, RHO_REAL, setPredictors } from './model';
 import { setPlainCounts } from './plain-split';
@@ -81,5 +81,5 @@ export function measureSpotlessErrors(i: usize, q: usize, model: usize): bool {
     xI = afterI;
     xQ = afterQ;
   }
-  return v128.any_true(f32x4.gt(worst, all(SURELY_CLEAN * EVIDENCE_SLOPE)));
+  return v128.any_true(isDoubtful(worst));
 }
