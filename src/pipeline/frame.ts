@@ -58,19 +58,19 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     }
     this.step = pulses.step;
     const frame = radar.pulsesPerFrame ?? Number.POSITIVE_INFINITY;
+    const endsBefore = this.endsAmong(pulses);
     for (let first = 0; first < pulses.count; ) {
       this.placeInFrame %= frame;
       if (this.placeInFrame === 0) this.startAfresh();
-      const sweep = pulses.stamps.sweep?.[first];
-      const isEnd = this.boundaries?.endsBefore(pulses.stamps, first, this.gathered);
-      if (isEnd || !this.fits(pulses, first, this.gathered)) this.startAfresh();
-      this.sweep = sweep;
+      if (endsBefore(first, this.gathered) || !this.fits(pulses, first, this.gathered)) this.startAfresh();
+      this.sweep = pulses.stamps.sweep?.[first];
 
-      const most = this.boundaries
-        ? 1
-        : Math.min(pulses.count - first, hits - this.gathered, frame - this.placeInFrame);
-      let taken = pulses.stamps.sweep || isPaired(radar) ? 0 : most;
-      while (taken < most && this.fits(pulses, first + taken, this.gathered + taken)) taken++;
+      const room = this.boundaries ? Number.POSITIVE_INFINITY : hits - this.gathered;
+      const most = Math.min(pulses.count - first, room, frame - this.placeInFrame);
+      let taken = pulses.stamps.sweep || isPaired(radar) || this.boundaries ? 0 : most;
+      for (let hit = this.gathered; taken < most; taken++, hit++) {
+        if ((taken > 0 && endsBefore(first + taken, hit)) || !this.fits(pulses, first + taken, hit)) break;
+      }
       if (taken > 0) this.take(pulses, first, first + taken, hits);
       this.gathered += taken;
       taken ||= 1; // A pulse that no dwell can start with is left over.
@@ -79,6 +79,16 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
       this.placeInFrame += taken;
       if (this.gathered === hits && !this.boundaries) this.emitDwell(radar, joinStamps(this.stamps), hits);
     }
+  }
+
+  /** The boundaries must hear of each pulse only once, so the last answer is kept. */
+  private endsAmong({ stamps }: Pulses): (pulse: number, gathered: number) => boolean {
+    let [asked, isEnd] = [-1, false];
+    return (pulse, gathered) => {
+      if (pulse !== asked) isEnd = this.boundaries?.endsBefore(stamps, pulse, gathered) ?? false;
+      asked = pulse;
+      return isEnd;
+    };
   }
 
   /** Whether a pulse is of the present sweep, and has the interval or the polarisation that hit number `hit` must have. */
@@ -97,11 +107,13 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
     const slices = channels.map((iq) => sliceIq(iq, first * gates, end * gates));
     this.stamps.push(sliceStamps(stamps, first, end));
     if (clipped) this.markClipped(clipped.subarray(first * gates, end * gates), gates);
-    if (end - first === hits) this.channels = slices;
+    if (end - first === hits && !this.boundaries) this.channels = slices;
     else {
-      if (this.gathered === 0) this.channels = slices.map((iq, channel) => this.supply.take(channel, iq, hits * gates));
-      else if (2 * this.gathered * gates === this.channels[0].length)
-        this.channels = this.channels.map((iq) => joinIq([iq, iqLike(iq, iq.length / 2)]));
+      const needed = (this.gathered + end - first) * gates;
+      if (this.gathered === 0)
+        this.channels = slices.map((iq, channel) => this.supply.take(channel, iq, Math.max(needed, hits * gates)));
+      else if (2 * needed > this.channels[0].length)
+        this.channels = this.channels.map((iq) => joinIq([iq, iqLike(iq, needed)]));
       for (const [channel, iq] of slices.entries()) this.channels[channel].set(iq, 2 * this.gathered * gates);
     }
   }
