@@ -1,5 +1,6 @@
 // The steps of assembly/stream.ts, for samples in ordinary arrays.
 
+import type { Arrays } from '../core/arena.js';
 import { bytesOf, fullScale, type Iq } from '../core/iq.js';
 import { IqSupply } from '../core/iq-supply.js';
 import { bitsOf, bytesPerSample, decodeIq, type SampleFormat, signBitsOf } from '../core/sample-format.js';
@@ -62,6 +63,22 @@ export function copyAsFloats(engine: Engine, iq: Iq, floats: Float32Array): void
     const values = bytes / iq.BYTES_PER_ELEMENT;
     widen(STAGING, values, STAGING + RESULT, 1 / fullScale(iq));
     floats.set(new Float32Array(engine.staging.buffer, STAGING + RESULT, values), start / iq.BYTES_PER_ELEMENT);
+  });
+}
+
+/** A copy of the samples as floats, with full scale 1. */
+export function floatsOf(engine: Engine, iq: Iq, arrays: Arrays): Float32Array {
+  const floats = arrays.take(Float32Array, iq.length);
+  copyAsFloats(engine, iq, floats);
+  return floats;
+}
+
+/** Lowers each of `values` to the one at its place in `limits`. */
+export function limitTo(engine: Engine, values: Float32Array, limits: Float32Array): void {
+  forEachStaged(engine, values, (start, bytes) => {
+    engine.staging.set(bytesOf(limits).subarray(start, start + bytes), RESULT);
+    engine.kernels.limitTo(STAGING, bytes, STAGING + RESULT);
+    bytesOf(values).set(engine.staging.subarray(0, bytes), start);
   });
 }
 

@@ -1,7 +1,9 @@
+import { type Arrays, FRESH } from '../core/arena.js';
 import { bytesOf, fullScale, type Iq } from '../core/iq.js';
+import { forEachMark } from '../core/marks.js';
 import type { CleanedDwell, Dwell } from '../core/signal.js';
 import { markStagedClipping } from './clipping.js';
-import { copyAsFloats } from './stream.js';
+import { floatsOf } from './stream.js';
 import { STAGING, STAGING_PIECE_BYTES } from './wasm.js';
 import type { Planes, Shape, Workspace } from './workspace.js';
 
@@ -109,32 +111,26 @@ export function loadDwell(workspace: Workspace, dwell: Dwell | CleanedDwell): vo
 }
 
 /** The dwell with its flagged samples replaced from the workspace. Unless a carrier was cancelled, the others are exactly the input's. */
-export function readCleanedDwell(workspace: Workspace, dwell: Dwell): CleanedDwell {
-  const { hits, gates, scale, isRewritten } = workspace;
+export function readCleanedDwell(workspace: Workspace, dwell: Dwell, arrays: Arrays = FRESH): CleanedDwell {
+  const { hits, gates, stride, scale, isRewritten } = workspace;
   const [first] = workspace.channels;
-  const channels = dwell.channels.map((iq) => {
-    const floats = new Float32Array(iq.length);
-    copyAsFloats(workspace.engine, iq, floats);
-    return floats;
+  const flags = arrays.take(Uint8Array, hits * gates);
+  const weights = workspace.isWeighted ? arrays.take(Float32Array, hits * gates) : undefined;
+  forEachHit(workspace, (packed, padded) => {
+    flags.set(first.flags.subarray(padded, padded + gates), packed);
+    weights?.set(first.weights.subarray(padded, padded + gates), packed);
   });
-  const flags = new Uint8Array(hits * gates);
-  const weights = workspace.isWeighted ? new Float32Array(hits * gates) : undefined;
-  const replace = (packed: number, padded: number): void => {
-    for (let channel = 0; channel < channels.length; channel++) {
-      const { i, q } = workspace.channels[channel];
-      const iq = channels[channel];
-      if (!Number.isFinite(iq[2 * packed] + iq[2 * packed + 1])) continue;
+  const channels = workspace.channels.map(({ i, q }, channel) => {
+    const iq = floatsOf(workspace.engine, dwell.channels[channel], arrays);
+    const replace = (packed: number): void => {
+      if (!Number.isFinite(iq[2 * packed] + iq[2 * packed + 1])) return;
+      const padded = packed + Math.floor(packed / gates) * (stride - gates);
       iq[2 * packed] = scale * i[padded];
       iq[2 * packed + 1] = scale * q[padded];
-    }
-  };
-  forEachHit(workspace, (packed, padded) => {
-    const row = first.flags.subarray(padded, padded + gates);
-    flags.set(row, packed);
-    weights?.set(first.weights.subarray(padded, padded + gates), packed);
-    if (isRewritten) for (let gate = 0; gate < gates; gate++) replace(packed + gate, padded + gate);
-    else
-      for (let gate = row.indexOf(1); gate >= 0; gate = row.indexOf(1, gate + 1)) replace(packed + gate, padded + gate);
+    };
+    if (isRewritten) for (let packed = 0; packed < flags.length; packed++) replace(packed);
+    else forEachMark(flags, replace);
+    return iq;
   });
   return { ...dwell, channels, flags, weights, quality: workspace.quality.slice(), isAssessed: workspace.isAssessed };
 }

@@ -1,11 +1,8 @@
 // Simultaneous H and V.
-import { decibels } from '../core/physics.js';
 import type { Radar, Ray } from '../core/signal.js';
 import type { MomentRows, Workspace } from '../kernels/workspace.js';
-import { type ChannelLags, momentsOf, stagedRows } from './fields.js';
+import { type ChannelLags, keptRows, momentsOf, stagedRows } from './fields.js';
 import { correlate } from './lags.js';
-
-const LEAST_SNR = 0.01;
 
 /** Velocity and SQI come from the summed lags, width is the mean of the two, and SNR the mean of the two ratios. */
 export function combineChannels(
@@ -26,10 +23,23 @@ export function combineChannels(
   return { powerDb: ofH.powerDb, velocityMps, sqi, widthMps, snrDb: moments.slice(0, gates) };
 }
 
-/** Where the noise is unknown nothing is taken off, which is right for a strong echo. */
-export function signalAt({ lags, noise }: ChannelLags, gate: number): number {
-  const signal = lags.r0[gate] - (noise || 0);
-  return signal > LEAST_SNR * (noise || 0) ? signal : Number.NaN;
+/** The signal of one channel over that of another. Where the noise is unknown nothing is taken off. */
+export function signalRatioDb(
+  workspace: Workspace,
+  one: ChannelLags,
+  other: ChannelLags,
+  correctionDb = 0,
+): Float32Array {
+  const { kernels, moments, gates } = workspace;
+  kernels.signalRatio(
+    one.lags.r0.byteOffset,
+    other.lags.r0.byteOffset,
+    one.noise,
+    other.noise,
+    correctionDb,
+    moments.byteOffset,
+  );
+  return moments.slice(0, gates);
 }
 
 /** Fills in C, the mean of v·conj h. */
@@ -43,24 +53,20 @@ export function polarimetry(
   radar: Radar,
   [h, v]: readonly ChannelLags[],
 ): Pick<Ray, 'zdrDb' | 'phidpDeg' | 'rhohv'> {
-  const { kernels, across, moments, gates, stride } = workspace;
+  const { kernels, across, moments } = workspace;
   kernels.polarimetry(
     h.lags.r0.byteOffset,
     v.lags.r0.byteOffset,
     h.noise,
     v.noise,
     across.real.byteOffset,
-    radar.zdrCorrectionDb ?? 0,
     (radar.swapIq ? -180 : 180) / Math.PI,
     moments.byteOffset,
   );
-  const copy = moments.slice(0, 3 * stride);
-  const [zdrDb, phidpDeg, rhohv] = [0, 1, 2].map((row) => copy.subarray(row * stride, row * stride + gates));
-  return { zdrDb, phidpDeg, rhohv };
+  const [phidpDeg, rhohv] = keptRows(workspace, 2);
+  return { zdrDb: signalRatioDb(workspace, h, v, radar.zdrCorrectionDb), phidpDeg, rhohv };
 }
 
 /** LDR = the cross-polar signal over the co-polar. Without a noise level it would only measure that, and is missing. */
-export const depolarisation = ({ ldrCorrectionDb = 0 }: Radar, [co, cross]: readonly ChannelLags[]): Float32Array =>
-  co.lags.r0.map((_, gate) =>
-    cross.noise > 0 ? decibels(signalAt(cross, gate) / signalAt(co, gate)) + ldrCorrectionDb : Number.NaN,
-  );
+export const depolarisation = (workspace: Workspace, radar: Radar, [co, cross]: readonly ChannelLags[]): Float32Array =>
+  signalRatioDb(workspace, cross, co, cross.noise > 0 ? radar.ldrCorrectionDb : Number.NaN);

@@ -18,7 +18,7 @@ export function momentsOf(
   { lags, noise, isHybrid }: ChannelLags,
   intervalSeconds = radar.prtSeconds,
 ): MomentRows {
-  const { moments, gates, stride, scale, intervalRatio } = workspace;
+  const { moments, scale, intervalRatio } = workspace;
   const nyquistMps = nyquistVelocity(radar.frequencyHz, intervalSeconds);
   workspace.kernels.moments(
     lags.r0.byteOffset,
@@ -30,10 +30,16 @@ export function momentsOf(
     1 + intervalRatio,
   );
   if (isHybrid) refineWidths(workspace, lags, noise, nyquistMps);
-  // The five share one allocation, which is several times cheaper than one each.
-  const copy = moments.slice();
-  const row = (k: number): Float32Array => copy.subarray(k * stride, k * stride + gates);
-  return { powerDb: row(0), snrDb: row(1), velocityMps: row(2), widthMps: row(3), sqi: row(4) };
+  const rows = keptRows(workspace, 5);
+  return { powerDb: rows[0], snrDb: rows[1], velocityMps: rows[2], widthMps: rows[3], sqi: rows[4] };
+}
+
+/** Copies of the first rows of the workspace's `moments`. They share one allocation, which is several times cheaper than one each. */
+export function keptRows({ moments, gates, stride }: Workspace, count: number): Float32Array[] {
+  const copy = moments.slice(0, count * stride);
+  const rows = [];
+  for (let start = 0; start < copy.length; start += stride) rows.push(copy.subarray(start, start + gates));
+  return rows;
 }
 
 /** Copies of rows of gates, where the kernels can reach them. They last until the next moments are taken. */

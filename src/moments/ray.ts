@@ -60,7 +60,7 @@ function measureChannels(
 
 /** What a second channel adds to the moments of the first, or changes in them. */
 function withSecondChannel(workspace: Workspace, radar: Radar, channels: readonly ChannelLags[], first: MomentRows) {
-  if (radar.polarisation === 'cross') return { ...first, ldrDb: depolarisation(radar, channels) };
+  if (radar.polarisation === 'cross') return { ...first, ldrDb: depolarisation(workspace, radar, channels) };
   const combined = combineChannels(workspace, radar, channels, first);
   const isAlternating = radar.polarisation === 'alternating';
   return { ...combined, ...(isAlternating ? alternatingMoments : polarimetry)(workspace, radar, channels) };

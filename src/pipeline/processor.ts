@@ -1,3 +1,4 @@
+import { Arena, FRESH } from '../core/arena.js';
 import type { Carrier, CleanedDwell, Dwell, Radar, Ray } from '../core/signal.js';
 import { applyDetector } from '../interference/apply.js';
 import { cancelCarriers } from '../interference/carriers/carriers.js';
@@ -7,7 +8,7 @@ import { Engine } from '../kernels/wasm.js';
 import { Workspace } from '../kernels/workspace.js';
 import { type Compressor, compress, compressorFor, cropped } from '../moments/compression/compress.js';
 import { CompositeMoments } from '../moments/modes/composite.js';
-import { dwellOf, isComposite, joined, seriesOf } from '../moments/modes/series.js';
+import { dwellOf, isComposite, isWhole, joined, seriesOf } from '../moments/modes/series.js';
 import { type MomentOptions, measureRay } from '../moments/ray.js';
 import { measureNoise } from '../moments/ray-noise.js';
 
@@ -34,14 +35,16 @@ export class Processor {
   /** The one that was used last comes first. */
   private workspaces: Workspace[] = [];
   private readonly composite = new CompositeMoments((series, options) => this.measureSeries(series, options));
-  private lastBlock: (Cleaning & { samples: unknown; detector: Detector }) | undefined;
+  private lastBlock: (Cleaning & { samples: unknown; detector: Detector; isKept: boolean }) | undefined;
+  /** For a dwell's series, and for a cleaned dwell that no one keeps. They take turns, since a block outlives the next. */
+  private readonly arenas = [new Arena(), new Arena()];
   private readonly compressors = new WeakMap<Radar, Compressor>();
 
   /** `clean` and `measure` in one step, which spares copying the cleaned samples out and back. */
   process(dwell: Dwell, detector: Detector, options: CleaningOptions & MomentOptions, keepIq = false): ProcessedDwell {
     if (isComposite(dwell.radar)) {
-      const { cleaned, cancelled } = this.cleanInSeries(dwell, detector, options);
-      return { dwell, cleaned, cancelled, ray: this.measure(cleaned, options) };
+      const { cleaned, cancelled } = this.cleanInSeries(dwell, detector, options, keepIq);
+      return { dwell, cleaned: keepIq ? cleaned : undefined, cancelled, ray: this.measure(cleaned, options) };
     }
     const { workspace, cancelled } = this.detect(dwell, detector, options);
     const cleaned = keepIq ? readCleanedDwell(workspace, dwell) : undefined;
@@ -49,7 +52,7 @@ export class Processor {
   }
 
   clean(dwell: Dwell, detector: Detector, options: CleaningOptions = {}): CleanedDwell {
-    if (isComposite(dwell.radar)) return this.cleanInSeries(dwell, detector, options).cleaned;
+    if (isComposite(dwell.radar)) return this.cleanInSeries(dwell, detector, options, true).cleaned;
     return readCleanedDwell(this.detect(dwell, detector, options).workspace, dwell);
   }
 
@@ -99,31 +102,38 @@ export class Processor {
     return this.rayOf(workspace, dwell, options);
   }
 
-  private cleanInSeries(dwell: Dwell, detector: Detector, options: CleaningOptions): Cleaning {
-    const partner = dwell.partner && this.cleanAlone(dwell.partner, detector, options).cleaned;
-    const { cleaned, cancelled } = this.cleanAlone(dwell, detector, options);
+  private cleanInSeries(dwell: Dwell, detector: Detector, options: CleaningOptions, isKept: boolean): Cleaning {
+    const partner = dwell.partner && this.cleanAlone(dwell.partner, detector, options, isKept).cleaned;
+    const { cleaned, cancelled } = this.cleanAlone(dwell, detector, options, isKept);
     return { cleaned: partner ? { ...cleaned, partner } : cleaned, cancelled };
   }
 
   /** In dual PRF, the last block is the next one's partner, and is remembered. */
-  private cleanAlone({ partner: _, ...dwell }: Dwell, detector: Detector, options: CleaningOptions): Cleaning {
+  private cleanAlone(
+    { partner: _, ...dwell }: Dwell,
+    detector: Detector,
+    options: CleaningOptions,
+    isKept: boolean,
+  ): Cleaning {
     const [samples] = dwell.channels;
-    if (this.lastBlock?.samples === samples && this.lastBlock.detector === detector) return this.lastBlock;
+    const { lastBlock } = this;
+    if (lastBlock?.samples === samples && lastBlock.detector === detector && lastBlock.isKept === isKept)
+      return lastBlock;
+    const arena = this.arenas.reverse()[0].reset();
+    const arrays = isKept ? FRESH : arena;
     const series = seriesOf(dwell);
+    const isOne = series.length === 1 && isWhole(dwell, series[0]);
     const parts = series.map((one) => {
-      const part = dwellOf(dwell, one);
+      const part = dwellOf(dwell, one, arena);
       const { workspace, cancelled } = this.detect(part, detector, options);
-      return { cleaned: readCleanedDwell(workspace, part), cancelled };
+      return { cleaned: readCleanedDwell(workspace, part, isOne ? arrays : arena), cancelled };
     });
-    const cleaning = {
-      cleaned: joined(
-        dwell,
-        series,
-        parts.map(({ cleaned }) => cleaned),
-      ),
-      cancelled: parts[0].cancelled,
-    };
-    if (dwell.radar.blocks?.mode === 'dual') this.lastBlock = { ...cleaning, samples, detector };
+    const cleanedParts = parts.map(({ cleaned }) => cleaned);
+    const cleaned = isOne
+      ? { ...cleanedParts[0], radar: dwell.radar }
+      : joined(this.workspaces[0].engine, dwell, series, cleanedParts, arrays);
+    const cleaning = { cleaned, cancelled: parts[0].cancelled };
+    this.lastBlock = dwell.radar.blocks?.mode === 'dual' ? { ...cleaning, samples, detector, isKept } : undefined;
     return cleaning;
   }
 

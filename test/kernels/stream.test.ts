@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { IqSupply } from '../../src/core/iq-supply.js';
 import { reachesLimits } from '../../src/kernels/clipping.js';
 import { Fir } from '../../src/kernels/fir.js';
-import { copyAsFloats, copyTurned, decodeStream, mixIntoQ, splitChannels } from '../../src/kernels/stream.js';
+import { copyAsFloats, copyTurned, decodeStream, limitTo, mixIntoQ, splitChannels } from '../../src/kernels/stream.js';
 import { Engine } from '../../src/kernels/wasm.js';
 import { Workspace } from '../../src/kernels/workspace.js';
 
@@ -38,6 +38,13 @@ test.each([
     const view = new DataView(bytes.buffer, 1);
     expect([iq.length, iq.every((value, k) => value === valueAt(view, size * k))]).toEqual([length, true]);
   }
+});
+
+test('each value is held to its own limit', () => {
+  const [values, limits] = [valuesOf(Float32Array, 70_003), valuesOf(Float32Array, 70_003).reverse()];
+  const expected = values.map((value, k) => Math.min(value, limits[k]));
+  limitTo(engine, values, limits);
+  expect(values.join()).toBe(expected.join());
 });
 
 test('mixing into Q leaves I alone', () => {

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { Subject } from 'rxjs';
 import { expect, test } from 'vitest';
+import { robust } from '../../src/interference/robust.js';
 import { toDwells } from '../../src/pipeline/chain.js';
+import { Processor } from '../../src/pipeline/processor.js';
 import { Tally } from '../../src/pipeline/tally.js';
 import { DEFAULT_SETTINGS } from '../../src/profile/settings.js';
 import { loadScene } from '../../src/simulate/presets.js';
@@ -77,3 +79,32 @@ test.each([
   expect(new Set(fresh.map(({ memory }) => memory)).size).toBeGreaterThan(4);
   expect(new Set(reused.map(({ memory }) => memory)).size).toBe(1);
 });
+
+test.each([
+  ['dual PRF', { secondPrtSeconds: 1.5e-3, prtMode: 'dual' }],
+  ['batch mode', { secondPrtSeconds: 3e-3, prtMode: 'batch', longHits: 6 }],
+  ['alternating H and V', { polarisation: 'alternating' }],
+])(
+  '%s gives the rays of a processor that has seen no other dwell, and leaves kept samples alone',
+  async (name, given) => {
+    const radar = { gates: 40, hits: 24, format: 'ci16_le', gateSpacingMetres: 60, ...given };
+    const interferers = [{ powerDb: -10, share: 0.05 }];
+    const rain = [{ gates: [0, 29], powerDb: -35, velocityMps: 5, widthMps: 2 }];
+    await writeScene(loadScene({ version: 1, dwells: 8, radar, rain, interferers }), file(name));
+    const dwells = seenIn(
+      { ...RADAR, ...radar },
+      readFileSync(`${file(name)}.sigmf-data`),
+      160,
+      false,
+      (dwell) => dwell,
+    );
+    const [processor, detector, options] = [new Processor(), robust(), {}];
+    const results = dwells.map((dwell, k) => processor.process(dwell, detector, options, k % 3 === 2));
+    expect(results.length).toBeGreaterThan(6);
+    for (const [k, { ray, cleaned }] of results.entries()) {
+      const alone = new Processor().process(dwells[k], detector, options, true);
+      expect(ray).toEqual(alone.ray);
+      expect(cleaned).toEqual(k % 3 === 2 ? alone.cleaned : undefined);
+    }
+  },
+);

@@ -18,7 +18,7 @@ export function mergeVerdicts(flags: usize, weights: usize, vFlags: usize, vWeig
 }
 
 /** Where the noise is unknown nothing is taken off, which is right for a strong echo. */
-function signalOf(r0: v128, noise: f32): v128 {
+export function signalOf(r0: v128, noise: f32): v128 {
   const known: f32 = noise > 0 ? noise : 0;
   const signal = sub(r0, all(known));
   return choose(f32x4.gt(signal, all(LEAST_SNR * known)), signal, all(f32.NaN));
@@ -36,17 +36,28 @@ export function meanSnr(hR0: usize, vR0: usize, hNoise: f32, vNoise: f32, out: u
   }
 }
 
-/**
- * `across` is two rows, the parts of C = mean v·conj h. `out` is three: ZDR = Sh/Sv, PHIDP = arg C, and
- * RHOHV = |C|/√(Sh·Sv).
- */
+/** The ratio of two channels' signals in decibels, as for ZDR and LDR. */
+export function signalRatio(
+  r0: usize,
+  otherR0: usize,
+  noise: f32,
+  otherNoise: f32,
+  correctionDb: f32,
+  out: usize,
+): void {
+  for (let at: usize = 0; at < usedBytes; at += 16) {
+    const ratio = div(signalOf(v128.load(r0 + at), noise), signalOf(v128.load(otherR0 + at), otherNoise));
+    v128.store(out + at, add(decibels(ratio, f32.MIN_NORMAL_VALUE), all(correctionDb)));
+  }
+}
+
+/** `across` is two rows, the parts of C = mean v·conj h. `out` is two: PHIDP = arg C, and RHOHV = |C|/√(Sh·Sv). */
 export function polarimetry(
   hR0: usize,
   vR0: usize,
   hNoise: f32,
   vNoise: f32,
   across: usize,
-  zdrCorrectionDb: f32,
   degreesPerRadian: f32,
   out: usize,
 ): void {
@@ -55,11 +66,10 @@ export function polarimetry(
     const v = signalOf(v128.load(vR0 + at), vNoise);
     const real = v128.load(across + at);
     const imaginary = v128.load(across + rowBytes + at);
-    v128.store(out + at, add(decibels(div(h, v), f32.MIN_NORMAL_VALUE), all(zdrCorrectionDb)));
     const hasPhase = f32x4.gt(add(f32x4.abs(real), f32x4.abs(imaginary)), all(0));
-    v128.store(out + rowBytes + at, choose(hasPhase, mul(all(degreesPerRadian), angle(real, imaginary)), all(f32.NaN)));
+    v128.store(out + at, choose(hasPhase, mul(all(degreesPerRadian), angle(real, imaginary)), all(f32.NaN)));
     const squared = sumOfProducts(div(real, h), div(real, v), div(imaginary, h), div(imaginary, v));
-    v128.store(out + 2 * rowBytes + at, atMost(f32x4.sqrt(squared), all(1)));
+    v128.store(out + rowBytes + at, atMost(f32x4.sqrt(squared), all(1)));
   }
 }
 

@@ -1,6 +1,7 @@
 export { filteredEcho, likeliestProfile } from './adaptive/models';
 export { screenClutter } from './adaptive/screen';
 export { loadSeries, peelTerms, sumAcross, sumPairs, turnSeries } from './adaptive/series';
+export { alternatingMoments } from './alternating';
 export { toBigEndian } from './byte-order';
 export {
   countClippedFloat32,
@@ -14,7 +15,8 @@ export { conventional } from './conventional';
 export { correlateRows } from './correlation';
 export { tabulate } from './decimal';
 export { blankInvalidGates, decodeFloat32, decodeInt8, decodeInt16 } from './decode';
-export { addRows, meanSnr, mergeVerdicts, polarimetry } from './dual';
+export { addRows, meanSnr, mergeVerdicts, polarimetry, signalRatio } from './dual';
+export { mendFolds, unfoldByPartner } from './dual-prf';
 export { filterByRealTaps, filterSamples } from './fir';
 export { countFlags, markThinGates, resetWeights } from './flags';
 export { hattori } from './hattori';
@@ -29,5 +31,5 @@ export { scaleToSamePairs } from './same-pairs';
 export { setShape } from './shape';
 export { spreadWeights } from './spread-weights';
 export { unfoldVelocities } from './stagger';
-export { flipBits, mixIntoQ, splitPairs, turnSamples, widenInt8, widenInt16, widenInt32 } from './stream';
+export { flipBits, limitTo, mixIntoQ, splitPairs, turnSamples, widenInt8, widenInt16, widenInt32 } from './stream';
 export { vaisala } from './vaisala';

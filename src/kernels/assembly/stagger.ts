@@ -2,7 +2,7 @@ import { add, all, choose, mul, sub } from './lanes';
 import { usedBytes } from './shape';
 
 /** The same velocity between −limit and limit. */
-function fold(velocity: v128, limit: f32): v128 {
+export function fold(velocity: v128, limit: f32): v128 {
   return sub(velocity, mul(all(2 * limit), f32x4.floor(add(mul(velocity, all(0.5 / limit)), all(0.5)))));
 }
 

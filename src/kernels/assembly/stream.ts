@@ -1,5 +1,5 @@
 // Steps along interleaved samples, before they are cut into gates. Each may read and write up to a vector past the end.
-import { all, mul } from './lanes';
+import { all, atMost, mul } from './lanes';
 
 function storeScaled(out: usize, integers: v128, scale: v128): void {
   v128.store(out, mul(scale, f32x4.convert_i32x4_s(integers)));
@@ -67,4 +67,9 @@ export function splitPairs(source: usize, bytes: usize, sampleBytes: i32, first:
       v128.store(second, v128.shuffle<i64>(low, high, 1, 3));
     }
   }
+}
+
+export function limitTo(values: usize, bytes: usize, limits: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16)
+    v128.store(values + at, atMost(v128.load(values + at), v128.load(limits + at)));
 }

@@ -68,6 +68,16 @@ export interface MomentKernels extends AdaptiveKernels {
     extended: number,
     folds: number,
   ): void;
+  unfoldByPartner(
+    own: Address,
+    beside: Address,
+    coarse: Address,
+    gates: number,
+    nyquist: number,
+    besideNyquist: number,
+    extended: number,
+  ): void;
+  mendFolds(unfolded: Address, coarse: Address, gates: number, nyquist: number, extended: number): void;
   meanSnr(hR0: Address, vR0: Address, hNoise: number, vNoise: number, out: Address): void;
   polarimetry(
     hR0: Address,
@@ -75,8 +85,27 @@ export interface MomentKernels extends AdaptiveKernels {
     hNoise: number,
     vNoise: number,
     across: Address,
-    zdrCorrectionDb: number,
     degreesPerRadian: number,
+    out: Address,
+  ): void;
+  signalRatio(
+    r0: Address,
+    otherR0: Address,
+    noise: number,
+    otherNoise: number,
+    correctionDb: number,
+    out: Address,
+  ): void;
+  alternatingMoments(
+    h: Address,
+    v: Address,
+    hNoise: number,
+    vNoise: number,
+    a: Address,
+    b: Address,
+    nyquist: number,
+    sense: number,
+    systemRadians: number,
     out: Address,
   ): void;
   hybridWidth(

@@ -17,6 +17,7 @@ export interface SampleKernels {
   widenInt16(source: Address, values: number, out: Address, scale: number): void;
   widenInt32(source: Address, values: number, out: Address, scale: number): void;
   flipBits(words: Address, bytes: number, bits: number): void;
+  limitTo(values: Address, bytes: number, limits: Address): void;
   mixIntoQ(iq: Address, bytes: number, a: number, b: number): void;
   turnSamples(iq: Address, bytes: number, dcI: number, dcQ: number, cos: number, sin: number): void;
   splitPairs(source: Address, bytes: number, sampleBytes: number, first: Address, second: Address): void;

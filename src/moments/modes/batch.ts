@@ -9,20 +9,33 @@ const REACH = 2;
 /** A trip owns the velocity when it is this far over the others together. The width is harmed sooner. */
 const [VELOCITY_MARGIN, WIDTH_MARGIN] = [8, 12].map(powerRatio);
 const LEAST_ECHO_SNR = powerRatio(3);
+const NEPERS_PER_DB = Math.LN10 / 10;
+
+/** The mean of each gate and those within reach of it. */
+function nearbyMeans(powers: Float32Array): Float32Array {
+  const means = new Float32Array(powers.length);
+  for (let gate = 0; gate < means.length; gate++) {
+    const first = Math.max(0, gate - REACH);
+    const end = Math.min(means.length, gate + REACH + 1);
+    let sum = 0;
+    for (let near = first; near < end; near++) sum += powers[near];
+    means[gate] = sum / (end - first);
+  }
+  return means;
+}
 
 /** In units of the noise, and 0 where there is no echo. Averaging must not carry an echo into a gate that has none. */
 function echoesOf({ powerDb, noiseDb }: Ray): Float32Array {
-  const powers = powerDb.map((db) => powerRatio(db) || 0);
-  const means = powers.map((_, gate) => {
-    const around = powers.subarray(Math.max(0, gate - REACH), gate + REACH + 1);
-    return around.reduce((sum, power) => sum + power, 0) / around.length;
-  });
-  const noise = powerRatio(noiseDb) || (min(means.filter((power) => power > 0)) ?? 1);
-  return means.map((mean, gate) => {
+  const powers = new Float32Array(powerDb.length);
+  for (let gate = 0; gate < powers.length; gate++) powers[gate] = Math.exp(NEPERS_PER_DB * powerDb[gate]) || 0;
+  const echoes = nearbyMeans(powers);
+  const noise = powerRatio(noiseDb) || (min(echoes.filter((power) => power > 0)) ?? 1);
+  for (let gate = 0; gate < echoes.length; gate++) {
     // A few pulses of rain may fade by 13 dB, and a lone target is in only one of the gates.
-    const snr = Math.max(powers[gate], Math.min(mean, 20 * powers[gate])) / noise - 1;
-    return snr >= LEAST_ECHO_SNR && powers[gate] > LEAST_ECHO_SNR * noise ? snr : 0;
-  });
+    const snr = Math.max(powers[gate], Math.min(echoes[gate], 20 * powers[gate])) / noise - 1;
+    echoes[gate] = snr >= LEAST_ECHO_SNR && powers[gate] > LEAST_ECHO_SNR * noise ? snr : 0;
+  }
+  return echoes;
 }
 
 /** For each gate, the gate of the short block that hears it; −1 where none does. */
@@ -36,14 +49,21 @@ function foldedGates(long: Ray, short: Ray): Int32Array {
   });
 }
 
+/** By the long block's ranges, which are one array for as long as the radar stays the same. */
+const knownHomes = new WeakMap<Float64Array, Int32Array>();
+
 /** Fills in the velocity, width and SQI of `long`. Where no trip shows an echo, the first keeps them. */
 export function placeInTrips(long: Ray, short: Ray): void {
-  const [echoes, homes] = [echoesOf(long), foldedGates(long, short)];
+  const homes = knownHomes.get(long.rangeMetres) ?? foldedGates(long, short);
+  knownHomes.set(long.rangeMetres, homes);
+  const echoes = echoesOf(long);
   const totals = new Float64Array(short.rangeMetres.length);
-  for (const [gate, home] of homes.entries()) if (home >= 0) totals[home] += echoes[gate];
-  homes.forEach((home, gate) => {
-    if (home < 0) return;
-    const [own, others] = [echoes[gate], totals[home] - echoes[gate]];
+  for (let gate = 0; gate < homes.length; gate++) if (homes[gate] >= 0) totals[homes[gate]] += echoes[gate];
+  for (let gate = 0; gate < homes.length; gate++) {
+    const home = homes[gate];
+    if (home < 0) continue;
+    const own = echoes[gate];
+    const others = totals[home] - own;
     if (gate === home) long.flaggedHits[gate] += short.flaggedHits[home];
     if (own > VELOCITY_MARGIN * others || (totals[home] === 0 && gate === home)) {
       long.velocityMps[gate] = short.velocityMps[home];
@@ -51,5 +71,5 @@ export function placeInTrips(long: Ray, short: Ray): void {
       long.quality[gate] |= short.quality[home];
       if (own >= WIDTH_MARGIN * others) long.widthMps[gate] = short.widthMps[home];
     } else if (own > 0) long.quality[gate] |= QUALITY.overlaid;
-  });
+  }
 }

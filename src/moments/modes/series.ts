@@ -1,10 +1,14 @@
 // A dwell whose hits are not all alike is cleaned and measured as several even series.
 import { range } from 'd3-array';
-import { type Iq, iqLike, toFloatIq } from '../../core/iq.js';
+import { type Arrays, FRESH, typeOf } from '../../core/arena.js';
+import type { Iq } from '../../core/iq.js';
 import { LIMITS } from '../../core/limits.js';
+import { forEachMark } from '../../core/marks.js';
 import { isLongInterval } from '../../core/physics.js';
 import type { CleanedDwell, Dwell, Radar } from '../../core/signal.js';
 import { stampNames } from '../../core/stamps.js';
+import { floatsOf } from '../../kernels/stream.js';
+import type { Engine } from '../../kernels/wasm.js';
 
 export interface Series {
   readonly hits: readonly number[];
@@ -73,12 +77,13 @@ function forEachRow(
 }
 
 /** A series as a dwell of its own, cleaned if the whole is. */
-export function dwellOf(whole: Dwell | CleanedDwell, series: Series): Dwell {
+export function dwellOf(whole: Dwell | CleanedDwell, series: Series, arrays: Arrays = FRESH): Dwell {
   const { partner: _, ...dwell } = whole;
   const { radar, firstGate } = series;
   const [hits, gates] = [series.hits.length, radar.rangeMetres.length];
-  if (hits === dwell.hits && gates === dwell.gates) return { ...dwell, radar };
-  function taken<Kind extends Values>(from: Values, to: Kind, size: number): Kind {
+  if (isWhole(dwell, series)) return { ...dwell, radar };
+  function taken<Kind extends Values>(from: Kind, size: number): Kind {
+    const to = arrays.take(typeOf(from), size * hits * gates);
     forEachRow(series, dwell.gates, size, (start, end, own) => to.set(from.subarray(start, end), own));
     return to;
   }
@@ -92,35 +97,47 @@ export function dwellOf(whole: Dwell | CleanedDwell, series: Series): Dwell {
     hits,
     gates,
     stamps: Object.fromEntries(stamps),
-    channels: dwell.channels.map((iq) => taken(iq, iqLike(iq, hits * gates), 2)),
+    channels: dwell.channels.map((iq) => taken(iq, 2)),
     quality: dwell.quality?.subarray(firstGate, firstGate + gates),
     ...('flags' in whole && {
-      flags: taken(whole.flags, new Uint8Array(hits * gates), 1),
-      weights: whole.weights && taken(whole.weights, new Float32Array(hits * gates), 1),
+      flags: taken(whole.flags, 1),
+      weights: whole.weights && taken(whole.weights, 1),
     }),
   };
 }
 
+/** Whether a series is the whole of its dwell. */
+export const isWhole = ({ hits, gates }: Dwell, series: Series): boolean =>
+  series.hits.length === hits && series.radar.rangeMetres.length === gates;
+
 /** Puts the cleaned series back together. What is in none of them stays as it came. */
-export function joined(dwell: Dwell, series: readonly Series[], cleaned: readonly CleanedDwell[]): CleanedDwell {
-  const { hits, gates, radar } = dwell;
-  if (series.length === 1 && cleaned[0].gates === gates) return { ...cleaned[0], radar };
+export function joined(
+  engine: Engine,
+  dwell: Dwell,
+  series: readonly Series[],
+  cleaned: readonly CleanedDwell[],
+  arrays: Arrays,
+): CleanedDwell {
+  const { hits, gates } = dwell;
   const whole = {
     ...dwell,
-    channels: dwell.channels.map(toFloatIq),
-    flags: new Uint8Array(hits * gates),
-    weights: cleaned.some(({ weights }) => weights) ? new Float32Array(hits * gates).fill(1) : undefined,
+    channels: dwell.channels.map((iq) => floatsOf(engine, iq, arrays)),
+    flags: arrays.take(Uint8Array, hits * gates).fill(0),
+    weights: cleaned.some(({ weights }) => weights) ? arrays.take(Float32Array, hits * gates).fill(1) : undefined,
     quality: new Uint8Array(gates),
     isAssessed: cleaned[0].isAssessed,
   };
   series.forEach((one, k) => {
     const put = (from: Values | undefined, to: Values | undefined, size: number): void =>
       from && forEachRow(one, gates, size, (start, end, own) => to?.set(from.subarray(own, own + end - start), start));
-    const { channels, flags, weights, quality = [] } = cleaned[k];
+    const { channels, flags, weights, quality } = cleaned[k];
     for (const [channel, iq] of channels.entries()) put(iq, whole.channels[channel], 2);
     put(flags, whole.flags, 1);
     put(weights, whole.weights, 1);
-    for (const [gate, bits] of quality.entries()) whole.quality[one.firstGate + gate] |= bits;
+    if (!quality) return;
+    forEachMark(quality, (gate) => {
+      whole.quality[one.firstGate + gate] |= quality[gate];
+    });
   });
   return whole;
 }
