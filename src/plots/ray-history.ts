@@ -35,22 +35,25 @@ export function columnOf(ray: Ray): Column {
     nyquistMps: ray.nyquistMps,
     rangeMetres: new Float64Array(rows),
     gates,
-    powerDb: new Float32Array(rows).fill(Number.NaN),
+    powerDb: new Float32Array(rows),
     velocityMps: new Float32Array(rows),
     zdrDb: new Float32Array(ray.zdrDb ? rows : 0),
     flaggedHits: new Float32Array(rows),
     quality: new Uint8Array(rows),
   };
-  for (let gate = 0; gate < gates; gate++) {
-    const row = Math.floor(gate / every);
-    column.rangeMetres[row] += ray.rangeMetres[gate] / Math.min(every, gates - row * every);
-    column.flaggedHits[row] = Math.max(column.flaggedHits[row], ray.flaggedHits[gate]);
-    column.quality[row] |= ray.quality[gate];
-    if (ray.powerDb[gate] > column.powerDb[row] || Number.isNaN(column.powerDb[row])) {
-      column.powerDb[row] = ray.powerDb[gate];
-      column.velocityMps[row] = ray.velocityMps[gate];
-      if (ray.zdrDb) column.zdrDb[row] = ray.zdrDb[gate];
+  const { rangeMetres, powerDb, flaggedHits, quality } = ray;
+  for (let row = 0, first = 0; row < rows; row++, first += every) {
+    const end = Math.min(gates, first + every);
+    let strongest = first;
+    for (let gate = first; gate < end; gate++) {
+      column.rangeMetres[row] += rangeMetres[gate] / (end - first);
+      if (flaggedHits[gate] > column.flaggedHits[row]) column.flaggedHits[row] = flaggedHits[gate];
+      column.quality[row] |= quality[gate];
+      if (powerDb[gate] > powerDb[strongest] || Number.isNaN(powerDb[strongest])) strongest = gate;
     }
+    column.powerDb[row] = powerDb[strongest];
+    column.velocityMps[row] = ray.velocityMps[strongest];
+    if (ray.zdrDb) column.zdrDb[row] = ray.zdrDb[strongest];
   }
   return column;
 }
