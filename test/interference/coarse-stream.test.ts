@@ -4,6 +4,7 @@ import { loadScene } from '../../src/simulate/presets.js';
 import { sceneFeed } from '../../src/simulate/scene-feed.js';
 import { runOf } from '../support/devices.js';
 import { scratchFolder } from '../support/files.js';
+import { mean } from '../support/signals.js';
 
 const file = scratchFolder();
 const streamOf = (noiseDb) =>
@@ -31,4 +32,16 @@ test.each([-42, -46, -50])("an SDR's noise at %d dB is not taken for a busy link
 test('nor is it once its pulses have been saved as floats', async () => {
   await writeOutputs(streamOf(-42), { out: file('pulses.sigmf-meta'), settings: { detector: 'none' } });
   expectUnharmed(await runOf(file('pulses'), { settings: { detector: 'robust' } }));
+});
+
+test.each([-32, -35, -38])('noise at %d dB is flagged no more after sync than as plain integers', async (noiseDb) => {
+  const scene = { version: 1, dwells: 4, radar: { gates: 4000, format: 'ci8' }, noiseDb };
+  const [plain, synced] = await Promise.all(
+    [undefined, { sampleRateHz: 5e6 }].map(async (stream) => {
+      const { rays } = await runOf(sceneFeed(loadScene({ ...scene, stream })));
+      return mean(rays.flatMap(({ flaggedHits }) => [...flaggedHits.subarray(100)]));
+    }),
+  );
+  // About 25 samples are flagged, so chance alone moves the ratio by a third.
+  expect(synced).toBeLessThan(2 * plain);
 });

@@ -1,13 +1,13 @@
 // The quick screen.
 import { count, mean, power, sum } from './arithmetic.js';
 import { weighEvidence } from './chain.js';
-import { geometricMean } from './start.js';
+import { geometricMean, heard } from './start.js';
 import { isNearlyStill, refitTrend } from './trend.js';
 
 /** Returns whether any verdict has changed. */
 function splitPlainly(gate, floor) {
   const { powers, hits, clean } = gate;
-  gate.level = geometricMean(powers);
+  gate.level = geometricMean(heard(powers, gate.channel));
   gate.setClean(powers.map((p) => Number(p <= 18 * gate.level)));
   gate.counts = { clean: sum(gate.clean), begun: hits - sum(gate.clean), continued: 0 };
   gate.setFloor(floor, gate.level);
@@ -18,7 +18,7 @@ function splitPlainly(gate, floor) {
 
 function hasLooseFit({ terms, channel, rho, clean, level, input }) {
   const isStill = terms > channel.filterTerms;
-  const isCluttered = geometricMean(input.map(power)) > 30 * level;
+  const isCluttered = geometricMean(heard(input.map(power), channel)) > 30 * level;
   return (isStill && rho[0][0] > 0.6) || ((isStill || isCluttered) && [0, 1, -2, -1].some((n) => !clean.at(n)));
 }
 
@@ -48,8 +48,8 @@ function splitUnderTrend(group, { filterTerms, stepFloor, stillShare, hits }) {
   return 'unsettled';
 }
 
-const hasDeepHits = ({ powers, hits, level }) =>
-  count(powers, (p) => p > 0 && p < 2e-3 * level) >= Math.max(2, hits >> 4);
+const hasDeepHits = ({ powers, hits, level, channel }) =>
+  2e-3 * level > channel.stepFloor && count(powers, (p) => p > 0 && p < 2e-3 * level) >= Math.max(2, hits >> 4);
 
 /** Gives each group's reason for doubt, if it has one. */
 function doubtsIn(groups, channel) {

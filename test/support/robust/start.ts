@@ -6,7 +6,10 @@ export function geometricMean(powers) {
   return logs.length ? Math.exp(mean(logs)) : LEAST_POWER;
 }
 
-export function lowLevel({ allowedPowers }) {
+export const heard = (powers, { stepFloor }) => powers.map((p) => p && Math.max(p, 2 * stepFloor));
+
+export function lowLevel(gate) {
+  const allowedPowers = heard(gate.allowedPowers, gate.channel);
   const knee = 2 * geometricMean(allowedPowers);
   const weights = allowedPowers.map((p) => (p > 0 ? knee / (p + knee) : 0));
   return Math.max(LEAST_POWER, sum(allowedPowers.map((p, n) => p * weights[n])) / Math.max(1e-6, sum(weights)));
@@ -19,7 +22,7 @@ export function trustBelow(gate, knee, powers) {
 function levelUnderFlood(gate) {
   const { x, hits, allowedPowers: powers } = gate;
   const level = lowLevel(gate);
-  const deep = powers.filter((p) => p > 0 && p < level / 200);
+  const deep = powers.filter((p) => p > 0 && p < level / 200 && level / 200 > gate.channel.stepFloor);
   const energy = sum(powers);
   const isIncoherent = power(total(x.slice(1).map((sample, n) => timesConjugate(sample, x[n])))) < 0.2 * energy ** 2;
   const isOneSize = sum(powers.map((p) => p * p)) * (hits - deep.length) < 1.1 * energy ** 2;

@@ -97,6 +97,16 @@ export function beginChannel(
   layOut(scratch);
 }
 
+/** In a gate's level, a power that is not zero counts as at least one step, as it would have before an offset was taken off. */
+export function leastHeard(): v128 {
+  return all(2 * stepFloor);
+}
+
+/** A depth of power, or 0 if it is under the step. Only zeros lie there, which taking off an offset may have made small instead. */
+export function overStep(depth: v128): v128 {
+  return v128.and(depth, f32x4.gt(depth, all(stepFloor)));
+}
+
 /** A group of four gates is named by `at`, its offset in a row. */
 export function modelAt(at: usize): usize {
   return models + (at >> 4) * MODEL_BYTES;

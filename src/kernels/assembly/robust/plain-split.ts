@@ -4,7 +4,7 @@ import { hits, isStaggered, planeBytes, rowBytes } from '../shape';
 import { refitPredictors } from './chain';
 import { BOTH_CLEAN, CLEAN, HIT_BYTES, POWER, SPARE } from './column';
 import { KEPT_I, KEPT_Q } from './evidence';
-import { column, modelAt, screenVerdicts } from './layout';
+import { column, leastHeard, modelAt, overStep, screenVerdicts } from './layout';
 import { CLEAN_HITS, LEAST_POWER, RUNS_BEGUN, RUNS_CONTINUED, setEchoPower, setFloor, setPredictors } from './model';
 
 /** In the column: the power of a hit that passed, or 0. */
@@ -13,26 +13,32 @@ export const KEPT_POWER: usize = SPARE + 48;
 /** A hit is spoiled if it is 10 dB over clean rain's mean, which is this many times the geometric mean. */
 const SPOILED_OVER: f32 = 18;
 const DEEP_UNDER: f32 = 2e-3;
-/** A float's bits fall short of its logarithm by this much on average, where 2²³ is an octave. */
-const BITS_SHORTFALL: f32 = 0.0573 * 8388608;
+/** A float's bits fall short of its logarithm by this much on average, where 2¹¹ is an octave. */
+const BITS_SHORTFALL: f32 = 0.0573 * 2048;
 
 /** The least and the greatest power of each gate that `roughLevel` last saw. */
 const WEAKEST = memory.data(16, 16);
 const STRONGEST = memory.data(16, 16);
 
-/** The float whose logarithm is these bits, to 0.3%. Within an octave, 2^f is near 1 + f − 0.344·f·(1 − f). */
+/** The float whose logarithm is these bits less their last 12, to 0.3%. Within an octave, 2^f is near 1 + f − 0.344·f·(1 − f). */
 function powerOfBits(bits: v128): v128 {
   // Adding 2²³ rounds to a whole number, and leaves that in the lowest bits.
-  const linear = i32x4.shl(add(mul(bits, all(1.0 / 4096)), all(8388608)), 12);
+  const linear = i32x4.shl(add(bits, all(8388608)), 12);
   const f = sub(v128.or(v128.and(linear, i32x4.splat(0x7fffff)), all(1)), all(1));
   return sub(linear, mul(v128.and(linear, all(f32.POSITIVE_INFINITY)), mul(mul(all(0.344), f), sub(all(1), f))));
 }
 
-function countAbove(limit: v128): v128 {
+/** The mean of the bits of the column's powers, where some are zero or under the step. */
+function meanOfHeardBits(): v128 {
+  const least = leastHeard();
+  let bits = i32x4.splat(0);
   let count = i32x4.splat(0);
-  for (let hit = column, end = column + hits * HIT_BYTES; hit < end; hit += HIT_BYTES)
-    count = i32x4.sub(count, f32x4.gt(v128.load(hit, POWER), limit));
-  return f32x4.convert_i32x4_s(count);
+  for (let hit = column, end = column + hits * HIT_BYTES; hit < end; hit += HIT_BYTES) {
+    const counts = f32x4.gt(v128.load(hit, POWER), all(0));
+    bits = i32x4.add(bits, i32x4.shr_u(v128.and(counts, atLeast(v128.load(hit, POWER), least)), 12));
+    count = i32x4.sub(count, counts);
+  }
+  return div(f32x4.convert_i32x4_s(bits), atLeast(f32x4.convert_i32x4_s(count), all(1)));
 }
 
 /** The geometric mean of the powers that are not zero, to within 4%, from their bits. Leaves the powers in the column. */
@@ -50,14 +56,15 @@ export function roughLevel(i: usize, q: usize): v128 {
   }
   v128.store(STRONGEST, strongest);
   v128.store(WEAKEST, weakest);
-  const count = i32x4.all_true(weakest) ? all(f32(hits)) : atLeast(countAbove(all(0)), all(1));
-  const meanBits = mul(f32x4.convert_i32x4_s(bits), div(all(4096), count));
+  const meanBits = i32x4.all_true(f32x4.gt(weakest, leastHeard()))
+    ? mul(f32x4.convert_i32x4_s(bits), all(1 / f32(hits)))
+    : meanOfHeardBits();
   return atLeast(powerOfBits(add(meanBits, all(BITS_SHORTFALL))), all(LEAST_POWER));
 }
 
 /** Whether a sixteenth of a gate's hits, and at least two, are so weak that they may be the only clean ones. */
 export function hasDeepHits(level: v128): bool {
-  const depth = mul(all(DEEP_UNDER), level);
+  const depth = overStep(mul(all(DEEP_UNDER), level));
   if (!v128.any_true(f32x4.lt(v128.load(WEAKEST), depth))) return false;
   let count = i32x4.splat(0);
   for (let hit = column, end = column + hits * HIT_BYTES; hit < end; hit += HIT_BYTES)

@@ -4,12 +4,14 @@ import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, powe
 import { hits, planeBytes, rowBytes } from '../shape';
 import { refitPredictors } from './chain';
 import { ALLOWED, BOTH_CLEAN, CLEAN, HIT_BYTES, POWER } from './column';
+import { leastHeard, overStep } from './layout';
 import { ECHO_POWER, FIRST_ONSET, FIRST_PERSISTENCE, LEAST_POWER, ONSET, PERSISTENCE, setEchoPower } from './model';
 
 /** The geometric mean power of the allowed hits that are not zero. The product is kept as a mantissa and exponents. */
 function geometricMean(i: usize, q: usize, column: usize): v128 {
   const one = all(1);
   const step = rowBytes;
+  const least = leastHeard();
   let mantissa = one;
   let exponents = i32x4.splat(0);
   let zeros = i32x4.splat(0);
@@ -17,7 +19,7 @@ function geometricMean(i: usize, q: usize, column: usize): v128 {
     const p = v128.and(power(v128.load(i + at), v128.load(q + at)), v128.load(column, ALLOWED));
     v128.store(column, p, POWER);
     const isZero = f32x4.lt(p, all(LEAST_POWER));
-    const product = mul(mantissa, add(p, v128.and(isZero, one)));
+    const product = mul(mantissa, choose(isZero, one, atLeast(p, least)));
     exponents = i32x4.add(exponents, i32x4.shr_u(product, 23));
     mantissa = v128.or(v128.and(product, i32x4.splat(0x7fffff)), one);
     zeros = i32x4.sub(zeros, isZero);
@@ -33,11 +35,12 @@ function geometricMean(i: usize, q: usize, column: usize): v128 {
 /** A mean power that gives little weight to anything above the geometric mean. Leaves the powers in the column. */
 export function lowLevel(i: usize, q: usize, column: usize): v128 {
   const knee = mul(all(2), geometricMean(i, q, column));
+  const least = leastHeard();
   let sum = all(0);
   let weights = all(0);
   for (const end = column + hits * HIT_BYTES; column < end; column += HIT_BYTES) {
-    const p = v128.load(column, POWER);
-    const weight = v128.and(div(knee, add(p, knee)), f32x4.gt(p, all(0)));
+    const p = atLeast(v128.load(column, POWER), least);
+    const weight = v128.and(div(knee, add(p, knee)), f32x4.gt(v128.load(column, POWER), all(0)));
     sum = add(sum, mul(weight, p));
     weights = add(weights, weight);
   }
@@ -66,7 +69,7 @@ export function trustBelow(knee: v128, column: usize): v128 {
  * are all of one size. Then those are the echo.
  */
 function levelUnderFlood(i: usize, q: usize, column: usize, level: v128): v128 {
-  const depth = mul(level, all(1.0 / 200));
+  const depth = overStep(mul(level, all(1.0 / 200)));
   let deepHits = all(0);
   let deepPower = all(0);
   for (let hit = column, end = column + hits * HIT_BYTES; hit < end; hit += HIT_BYTES) {
