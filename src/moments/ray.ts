@@ -25,11 +25,11 @@ function completeChannel(
   channel: number,
   options: MomentOptions,
   filter: NoiseResponse,
+  isHybrid: boolean,
 ): ChannelLags {
   const lags = workspace.lags[channel];
   const noise = noiseOf(workspace, radar, channel, filter);
   const isNotchUndone = options.clutter === 'regression' && !radar.longPrtSeconds;
-  const isHybrid = isHybridWidth(options, workspace.intervalRatio !== 1);
   const wanted = [isHybrid ? 3 : 2, isNotchUndone || isHybrid ? Number.NaN : noise] as const;
   completeLags(workspace, channel, ...wanted);
   if (isNotchUndone) undoNotch(workspace, lags, clutterTerms(options, workspace.hits));
@@ -50,7 +50,9 @@ function measureChannels(
   if (isAlternating) measurePairedPowers(workspace);
   const isHybrid = isHybridWidth(options, workspace.intervalRatio !== 1);
   const notched = options.clutter === 'adaptive' ? notchClutter(workspace, radar, isHybrid) : [];
-  const channels = workspace.channels.map((_, channel) => completeChannel(workspace, radar, channel, options, filter));
+  const channels = workspace.channels.map((_, channel) =>
+    completeChannel(workspace, radar, channel, options, filter, isHybrid),
+  );
   if (isAlternating) withoutLastPair(workspace, () => measureAcross(workspace));
   else if (channels.length === 2) measureAcross(workspace);
   if (notched.length > 0) restoreNotched(workspace, notched, channels);
