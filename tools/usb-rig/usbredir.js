@@ -175,7 +175,7 @@ export class UsbPort {
       this.#device.write(Buffer.from(body.subarray(10))).then(() => finish(STATUS.ok, length));
       return;
     }
-    const cancel = this.#device.input.read(length, (outcome) =>
+    const cancel = this.#device.input.read(new Uint8Array(length), (outcome) =>
       typeof outcome === 'string' ? finish(STATUS[outcome], 0) : finish(STATUS.ok, outcome.length, outcome),
     );
     if (this.#cancels.has(id)) this.#cancels.set(id, cancel);
