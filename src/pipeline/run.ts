@@ -41,7 +41,11 @@ export async function runToOutputs(
   hooks: RunHooks = {},
 ): Promise<Tally> {
   const { settings, feed } = source;
-  const { signal, threads = availableParallelism(), onWarning = () => {} } = hooks;
+  const { signal, threads = availableParallelism() } = hooks;
+  const onWarning = (message: string): void => {
+    // An input that we stop reading ends wherever it happens to be, which every reader takes for truncation.
+    if (!(signal?.aborted && message.includes('truncated'))) hooks.onWarning?.(message);
+  };
   const tally = new Tally();
   const isFleeting = feed.isLive || feed.isPipe;
   const keepIq = outputs.some((output) => output.needsIq);

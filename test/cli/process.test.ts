@@ -99,6 +99,13 @@ test('so does an interrupted one', async () => {
   expect([readFileSync(earlier, 'utf8'), leftovers()]).toEqual(['precious', []]);
 });
 
+test('a pipe that is interrupted inside a pulse is not called truncated', async () => {
+  const { child, done } = start('process', '-', '--format', 'ci8', '--frequency', '5GHz', '--prt', '1ms', '--gates', 7);
+  child.stdin.write(Buffer.alloc(2 * 7 * 64 + 3, 5));
+  child.stdout.once('data', () => child.kill('SIGINT'));
+  expect(await done).toMatchObject({ status: 0, stderr: expect.not.stringContaining('truncated') });
+});
+
 test('a closed pipe ends quietly', async () => {
   const { child, done } = start('process', 'fixtures/neighbour', '--hits', 3);
   child.stdout.once('data', () => child.stdout.destroy());
