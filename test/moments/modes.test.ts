@@ -14,6 +14,7 @@ import { sceneFeed } from '../../src/simulate/scene-feed.js';
 import { writeScene } from '../../src/simulate/write-scene.js';
 import { runOf } from '../support/devices.js';
 import { scratchFolder } from '../support/files.js';
+import { rayOf } from '../support/processor.js';
 import { aliased, collect, framed, mean, polar, rms, times } from '../support/signals.js';
 
 const file = scratchFolder();
@@ -101,6 +102,17 @@ test('mending leaves under 1% of wrong folds, in rain so wide that the formula a
 test('a block of dual PRF with none beside it has no velocity', async () => {
   const [ray] = await raysOf({ radar: MODES['dual PRF of 2:3'][0], dwells: 1, rain: [rainAt(40)] });
   expect([ray.velocityMps[20], ray.powerDb[20] > -45]).toEqual([Number.NaN, true]);
+});
+
+test.each([2 ** -90, 2 ** 70])('batch mode places its trips alike when floats are in units of %d', async (unit) => {
+  const rain = [rainAt(8, [5, 40], { powerDb: -42 }), rainAt(-12, [85, 100], { powerDb: -18 })];
+  await writeScene(sceneOf({ radar: BATCH, rain, dwells: 1 }), file(`unit ${unit}`));
+  const [dwell] = await collect((await openSource(file(`unit ${unit}`))).pulses$.pipe(frameDwells()));
+  const [given, scaled] = [1, unit].map((scale) =>
+    rayOf({ ...dwell, channels: dwell.channels.map((iq) => iq.map((value) => scale * value)) }),
+  );
+  expect(mean(given.velocityMps.subarray(87, 98))).toBeCloseTo(-12, -0.3);
+  expect([scaled.velocityMps, scaled.quality]).toEqual([given.velocityMps, given.quality]);
 });
 
 test('in batch mode the stronger trip owns the velocity, and the weaker is overlaid', async () => {

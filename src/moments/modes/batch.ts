@@ -12,8 +12,8 @@ const LEAST_ECHO_SNR = powerRatio(3);
 const NEPERS_PER_DB = Math.LN10 / 10;
 
 /** The mean of each gate and those within reach of it. */
-function nearbyMeans(powers: Float32Array): Float32Array {
-  const means = new Float32Array(powers.length);
+function nearbyMeans(powers: Float64Array): Float64Array {
+  const means = new Float64Array(powers.length);
   for (let gate = 0; gate < means.length; gate++) {
     const first = Math.max(0, gate - REACH);
     const end = Math.min(means.length, gate + REACH + 1);
@@ -25,8 +25,8 @@ function nearbyMeans(powers: Float32Array): Float32Array {
 }
 
 /** In units of the noise, and 0 where there is no echo. Averaging must not carry an echo into a gate that has none. */
-function echoesOf({ powerDb, noiseDb }: Ray): Float32Array {
-  const powers = new Float32Array(powerDb.length);
+function echoesOf({ powerDb, noiseDb }: Ray): Float64Array {
+  const powers = new Float64Array(powerDb.length);
   for (let gate = 0; gate < powers.length; gate++) powers[gate] = Math.exp(NEPERS_PER_DB * powerDb[gate]) || 0;
   const echoes = nearbyMeans(powers);
   const noise = powerRatio(noiseDb) || (min(echoes.filter((power) => power > 0)) ?? 1);
