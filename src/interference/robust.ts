@@ -15,6 +15,10 @@ const STILL_SHARE_BEFORE_FILTER = 0.25;
 /** With fewer gates than this, the survey cannot be relied on to show blanked hits. */
 const FEWEST_SURVEYED_GATES = 128;
 
+/** With more terms than a third of the hits, a fit to the trusted ones passes through them, and all the others look spoiled. */
+const judgedTerms = (options: ClutterOptions, hits: number): number =>
+  Math.min(clutterTerms(options, hits), Math.ceil(hits / 3));
+
 /** Returns whether there were any. */
 function leaveOutBlanks(channel: Channel): boolean {
   const blanks = findBlanks(channel);
@@ -52,7 +56,7 @@ export function robust(options: ClutterOptions = {}): Detector {
     clean(block) {
       const channel = new Channel(block);
       const { kernels } = channel;
-      kernels.expectClutter(channel.basis, clutterTerms(options, block.hits), stillShare);
+      kernels.expectClutter(channel.basis, judgedTerms(options, block.hits), stillShare);
       kernels.surveyCells();
       kernels.measureOversampling();
       ruleOutBlanks(channel, block.unusableHits);

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { robust } from '../../src/index.js';
 import { Random } from '../../src/simulate/random.js';
 import { groundDwell } from '../support/ground.js';
-import { processDwell } from '../support/processor.js';
+import { processDwell, rayOf } from '../support/processor.js';
 import { mean } from '../support/signals.js';
 
 const GATES = 256;
@@ -33,4 +33,16 @@ test.each([
   const options = { clutter: 'adaptive' };
   const dwell = groundDwell({ hits: 64, gates: GATES, rain, clutter: { powerDb, widthMps } });
   expect(mean(processDwell(dwell, robust(options), options).ray.flaggedHits) / 64).toBeLessThan(0.02);
+});
+
+test.each([
+  [16, 9],
+  [16, 13],
+  [8, 5],
+])('with %i hits and a filter of order %i, clean rain keeps its power', (hits, clutterOrder) => {
+  const options = { clutter: 'regression', clutterOrder };
+  const dwell = groundDwell({ hits, gates: GATES, rain, clutter: { powerDb: -20, widthMps: 0 } });
+  const { ray } = processDwell(dwell, robust(options), options);
+  expect(mean(ray.flaggedHits) / hits).toBeLessThan(0.02);
+  expect(mean(ray.powerDb)).toBeCloseTo(mean(rayOf(dwell, options).powerDb), 0);
 });
