@@ -149,3 +149,10 @@ test('hits that only keep a place do not drag down the level of the rest', () =>
     { change, mostFlagged: 26 },
   );
 });
+
+test.each([128, 1024])('steady rain in a dwell of %i hits is no swell, and hides no spikes 10 dB over it', (hits) => {
+  const scene = { ...sized(64, hits), rain: rain({ powerDb: 10 }), interferers: [{ powerDb: 20, share: 0.05 }] };
+  const rays = cleanedRays(sceneDwells(scene));
+  expect(mean(valuesOf(rays, 'flaggedHits', () => true)) / hits).toBeCloseTo(0.05, 2);
+  expect(mean(valuesOf(rays, 'powerDb', () => true))).toBeCloseTo(10 * Math.log10(11), 0);
+});

@@ -28,7 +28,7 @@ export function reach(gate) {
   const { powers, allowed, hits } = gate;
   const backwards = reachForwards(gate, powers.toReversed(), allowed.toReversed()).toReversed();
   const isReached = reachForwards(gate, powers, allowed).map((isSo, n) => isSo && backwards[n]);
-  const isStrong = powers.map((p, n) => isReached[n] && p > 2 * gate.P);
+  const isStrong = powers.map((p, n) => isReached[n] && p > (2 + Math.log(Math.max(1, powers.length / 32))) * gate.P);
   for (const stretch of stretchesOf(isReached.map((isSo, n) => isSo && !isStrong[n]))) {
     const strong = stretch.filter((n) => isStrong[n]).map((n) => powers[n]);
     const isCut = stretch[0] === 0 || stretch.at(-1) === hits - 1;

@@ -19,7 +19,7 @@ export let weights: usize = 0;
 /** The least power that an echo is taken to have, which the converter's step sets. */
 export let stepFloor: f32 = 0;
 
-/** The screen's limits are for 32 hits. A longer dwell has more chances to pass them, and this is the logarithm of that. */
+/** Limits on power are for 32 hits. A longer dwell has more chances to pass them, and this is the logarithm of that. */
 export let extraChances: f32 = 0;
 
 export let column: usize = 0;

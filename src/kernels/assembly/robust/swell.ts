@@ -3,14 +3,14 @@
 import { add, all, atLeast, atMost, choose, div, mul, power, sub, sumOfProducts } from '../lanes';
 import { hits, rowBytes } from '../shape';
 import { ALLOWED, CLEAN, HIT_BYTES, POWER, SPARE } from './column';
-import { column } from './layout';
+import { column, extraChances } from './layout';
 import { IS_TAKEN, PAIR_IMAGINARY, PAIR_REAL, pairSumOf, sumPairs } from './pairs';
 import { dropProminentHits, dropShortStretches, IS_REACHED, peakAmong, reach } from './reach';
 
 /** The amplitude gain that takes out the envelope. */
 export const FLATTENING: usize = SPARE + 64;
 
-/** A hit is strong at this many times the gate's steady power. */
+/** A hit is strong at this many times the gate's steady power. In a long dwell it takes more, or steady rain would always swell somewhere. */
 const STRONG: f32 = 2;
 /** The correlation that an echo is tested for, and the odds over white hits at which it is believed. */
 const ECHO_RHO: f32 = 0.87;
@@ -100,7 +100,7 @@ export function findSwell(i: usize, q: usize, steadyPower: v128, isBlockSwelling
   reach(column, HIT_BYTES, steadyPower);
   reach(last, -isize(HIT_BYTES), steadyPower);
   for (let hit = column; hit <= last; hit += HIT_BYTES) {
-    const isStrong = f32x4.gt(v128.load(hit, POWER), mul(all(STRONG), steadyPower));
+    const isStrong = f32x4.gt(v128.load(hit, POWER), mul(all(STRONG + extraChances), steadyPower));
     v128.store(hit, v128.and(isStrong, v128.load(hit, IS_REACHED)), IS_TAKEN);
   }
   dropShortStretches();
