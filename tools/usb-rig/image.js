@@ -1,6 +1,16 @@
 // Builds what the guest boots: Debian's kernel, and an initramfs of busybox, udev, Node and the vendors' tools.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join, resolve } from 'node:path';
 
 const CACHE = resolve('.cache/usb-rig');
@@ -24,10 +34,11 @@ function copyProgram(program, root, name) {
 
 const archive = (root, path) => shell(`find . | cpio --quiet -o -H newc > "${path}"`, root);
 
+/** Two test files may do this at once, so each works apart, and moves only whole files into the cache. */
 function buildSystem() {
-  const work = join(CACHE, 'work');
+  mkdirSync(CACHE, { recursive: true });
+  const work = mkdtempSync(join(CACHE, 'work-'));
   const root = join(work, 'root');
-  rmSync(CACHE, { recursive: true, force: true });
   mkdirSync(join(root, 'modules'), { recursive: true });
   const [kernelPackage] = shell('apt-cache depends linux-image-amd64').match(/linux-image-\d\S+/);
   shell(`apt-get download ${kernelPackage} udev && for file in *.deb; do dpkg-deb -x "$file" debian; done`, work);
@@ -50,8 +61,8 @@ function buildSystem() {
   for (const tool of TOOLS) copyProgram(shell(`command -v ${tool}`), root, tool);
   copyLibraries(shell('ls node_modules/usb/prebuilds/linux-x64/*glibc*.node'), root);
 
-  cpSync(join(debian, 'boot', `vmlinuz-${version}`), join(CACHE, 'kernel'));
   archive(root, join(work, 'system.cpio'));
+  renameSync(join(debian, 'boot', `vmlinuz-${version}`), join(CACHE, 'kernel'));
   renameSync(join(work, 'system.cpio'), join(CACHE, 'system.cpio'));
   rmSync(work, { recursive: true });
 }
