@@ -47,7 +47,7 @@ const inStream = (label, least, isChirped, flags) => ({
   flags: `--format ci8 --frequency 5.3GHz --sample-rate 20e6 --prt 1ms --hits 32 --sync burst ${flags}`.split(' '),
 });
 
-/** `least` is the target, as a share of VOLK's rate. */
+/** `least` is the target, where there is one, as a share of VOLK's rate. */
 export const MODES = [
   inDwells('hattori', 1 / 7, { interferers: inPulses(0.01) }, '--detector hattori'),
   inDwells('robust, clean', 1 / 10, {}),
@@ -57,6 +57,12 @@ export const MODES = [
   inDwells('robust, 12% spoiled', 1 / 30, { interferers: inPulses(0.12) }),
   inDwells('1% spoiled, adaptive', 1 / 35, { interferers: inPulses(0.01), clutter }, '--clutter adaptive'),
   inDwells('1% spoiled, regression', 1 / 45, { interferers: inPulses(0.01), clutter }, '--clutter regression'),
+  ...Object.entries({
+    stagger: '--second-prt 1.5ms',
+    'dual PRF': '--second-prt 1.5ms --prt-mode dual',
+    'batch mode': '--second-prt 3ms --prt-mode batch --long-hits 6',
+    'alternating H and V': '--polarisation alternating --system-phidp 0',
+  }).map(([mode, flags]) => inDwells(`1% spoiled, ${mode}`, undefined, { interferers: inPulses(0.01) }, flags)),
   inStream('burst sync, 8-bit', 1 / 35, false, `--gates ${STREAM_GATES}`),
   inStream(
     'burst, decimation, chirp, robust and adaptive',

@@ -56,7 +56,7 @@ async function report(label, least, measureRate) {
   judge(
     label,
     `${rate.toFixed(0)} MS/s, ${shown(ratio)} of VOLK's ${(rate / ratio).toFixed(0)}`,
-    shown(least),
+    least && shown(least),
     ratio >= least,
   );
 }
