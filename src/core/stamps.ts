@@ -25,8 +25,8 @@ export type TimedStamps = Stamps & { readonly timeSeconds: Float64Array };
 export const stampNames = (stamps: Stamps): StampName[] => STAMP_NAMES.filter((name) => stamps[name]);
 
 export function sliceStamps<Kind extends Stamps>(stamps: Kind, first: number, end: number): Kind {
-  const slice: Record<string, Float64Array | undefined> = {};
-  for (const name in stamps) slice[name] = stamps[name as StampName]?.subarray(first, end);
+  const slice: { -readonly [Name in StampName]?: Float64Array } = { ...stamps };
+  for (const name of stampNames(stamps)) slice[name] = stamps[name]?.subarray(first, end);
   return slice as Kind;
 }
 
