@@ -4,14 +4,17 @@ import type { MomentRows, Workspace } from '../kernels/workspace.js';
 import { type ChannelLags, keptRows, momentsOf, stagedRows } from './fields.js';
 import { correlate } from './lags.js';
 
-/** Velocity and SQI come from the summed lags, width is the mean of the two, and SNR the mean of the two ratios. */
-export function combineChannels(
+/** What depends on whether H and V are sent together or by turns. */
+export type PairedMoments = Pick<Ray, 'velocityMps' | 'widthMps' | 'sqi' | 'phidpDeg' | 'rhohv'>;
+
+/** Velocity and SQI come from the summed lags, and width is the mean of the two. */
+function combineChannels(
   workspace: Workspace,
   radar: Radar,
   [h, v]: readonly ChannelLags[],
   ofH: MomentRows,
-): MomentRows {
-  const { kernels, moments, gates, combinedLags: sum } = workspace;
+): Pick<MomentRows, 'velocityMps' | 'sqi' | 'widthMps'> {
+  const { kernels, combinedLags: sum } = workspace;
   for (const name of ['r0', 'r1Real', 'r1Imaginary'] as const)
     kernels.addRows(h.lags[name].byteOffset, v.lags[name].byteOffset, 1, sum[name].byteOffset);
   const { velocityMps, sqi } = momentsOf(workspace, radar, { lags: sum, noise: Number.NaN });
@@ -19,8 +22,13 @@ export function combineChannels(
   const [first, second] = stagedRows(workspace, ofH.widthMps, widthMps);
   kernels.addRows(first.byteOffset, second.byteOffset, 0.5, first.byteOffset);
   widthMps.set(first);
+  return { velocityMps, sqi, widthMps };
+}
+
+/** Of the mean of the two channels' ratios. */
+export function meanSnrDb({ kernels, moments, gates }: Workspace, h: ChannelLags, v: ChannelLags): Float32Array {
   kernels.meanSnr(h.lags.r0.byteOffset, v.lags.r0.byteOffset, h.noise, v.noise, moments.byteOffset);
-  return { powerDb: ofH.powerDb, velocityMps, sqi, widthMps, snrDb: moments.slice(0, gates) };
+  return moments.slice(0, gates);
 }
 
 /** The signal of one channel over that of another. Where the noise is unknown nothing is taken off. */
@@ -48,11 +56,12 @@ export function measureAcross(workspace: Workspace): void {
   correlate(workspace, channels[0], channels[1], { lag: 0 }, across.real, across.imaginary);
 }
 
-export function polarimetry(
+export function simultaneousMoments(
   workspace: Workspace,
   radar: Radar,
   [h, v]: readonly ChannelLags[],
-): Pick<Ray, 'zdrDb' | 'phidpDeg' | 'rhohv'> {
+  ofH: MomentRows,
+): PairedMoments {
   const { kernels, across, moments } = workspace;
   kernels.polarimetry(
     h.lags.r0.byteOffset,
@@ -64,7 +73,7 @@ export function polarimetry(
     moments.byteOffset,
   );
   const [phidpDeg, rhohv] = keptRows(workspace, 2);
-  return { zdrDb: signalRatioDb(workspace, h, v, radar.zdrCorrectionDb), phidpDeg, rhohv };
+  return { ...combineChannels(workspace, radar, [h, v], ofH), phidpDeg, rhohv };
 }
 
 /** LDR = the cross-polar signal over the co-polar. Without a noise level it would only measure that, and is missing. */

@@ -7,7 +7,7 @@ import { notchClutter, restoreNotched } from './adaptive/index.js';
 import { bridgeMissingPairs } from './bridge.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
-import { combineChannels, depolarisation, measureAcross, polarimetry } from './dual.js';
+import { depolarisation, meanSnrDb, measureAcross, signalRatioDb, simultaneousMoments } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
 import { completeLags, matchPairs, measureLags } from './lags.js';
 import { alternatingMoments, measurePairedPowers, notchSamples, withoutLastPair } from './modes/alternating.js';
@@ -63,9 +63,13 @@ function measureChannels(
 /** What a second channel adds to the moments of the first, or changes in them. */
 function withSecondChannel(workspace: Workspace, radar: Radar, channels: readonly ChannelLags[], first: MomentRows) {
   if (radar.polarisation === 'cross') return { ...first, ldrDb: depolarisation(workspace, radar, channels) };
-  const combined = combineChannels(workspace, radar, channels, first);
-  const isAlternating = radar.polarisation === 'alternating';
-  return { ...combined, ...(isAlternating ? alternatingMoments : polarimetry)(workspace, radar, channels) };
+  const [h, v] = channels;
+  const paired =
+    radar.polarisation === 'alternating'
+      ? alternatingMoments(workspace, radar, channels)
+      : simultaneousMoments(workspace, radar, channels, first);
+  const zdrDb = signalRatioDb(workspace, h, v, radar.zdrCorrectionDb);
+  return { powerDb: first.powerDb, snrDb: meanSnrDb(workspace, h, v), zdrDb, ...paired };
 }
 
 /** Filters clutter from the dwell in the workspace and takes its moments. */

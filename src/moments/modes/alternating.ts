@@ -1,11 +1,11 @@
 // H and V by turns. The workspace holds the two as channels, each at twice the PRT.
 import { range, sum } from 'd3-array';
 import { nyquistVelocity, radians } from '../../core/physics.js';
-import type { Radar, Ray } from '../../core/signal.js';
+import type { Radar } from '../../core/signal.js';
 import { orthonormalPolynomials, pulseTimes } from '../../kernels/polynomials.js';
 import type { Workspace } from '../../kernels/workspace.js';
 import type { NotchedGate } from '../adaptive/notched.js';
-import { signalRatioDb } from '../dual.js';
+import type { PairedMoments } from '../dual.js';
 import { type ChannelLags, keptRows } from '../fields.js';
 import { correlate } from '../lags.js';
 
@@ -62,11 +62,7 @@ export function notchSamples(workspace: Workspace, notched: readonly NotchedGate
 }
 
 /** Ra, the mean of v(i)·conj h(i), must be in `across`. */
-export function alternatingMoments(
-  workspace: Workspace,
-  radar: Radar,
-  [h, v]: readonly ChannelLags[],
-): Pick<Ray, 'velocityMps' | 'widthMps' | 'sqi' | 'zdrDb' | 'phidpDeg' | 'rhohv'> {
+export function alternatingMoments(workspace: Workspace, radar: Radar, [h, v]: readonly ChannelLags[]): PairedMoments {
   const { kernels, channels, across, moments } = workspace;
   const { r2Real: bReal, r2Imaginary: bImaginary } = workspace.combinedLags;
   correlate(workspace, channels[1], channels[0], { lag: 1 }, bReal, bImaginary);
@@ -83,5 +79,5 @@ export function alternatingMoments(
     moments.byteOffset,
   );
   const [velocityMps, widthMps, sqi, phidpDeg, rhohv] = keptRows(workspace, 5);
-  return { velocityMps, widthMps, sqi, zdrDb: signalRatioDb(workspace, h, v, radar.zdrCorrectionDb), phidpDeg, rhohv };
+  return { velocityMps, widthMps, sqi, phidpDeg, rhohv };
 }
