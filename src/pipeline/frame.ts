@@ -3,6 +3,7 @@ import type { Gap, StreamEvent } from '../core/events.js';
 import { type Iq, iqLike, joinIq, sliceIq } from '../core/iq.js';
 import { IqSupply } from '../core/iq-supply.js';
 import { checkDwellSize, checkStaggeredHits } from '../core/limits.js';
+import { forEachMark } from '../core/marks.js';
 import { isLongInterval } from '../core/physics.js';
 import { QUALITY } from '../core/quality.js';
 import type { Dwell, Pulses, Radar } from '../core/signal.js';
@@ -119,9 +120,11 @@ class DwellFramer implements Stage<Pulses | StreamEvent> {
   }
 
   private markClipped(clipped: Uint8Array, gates: number): void {
-    this.quality ??= new Uint8Array(gates);
-    for (let at = clipped.indexOf(1); at >= 0; at = clipped.indexOf(1, at + 1))
-      this.quality[at % gates] = QUALITY.clipped;
+    const quality = this.quality ?? new Uint8Array(gates);
+    forEachMark(clipped, (at) => {
+      quality[at % gates] = QUALITY.clipped;
+    });
+    this.quality = quality;
   }
 
   /** Hits that are gathered between boundaries may make a dwell as they are. Any others are left over. */

@@ -1,5 +1,6 @@
 import { fullScale, type Iq, iqLike, joinIq } from '../../core/iq.js';
 import { IqSupply } from '../../core/iq-supply.js';
+import { forEachMark } from '../../core/marks.js';
 import type { SampleFormat } from '../../core/sample-format.js';
 import { Fir } from '../../kernels/fir.js';
 import { Engine } from '../../kernels/wasm.js';
@@ -38,10 +39,10 @@ export class DownConverter {
     const mask = clippedInAnyType(this.engine, channels, this.format);
     if (!mask) return { channels: converted };
     const clipped = new Uint8Array(converted[0].length / 2);
-    for (let at = mask.indexOf(1); at >= 0; at = mask.indexOf(1, at + 1)) {
+    forEachMark(mask, (at) => {
       const place = (at - this.reach) / decimation;
       clipped[Math.floor(place)] = clipped[Math.ceil(place)] = 1;
-    }
+    });
     return { channels: converted, clipped };
   }
 
