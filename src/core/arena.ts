@@ -1,6 +1,6 @@
 import type { Iq } from './iq.js';
 
-type Values = Iq | Uint8Array;
+export type Values = Iq | Uint8Array;
 
 export interface ArrayType<Kind extends Values> {
   new (length: number): Kind;

@@ -11,7 +11,7 @@ const [VELOCITY_MARGIN, WIDTH_MARGIN] = [8, 12].map(powerRatio);
 const LEAST_ECHO_SNR = powerRatio(3);
 const NEPERS_PER_DB = Math.LN10 / 10;
 
-/** The mean of each gate and those within reach of it. */
+/** The mean of each gate and those within reach of it. A running sum would leave a strong echo's rounding in the empty gates. */
 function nearbyMeans(powers: Float64Array): Float64Array {
   const means = new Float64Array(powers.length);
   for (let gate = 0; gate < means.length; gate++) {

@@ -1,7 +1,6 @@
 // A dwell whose hits are not all alike is cleaned and measured as several even series.
 import { range } from 'd3-array';
-import { type Arrays, FRESH, typeOf } from '../../core/arena.js';
-import type { Iq } from '../../core/iq.js';
+import { type Arrays, FRESH, typeOf, type Values } from '../../core/arena.js';
 import { LIMITS } from '../../core/limits.js';
 import { forEachMark } from '../../core/marks.js';
 import { isLongInterval } from '../../core/physics.js';
@@ -59,8 +58,6 @@ export function seriesOf({ radar, hits, gates, stamps }: Dwell): Series[] {
     series(range(firstLong, longHits), 0, gates, { prtSeconds: blocks.longPrtSeconds }),
   ].filter((one) => one.hits.length > 0);
 }
-
-type Values = Iq | Uint8Array;
 
 /** Calls back with the span of each hit in the dwell's arrays, and its start in the series'. A sample has `size` values. */
 function forEachRow(

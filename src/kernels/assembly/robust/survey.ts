@@ -16,8 +16,8 @@ import {
 import { LEAST_POWER } from './model';
 
 /** Read as an integer, a float is 2²³·(127 + log2 x), to within 0.09 in the logarithm. */
-export const NEPERS_PER_BIT: f32 = Mathf.LN2 / 8388608;
-export const NEPERS_OF_ONE: f32 = 127 * Mathf.LN2;
+const NEPERS_PER_BIT: f32 = Mathf.LN2 / 8388608;
+const NEPERS_OF_ONE: f32 = 127 * Mathf.LN2;
 
 /** Fills in the cells. The logarithm makes every gate count alike, however strong its echo. */
 export function surveyCells(): void {
