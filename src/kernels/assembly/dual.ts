@@ -1,6 +1,6 @@
 // Two channels, H and V.
 import { angle, ln } from './functions';
-import { add, all, atMost, choose, div, mul, sub, sumOfProducts } from './lanes';
+import { add, all, atMost, choose, div, maskOfBytes, mul, sub, sumOfProducts } from './lanes';
 import { planeBytes, rowBytes, usedBytes } from './shape';
 
 const DB_PER_NEPER: f32 = 10 / Mathf.LN10;
@@ -11,9 +11,8 @@ export function mergeVerdicts(flags: usize, weights: usize, vFlags: usize, vWeig
   for (let at: usize = 0; at < planeBytes; at += 16) {
     const either = load<u32>(flags + (at >> 2)) | load<u32>(vFlags + (at >> 2));
     store<u32>(flags + (at >> 2), either);
-    const isClean = i32x4.eq(v128.and(i32x4.splat(either), i32x4(0xff, 0xff00, 0xff0000, 0xff000000)), all(0));
     const weight = isWeighted ? atMost(v128.load(weights + at), v128.load(vWeights + at)) : all(1);
-    v128.store(weights + at, v128.and(isClean, weight));
+    v128.store(weights + at, v128.andnot(weight, maskOfBytes(either)));
   }
 }
 

@@ -1,5 +1,5 @@
 import { PAIR_WEIGHT } from './lags';
-import { add, all, atMost, bytesOfMask, div, mul, power, sub } from './lanes';
+import { add, addFlags, all, atMost, div, mul, power, sub } from './lanes';
 import { hits, isStaggered, planeBytes, rowBytes, usedBytes } from './shape';
 
 export function resetWeights(weights: usize): void {
@@ -59,7 +59,6 @@ export function markThinGates(weights: usize, lags: usize, quality: usize, bit: 
       f32x4.ge(pairs, all(FEWEST_PAIRS)),
       f32x4.gt(mul(pairs, coherence), mul(all(LEAST_EVIDENCE), sub(all(1), coherence))),
     );
-    const bytes = quality + (column >> 2);
-    store<u32>(bytes, load<u32>(bytes) | (bit * bytesOfMask(v128.andnot(f32x4.lt(pairs, ample), isEnough))));
+    addFlags(quality + (column >> 2), v128.andnot(f32x4.lt(pairs, ample), isEnough), bit);
   }
 }

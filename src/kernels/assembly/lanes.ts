@@ -58,6 +58,31 @@ export function storeFlags(address: usize, mask: v128): void {
   store<u32>(address, bytesOfMask(mask));
 }
 
+/** Sets `bit` in those of four bytes that the mask chooses. */
+export function addFlags(address: usize, mask: v128, bit: u32): void {
+  store<u32>(address, load<u32>(address) | (bit * bytesOfMask(mask)));
+}
+
+/** A mask of those of four bytes that are not 0. */
+export function maskOfBytes(bytes: u32): v128 {
+  return i32x4.ne(v128.and(i32x4.splat(bytes), i32x4(0xff, 0xff00, 0xff0000, 0xff000000)), all(0));
+}
+
+export function zeroIfMissing(a: v128): v128 {
+  return v128.and(a, f32x4.eq(a, a));
+}
+
+/** Small counts as integers. Adding 2²³ leaves them in the lowest bits, which is quicker than a conversion that must check them. */
+export function wholeNumbers(counts: v128): v128 {
+  return i32x4.sub(add(counts, all(8388608)), all(8388608));
+}
+
+/** The largest of four whole numbers. */
+export function mostOf(counts: v128): i32 {
+  const ofTwo = atLeast(counts, v128.shuffle<f32>(counts, counts, 2, 3, 0, 1));
+  return i32x4.extract_lane(wholeNumbers(atLeast(ofTwo, v128.shuffle<f32>(ofTwo, ofTwo, 1, 0, 3, 2))), 0);
+}
+
 export function sumOfLanes(a: v128): f32 {
   return f32x4.extract_lane(a, 0) + f32x4.extract_lane(a, 1) + f32x4.extract_lane(a, 2) + f32x4.extract_lane(a, 3);
 }

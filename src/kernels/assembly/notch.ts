@@ -2,15 +2,29 @@
 // from zero. This puts that part back, assuming white noise and a Gaussian spectrum: R(m) = S·ρ^(m²)·exp(jmφ).
 // Most gates settle in two rounds and some take many, so each round works on a list of those that have not.
 import { exp, ln } from './functions';
-import { add, all, atLeast, atMost, choose, differenceOfProducts, div, mul, power, sub, sumOfProducts } from './lanes';
+import {
+  add,
+  all,
+  atLeast,
+  atMost,
+  choose,
+  differenceOfProducts,
+  div,
+  mostOf,
+  mul,
+  power,
+  sub,
+  sumOfProducts,
+  wholeNumbers,
+} from './lanes';
 import { relativeMagnitude } from './moments';
 import { hits, rowBytes, usedBytes } from './shape';
 
 const MOST_ROUNDS = 16;
 /** A gate has settled when its steps, if they go on shrinking as they did, add up to under this share of |R1|. */
 const SETTLED: f32 = 4e-3;
-/** The lags after the first that is under this share of |R1| are left out. */
-const FADED: f32 = 1e-2;
+/** The lags after the first that is under a hundredth of |R1| are left out. This is the logarithm of that. */
+const FADED: f32 = -2 * Mathf.LN10;
 const MOST_COHERENCE: f32 = 0.9995;
 /** One dwell's lags make a wide spectrum seem narrower than it is. ln ρ is scaled by 1 + k·|ln ρ|, with k found by simulation. */
 const WIDENING: f32 = 5;
@@ -33,7 +47,13 @@ const FACTOR: usize = 11 * ROW;
 const SHRINK: usize = 13 * ROW;
 /** The latest R1 of every gate of the stretch, at its place. */
 const FOUND: usize = 14 * ROW;
-const LIST = memory.data(i32(16 * ROW), 16);
+/** A bit for each of four entries that has not settled. */
+const MOVING: usize = 16 * ROW;
+/** The last lag that has not faded, and what each step of the fit hands to the next. */
+const LAST_LAG: usize = 17 * ROW;
+const R1_SIZE: usize = 18 * ROW;
+const DECAY: usize = 19 * ROW;
+const LIST = memory.data(i32(20 * ROW), 16);
 
 /** For each mask of four lanes, the order of bytes that brings the chosen ones to the front. */
 const PACKINGS = memory.data(256, 16);
@@ -63,12 +83,10 @@ function listGates(lags: usize, bytes: usize): void {
   }
 }
 
-/** Finds the Gaussian spectrum that has the lags of four entries. */
-function fitSpectrum(entry: usize): void {
+/** |R2|/|R1| = ρ³ whatever the noise. Only the part of R2 along R1² counts, since the rest is sampling noise. */
+function measureDecay(entry: usize): void {
   const real = v128.load(entry, R1);
   const imaginary = v128.load(entry, R1 + ROW);
-  // |R2|/|R1| = ρ³ whatever the noise, but the signal cannot be more than all of R0.
-  // Only the part of R2 along R1² counts, since the rest is sampling noise and would make it seem larger.
   const r1Size = magnitude(real, imaginary);
   const along = sumOfProducts(
     v128.load(entry, R2),
@@ -76,14 +94,37 @@ function fitSpectrum(entry: usize): void {
     v128.load(entry, R2 + ROW),
     mul(add(real, real), imaginary),
   );
-  const r2Size = atLeast(div(along, mul(r1Size, r1Size)), all(1e-6));
-  const logRho = atMost(atLeast(mul(ln(div(r2Size, r1Size)), all(1.0 / 3)), all(-2)), all(0));
-  const widened = exp(mul(logRho, add(all(1), mul(all(-WIDENING), logRho))));
+  v128.store(entry, r1Size, R1_SIZE);
+  v128.store(entry, div(atLeast(div(along, mul(r1Size, r1Size)), all(1e-6)), r1Size), DECAY);
+}
+
+function widenedLogOfRho(decay: v128): v128 {
+  const logRho = atMost(atLeast(mul(ln(decay), all(1.0 / 3)), all(-2)), all(0));
+  return mul(logRho, add(all(1), mul(all(-WIDENING), logRho)));
+}
+
+/** The signal cannot be more than all of R0. */
+function setFactors(entry: usize, widened: v128): void {
+  const r1Size = v128.load(entry, R1_SIZE);
   const rho = atMost(atLeast(widened, div(r1Size, v128.load(entry, R0))), all(MOST_COHERENCE));
   const scale = div(rho, r1Size);
-  v128.store(entry, mul(real, scale), FACTOR);
-  v128.store(entry, mul(imaginary, scale), FACTOR + ROW);
+  v128.store(entry, mul(v128.load(entry, R1), scale), FACTOR);
+  v128.store(entry, mul(v128.load(entry, R1 + ROW), scale), FACTOR + ROW);
   v128.store(entry, mul(rho, rho), SHRINK);
+}
+
+/** |R(m)| = |R1|·ρ^(m² − 1). An entry that is missing has none. */
+function lastLagOf(shrink: v128): v128 {
+  const lag = f32x4.floor(f32x4.sqrt(add(all(1), div(all(2 * FADED), ln(shrink)))));
+  return v128.and(atMost(lag, all(f32(hits - 2))), f32x4.gt(shrink, all(0)));
+}
+
+/** Finds the Gaussian spectrum that has each entry's lags. In short loops, the processor can work on several entries at once. */
+function fitSpectra(end: usize): void {
+  for (let entry = LIST; entry < end; entry += 16) measureDecay(entry);
+  for (let entry = LIST; entry < end; entry += 16) v128.store(entry, widenedLogOfRho(v128.load(entry, DECAY)), DECAY);
+  for (let entry = LIST; entry < end; entry += 16) setFactors(entry, exp(v128.load(entry, DECAY)));
+  for (let entry = LIST; entry < end; entry += 16) v128.store(entry, lastLagOf(v128.load(entry, SHRINK)), LAST_LAG);
 }
 
 /** The next guess: the measured lags, and what the filter takes from that spectrum. Returns the lanes that have moved. */
@@ -94,20 +135,24 @@ function refill(entry: usize, losses: usize): i32 {
   let factorImaginary = v128.load(entry, FACTOR + ROW);
   let real = v128.load(entry, R1);
   let imaginary = v128.load(entry, R1 + ROW);
-  const faded = mul(all(FADED * FADED), power(real, imaginary));
+  let lagsLeft = wholeNumbers(v128.load(entry, LAST_LAG));
   let r0 = add(all(1), mul(lastR0, v128.load32_splat(losses)));
   let r1Real = add(v128.load(entry, MEASURED_R1), mul(lastR0, v128.load32_splat(losses, 4)));
   let r1Imaginary = v128.load(entry, MEASURED_R1 + ROW);
   let r2Real = add(v128.load(entry, MEASURED_R2), mul(lastR0, v128.load32_splat(losses, 12)));
   let r2Imaginary = v128.load(entry, MEASURED_R2 + ROW);
-  for (let loss = losses + LAG_BYTES, end = losses + hits * LAG_BYTES; loss < end; loss += LAG_BYTES) {
+  for (
+    let loss = losses + LAG_BYTES, last = loss + mostOf(v128.load(entry, LAST_LAG)) * LAG_BYTES;
+    loss <= last;
+    loss += LAG_BYTES
+  ) {
     r0 = add(r0, mul(real, v128.load32_splat(loss)));
     r1Real = add(r1Real, mul(real, v128.load32_splat(loss, 4)));
     r1Imaginary = add(r1Imaginary, mul(imaginary, v128.load32_splat(loss, 8)));
     r2Real = add(r2Real, mul(real, v128.load32_splat(loss, 12)));
     r2Imaginary = add(r2Imaginary, mul(imaginary, v128.load32_splat(loss, 16)));
-    const matters = f32x4.gt(power(real, imaginary), faded);
-    if (!v128.any_true(matters)) break;
+    const matters = i32x4.gt_s(lagsLeft, i32x4.splat(0));
+    lagsLeft = i32x4.add(lagsLeft, matters);
     factorReal = mul(factorReal, v128.and(shrink, matters));
     factorImaginary = mul(factorImaginary, v128.and(shrink, matters));
     const nextReal = differenceOfProducts(real, factorReal, imaginary, factorImaginary);
@@ -134,10 +179,11 @@ function refill(entry: usize, losses: usize): i32 {
 
 /** Notes each R1, and packs the entries that are still moving at the front of the list. Returns its new end. */
 function runRound(end: usize, losses: usize): usize {
-  for (let entry = LIST; entry < end; entry += 16) fitSpectrum(entry);
+  fitSpectra(end);
+  for (let entry = LIST; entry < end; entry += 16) store<i32>(entry, refill(entry, losses), MOVING);
   let kept = LIST;
   for (let entry = LIST; entry < end; entry += 16) {
-    const moving = refill(entry, losses);
+    const moving = load<i32>(entry, MOVING);
     for (let lane = entry; lane < entry + 16; lane += 4) {
       store<f32>(LIST + load<usize>(lane, PLACE), load<f32>(lane, R1), FOUND);
       store<f32>(LIST + load<usize>(lane, PLACE), load<f32>(lane, R1 + ROW), FOUND + ROW);

@@ -1,5 +1,5 @@
 // Weighted least squares along the hits, for four gates at once. The weights are the column's chances of being clean.
-import { add, all, atLeast, div, mul, sub } from '../lanes';
+import { add, all, atLeast, div, mostOf, mul, sub } from '../lanes';
 import { BASIS_BYTES, project, SHARE_BYTES, SHARES, subtract } from '../polynomial';
 import { hits } from '../shape';
 import { CLEAN, HIT_BYTES } from './column';
@@ -120,11 +120,6 @@ function dropUnusedShares(terms: i32, gateTerms: v128): void {
     v128.store(at, v128.and(v128.load(at), isUsed));
     v128.store(at, v128.and(v128.load(at, 16), isUsed), 16);
   }
-}
-
-export function mostOf(gateTerms: v128): i32 {
-  const near = max(f32x4.extract_lane(gateTerms, 0), f32x4.extract_lane(gateTerms, 1));
-  return i32(max(near, max(f32x4.extract_lane(gateTerms, 2), f32x4.extract_lane(gateTerms, 3))));
 }
 
 /** Takes off the residual whatever polynomial still fits it. `areFewDoubted` says that nearly all weights are 1. */

@@ -1,8 +1,8 @@
 // The screen's look under clutter: a polynomial is fitted to the hits that pass, and the rest is split again.
-import { add, all, atLeast, mul, sub } from '../lanes';
+import { add, all, atLeast, mostOf, mul, sub } from '../lanes';
 import { hits } from '../shape';
 import { CLEAN, HIT_BYTES } from './column';
-import { mostOf, refitTrend } from './fit';
+import { refitTrend } from './fit';
 import { column, modelAt, planeI, planeQ, stepFloor } from './layout';
 import { CLEAN_HITS, ECHO_POWER, predictorOf, RHO_REAL, TREND_TERMS } from './model';
 import { KEPT_POWER, roughLevel, splitPlainly } from './plain-split';

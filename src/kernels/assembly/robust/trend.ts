@@ -1,10 +1,10 @@
 // Clutter would hide interference that still swamps the rain. So hits are judged after a polynomial has been taken
 // off, fitted to the clean hits only, so that a spike does not smear into the rest.
-import { add, all, atLeast, atMost, choose, div, mul, power, sub } from '../lanes';
+import { add, all, atLeast, atMost, choose, div, mostOf, mul, power, sub } from '../lanes';
 import { basisAt } from '../polynomial';
 import { hits, planeBytes, rowBytes } from '../shape';
 import { ALLOWED, BOTH_CLEAN, HIT_BYTES } from './column';
-import { mostOf, refitTrend } from './fit';
+import { refitTrend } from './fit';
 import { lowLevel, trustBelow } from './start';
 
 /** Gates in which most pairs of allowed hits differ by less than `share` of their power: clutter, or an offset. */
