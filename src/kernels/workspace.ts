@@ -50,8 +50,9 @@ export interface Shape {
 /** The floats of working memory that each step has to itself. Pages that it does not touch cost nothing. */
 const SCRATCH_FLOATS = {
   robust: (_: Shape, kernels: Kernels) => Math.ceil(kernels.robustScratchBytes() / 4),
-  /** The adaptive clutter filter's tables, which last from dwell to dwell, and its series. */
-  adaptive: ({ hits, channelCount }: Shape) => 2 ** 20 + 160 * hits * channelCount,
+  adaptive: (_: Shape, kernels: Kernels) => kernels.layOutAdaptive(0) / 4,
+  /** These last from dwell to dwell. */
+  adaptiveTables: () => 2 ** 20,
   /** What the regression filter takes from each lag. */
   notch: ({ hits }: Shape) => 5 * hits,
   compression: () => CORRELATION_FLOATS,

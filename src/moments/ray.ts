@@ -10,7 +10,7 @@ import { filterClutter, type NoiseResponse } from './clutter.js';
 import { depolarisation, meanSnrDb, measureAcross, signalRatioDb, simultaneousMoments } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
 import { completeLags, matchPairs, measureLags } from './lags.js';
-import { alternatingMoments, measurePairedPowers, notchSamples, withoutLastPair } from './modes/alternating.js';
+import { alternatingMoments, measurePairedPowers, withoutLastPair } from './modes/alternating.js';
 import { undoNotch } from './notch.js';
 import { placeOf } from './place.js';
 import { noiseOf } from './ray-noise.js';
@@ -49,14 +49,15 @@ function measureChannels(
   const isAlternating = radar.polarisation === 'alternating';
   if (isAlternating) measurePairedPowers(workspace);
   const isHybrid = isHybridWidth(options, workspace.intervalRatio !== 1);
-  const notched = options.clutter === 'adaptive' ? notchClutter(workspace, radar, isHybrid) : [];
+  const isAdaptive = options.clutter === 'adaptive';
+  if (isAdaptive) notchClutter(workspace, radar, isHybrid);
   const channels = workspace.channels.map((_, channel) =>
     completeChannel(workspace, radar, channel, options, filter, isHybrid),
   );
   if (isAlternating) withoutLastPair(workspace, () => measureAcross(workspace));
   else if (channels.length === 2) measureAcross(workspace);
-  if (notched.length > 0) restoreNotched(workspace, notched, channels);
-  if (isAlternating) notchSamples(workspace, notched);
+  if (isAdaptive) restoreNotched(workspace, channels);
+  if (isAdaptive && isAlternating) workspace.kernels.notchSamples();
   return channels;
 }
 

@@ -1,6 +1,4 @@
-export { filteredEcho, likeliestProfile } from './adaptive/models';
-export { screenClutter } from './adaptive/screen';
-export { loadSeries, peelTerms, sumAcross, sumPairs, turnSeries } from './adaptive/series';
+export * from './adaptive/index';
 export { alternatingMoments } from './alternating';
 export { toBigEndian } from './byte-order';
 export {

@@ -9,9 +9,10 @@ function weightedMean(sum: v128, weight: v128, lag: i32): v128 {
   return choose(f32x4.ge(weight, all(least)), div(sum, weight), all(f32.NaN));
 }
 
-/** In a block of lags, as `LagRows` lays them out: the rows that the first pass writes. */
-const R1_REAL = 1;
-const R1_IMAGINARY = 2;
+/** In a block of lags, as `LagRows` lays them out: the rows after R0. */
+export const R1_REAL = 1;
+export const R1_IMAGINARY = 2;
+export const LONG_REAL = 7;
 export const HIT_WEIGHT = 9;
 export const PAIR_WEIGHT = 10;
 export const PAIR_POWER = 11;

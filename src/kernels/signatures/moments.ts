@@ -2,22 +2,14 @@ import type { Address } from './address.js';
 
 /** The steps of the adaptive clutter filter. */
 interface AdaptiveKernels {
-  screenClutter(i: Address, q: Address, weights: Address, r0: Address, blocks: number, suspects: Address): void;
-  loadSeries(series: Address, bytes: number, i: Address, q: Address, weights: Address, count: number): number;
-  turnSeries(series: Address, bytes: number, times: Address, radians: number): void;
-  peelTerms(series: Address, bytes: number, times: Address, spare: Address, terms: number, energies: Address): void;
-  sumPairs(
-    series: Address,
-    bytes: number,
-    terms: number,
-    lag: number,
-    first: number,
-    every: number,
-    out: Address,
-  ): void;
-  sumAcross(h: Address, v: Address, bytes: number, terms: number, every: number, out: Address): void;
-  likeliestProfile(table: Address, first: number, end: number, energies: Address, terms: number, out: Address): number;
-  filteredEcho(delays: Address, shares: Address, bytes: number, radians: number, spread: number, out: Address): void;
+  layOutAdaptive(scratch: Address): Address;
+  setAdaptiveChannels(hI: Address, hQ: Address, vI: Address, hLags: Address, vLags: Address, across: Address): void;
+  setAdaptiveLayout(table: Address, pieces: number, pieceHits: number, delays: number): void;
+  setProfiles(profiles: Address, blocks: number, terms: number): void;
+  listSuspects(weights: Address, blocks: number): number;
+  notchSuspects(weights: Address, kinds: number, slowestMoving: number, quality: Address, bit: number): void;
+  restoreNotched(hNoise: number, vNoise: number): void;
+  notchSamples(): void;
 }
 
 /** Clutter filters, lags and moments. */

@@ -19,8 +19,14 @@ export interface Layout {
   readonly delays: readonly number[];
   /** The place in `delays` of hits a and b, at a·length + b. */
   readonly delayAt: Uint16Array;
-  /** The pairs of R1, of R2, and of R3 or a stagger's long interval, each with the time that it spans. */
-  readonly pairs: readonly (Required<Pairs> & { readonly delay: number })[];
+  /** The pairs of R1, of R2, and of R3 or a stagger's long interval. */
+  readonly pairs: readonly Required<Pairs>[];
+}
+
+/** A stagger's hits are whole cycles apart, or a short interval more, or a long one more. */
+function placeOfDelay(a: number, b: number, isStaggered: boolean): number {
+  const apart = Math.abs(a - b);
+  return isStaggered ? 3 * (apart >> 1) + (apart % 2) * (1 + (Math.min(a, b) % 2)) : apart;
 }
 
 export function layoutOf({ hits, intervalRatio }: Pick<Workspace, 'hits' | 'intervalRatio'>): Layout {
@@ -32,9 +38,12 @@ export function layoutOf({ hits, intervalRatio }: Pick<Workspace, 'hits' | 'inte
     (_, k) => 2 * Math.floor((k * (hits - length)) / (pieces - 1 || 1) / 2),
   );
   const times = pulseTimes(length, intervalRatio);
-  const apart = times.flatMap((a) => times.map((b) => Math.round(1e6 * Math.abs(a - b)) / 1e6));
-  const delays = [...new Set(apart)].sort((a, b) => a - b);
-  const places = new Map(delays.map((delay, place) => [delay, place]));
+  const delayAt = Uint16Array.from({ length: length ** 2 }, (_, at) =>
+    placeOfDelay(Math.floor(at / length), at % length, intervalRatio !== 1),
+  );
+  const delays: number[] = [];
+  for (const [at, place] of delayAt.entries())
+    delays[place] ??= Math.abs(times[Math.floor(at / length)] - times[at % length]);
   const pairs: Pairs[] =
     intervalRatio === 1 ? [{ lag: 1 }, { lag: 2 }, { lag: 3 }] : [SHORT_PAIRS, { lag: 2 }, LONG_PAIRS];
   return {
@@ -42,12 +51,7 @@ export function layoutOf({ hits, intervalRatio }: Pick<Workspace, 'hits' | 'inte
     times,
     basis: orthonormalPolynomials(times, Math.min(MOST_TERMS, Math.floor(0.75 * length))),
     delays,
-    delayAt: Uint16Array.from(apart, (delay) => places.get(delay) ?? 0),
-    pairs: pairs.map(({ lag, first = 0, every = 1 }) => ({
-      lag,
-      first,
-      every,
-      delay: times[first + lag] - times[first],
-    })),
+    delayAt,
+    pairs: pairs.map((some) => ({ first: 0, every: 1, ...some })),
   };
 }

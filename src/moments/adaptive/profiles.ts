@@ -69,7 +69,7 @@ export function widestClutter({ delays }: Layout, nyquistMps: number): number {
 }
 
 /** The energy of the first few terms over that of the last few. */
-export function fallOf(energies: ArrayLike<number>, terms: number): number {
+function fallOf(energies: ArrayLike<number>, terms: number): number {
   let [first, last] = [0, 0];
   for (let k = 0; k < Math.min(4, terms / 2); k++) {
     first += energies[k];

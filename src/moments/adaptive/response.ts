@@ -30,12 +30,9 @@ function removeTerm(form: Float64Array, polynomial: readonly number[]): void {
   }
 }
 
-/**
- * The `shares` of the `filteredEcho` kernel, in rows of `rowLength`: for 1, 2, … terms removed, and within that for
- * each of the layout's pairs.
- */
-export function filterResponses({ times, basis, delayAt, pairs }: Layout, rowLength: number): Float32Array {
-  const hits = times.length;
+/** The rows that the kernels' `responseOf` reads: for 1, 2, … terms removed, and within that for each of the layout's pairs. */
+export function filterResponses({ times, basis, delays, delayAt, pairs }: Layout): Float64Array {
+  const [hits, rowLength] = [times.length, delays.length];
   const table = new Float64Array(basis.length * pairs.length * 3 * rowLength);
   pairs.forEach((some, kind) => {
     const [ofPower, ofLag] = unfilteredForms(hits, some);
@@ -53,7 +50,7 @@ export function filterResponses({ times, basis, delayAt, pairs }: Layout, rowLen
       }
     });
   });
-  return Float32Array.from(table);
+  return table;
 }
 
 /** Returns a function that gives each term's mean energy for a unit echo. Its width and speed are in radians per PRT. */

@@ -1,6 +1,6 @@
 // The cheap look that every gate gets. Means over blocks of hits, and over their halves, split the slowest part of the
 // spectrum into bands. Only a gate whose lowest band stands out is worth the full test.
-import { add, all, atLeast, atMost, div, mul, power, storeFlags, sub } from '../lanes';
+import { add, addFlags, all, atLeast, atMost, div, mul, power, sub } from '../lanes';
 import { hits, rowBytes, usedBytes } from '../shape';
 
 /** How far the power of the blocks' means, or of the dwell's, must stand above the next band. Noise passes 1 time in 100. */
@@ -14,7 +14,7 @@ function energyOfMean(sumI: v128, sumQ: v128, weight: v128): v128 {
   return div(power(sumI, sumQ), atLeast(weight, all(1e-6)));
 }
 
-/** Writes a byte for each gate to `suspects`: 1 where there may be clutter. `r0` is the row of mean powers. */
+/** Sets a gate's byte in `suspects` to 1 where there may be clutter. `r0` is the row of mean powers. */
 export function screenClutter(i: usize, q: usize, weights: usize, r0: usize, blocks: i32, suspects: usize): void {
   const step = rowBytes;
   for (let column: usize = 0; column < usedBytes; column += 16) {
@@ -56,6 +56,6 @@ export function screenClutter(i: usize, q: usize, weights: usize, r0: usize, blo
       f32x4.gt(energyOfMean(dwellI, dwellQ, dwellWeight), mul(all(DWELL_CONTRAST), level)),
     );
     const isSlow = f32x4.gt(inHalves, mul(all(SLOW_SHARE), mul(meanPower, dwellWeight)));
-    storeFlags(suspects + (column >> 2), v128.and(f32x4.gt(meanPower, all(0)), v128.or(standsOut, isSlow)));
+    addFlags(suspects + (column >> 2), v128.and(f32x4.gt(meanPower, all(0)), v128.or(standsOut, isSlow)), 1);
   }
 }

@@ -1,153 +1,192 @@
-// One gate's hits, copied out so that it can have its own weights and order. Here the four lanes are adjacent hits.
-// A series is rows of `bytes` each, the last vector of which is zeros. Row 0 holds √w. Rows 1 + 2k and 2 + 2k hold the
-// I and Q of √w·x after k polynomial terms have been taken off.
+// One piece of four listed gates, copied out so that each can have its own weights and order. A series has a record for each hit.
 import { cosine, sine } from '../functions';
-import {
-  add,
-  all,
-  atLeast,
-  differenceOfProducts,
-  div,
-  gather,
-  mul,
-  power,
-  sub,
-  sumOfLanes,
-  sumOfProducts,
-  sumsOfFour,
-} from '../lanes';
+import { add, all, atLeast, differenceOfProducts, div, mostOf, mul, power, sub, sumOfProducts } from '../lanes';
+import { gatherFrom } from '../list';
 import { rowBytes } from '../shape';
+import {
+  everyOfKind,
+  firstHitOf,
+  firstOfKind,
+  hitTimes,
+  IMAGINARY,
+  lagOfKind,
+  POWER,
+  pieceHits,
+  planeIOf,
+  planeQOf,
+  REAL,
+} from './layout';
 
-/** Copies `count` hits, starting at the given places in the planes. Returns what they are worth: (Σ w)²/Σ w² hits. */
-export function loadSeries(series: usize, bytes: usize, i: usize, q: usize, weights: usize, count: i32): f32 {
-  const step = rowBytes;
-  let sum = all(0);
-  let squares = all(1e-30);
-  for (let left = count, from: usize = 0, to = series; left > 0; left -= 4, from += 4 * step, to += 16) {
-    // Spare lanes repeat the last hit, and get no weight.
-    const second: usize = min(1, left - 1) * step;
-    const third: usize = min(2, left - 1) * step;
-    const fourth: usize = min(3, left - 1) * step;
-    const isHit = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(left));
-    const weight = v128.and(weights ? gather(weights + from, second, third, fourth) : all(1), isHit);
-    const root = f32x4.sqrt(weight);
-    const counts = f32x4.gt(weight, all(0));
-    v128.store(to, root);
-    v128.store(to + bytes, v128.and(mul(root, gather(i + from, second, third, fourth)), counts));
-    v128.store(to + 2 * bytes, v128.and(mul(root, gather(q + from, second, third, fourth)), counts));
-    sum = add(sum, weight);
-    squares = add(squares, mul(weight, weight));
-  }
-  return (sumOfLanes(sum) * sumOfLanes(sum)) / sumOfLanes(squares);
+export const MOST_PIECE_HITS = 128;
+export const MOST_TERMS = 64;
+
+/** In a record: √w, and the I and Q of √w·x. */
+const ROOT: usize = 0;
+export const I: usize = 16;
+export const Q: usize = 32;
+/** The polynomial that is to be taken off next, and the one before it. Both are times √w. */
+const CURRENT: usize = 48;
+const PREVIOUS: usize = 64;
+export const RECORD_BYTES: usize = 80;
+const SERIES_BYTES: usize = MOST_PIECE_HITS * RECORD_BYTES;
+const SERIES = memory.data(2 * i32(SERIES_BYTES), 16);
+
+/** A vector for each term, to which `peelTerms` adds its energy. */
+export const ENERGIES = memory.data(16 * MOST_TERMS, 16);
+
+export function seriesOf(channel: i32): usize {
+  return SERIES + channel * SERIES_BYTES;
 }
 
-/** Multiplies a loaded series by exp(j·radians·time), which shifts its spectrum. */
-export function turnSeries(series: usize, bytes: usize, times: usize, radians: f32): void {
-  for (let at: usize = 0; at < bytes - 16; at += 16) {
-    const phase = mul(all(radians), v128.load(times + at));
+export function endOf(series: usize): usize {
+  return series + pieceHits * RECORD_BYTES;
+}
+
+/** Returns what the hits are worth: (Σ w)²/Σ w² hits. */
+export function loadSeries(channel: i32, piece: i32, weights: usize, batch: usize): v128 {
+  const step = rowBytes;
+  const i = planeIOf(channel);
+  const q = planeQOf(channel);
+  const areAdjacent =
+    load<usize>(batch, 12) - load<usize>(batch) === 12 && load<usize>(batch, 8) < load<usize>(batch, 12);
+  const first = load<usize>(batch);
+  let sum = all(0);
+  let squares = all(1e-30);
+  for (let hit = seriesOf(channel), end = endOf(hit), at = firstHitOf(piece) * step; hit < end; hit += RECORD_BYTES) {
+    const weight = !weights ? all(1) : areAdjacent ? v128.load(weights + at + first) : gatherFrom(weights + at, batch);
+    const root = f32x4.sqrt(weight);
+    const counts = f32x4.gt(weight, all(0));
+    v128.store(hit, root, ROOT);
+    v128.store(
+      hit,
+      v128.and(mul(root, areAdjacent ? v128.load(i + at + first) : gatherFrom(i + at, batch)), counts),
+      I,
+    );
+    v128.store(
+      hit,
+      v128.and(mul(root, areAdjacent ? v128.load(q + at + first) : gatherFrom(q + at, batch)), counts),
+      Q,
+    );
+    sum = add(sum, weight);
+    squares = add(squares, mul(weight, weight));
+    at += step;
+  }
+  return div(mul(sum, sum), squares);
+}
+
+/** Multiplies a series by exp(j·radians·time), which shifts its spectrum. */
+export function turnSeries(series: usize, radians: v128): void {
+  for (let hit = series, end = endOf(series), time = hitTimes(); hit < end; hit += RECORD_BYTES, time += 4) {
+    const phase = mul(radians, v128.load32_splat(time));
     const cos = cosine(phase);
     const sin = sine(phase);
-    const i = v128.load(series + bytes + at);
-    const q = v128.load(series + 2 * bytes + at);
-    v128.store(series + bytes + at, differenceOfProducts(i, cos, q, sin));
-    v128.store(series + 2 * bytes + at, sumOfProducts(i, sin, q, cos));
+    const i = v128.load(hit, I);
+    const q = v128.load(hit, Q);
+    v128.store(hit, differenceOfProducts(i, cos, q, sin), I);
+    v128.store(hit, sumOfProducts(i, sin, q, cos), Q);
   }
 }
 
 /**
- * Takes off `terms` polynomials one after another, and adds the energy of each to `energies`. They are orthogonal under
- * the series' own weights, by Stieltjes' recurrence p(k+1) = (t − a)·p(k) − b·p(k−1). `spare` is two rows.
+ * Takes each gate's number of polynomials off a series, one after another. They are orthogonal under the gate's own
+ * weights, by Stieltjes' recurrence p(k+1) = (t − a)·p(k) − b·p(k−1).
  */
-export function peelTerms(series: usize, bytes: usize, times: usize, spare: usize, terms: i32, energies: usize): void {
-  const current = spare;
-  const previous = spare + bytes;
+export function peelTerms(series: usize, gateTerms: v128): void {
+  const end = endOf(series);
+  const times = hitTimes();
   let squares = all(0);
   let timed = all(0);
   let alongI = all(0);
   let alongQ = all(0);
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const p = v128.load(series + at);
-    v128.store(current + at, p);
-    v128.store(previous + at, all(0));
+  for (let hit = series, time = times; hit < end; hit += RECORD_BYTES, time += 4) {
+    const p = v128.load(hit, ROOT);
+    v128.store(hit, p, CURRENT);
+    v128.store(hit, all(0), PREVIOUS);
     squares = add(squares, mul(p, p));
-    timed = add(timed, mul(mul(p, p), v128.load(times + at)));
-    alongI = add(alongI, mul(p, v128.load(series + bytes + at)));
-    alongQ = add(alongQ, mul(p, v128.load(series + 2 * bytes + at)));
+    timed = add(timed, mul(mul(p, p), v128.load32_splat(time)));
+    alongI = add(alongI, mul(p, v128.load(hit, I)));
+    alongQ = add(alongQ, mul(p, v128.load(hit, Q)));
   }
-  // Each pass takes off one term, and makes and measures the next. A row's last vector stays zero.
-  for (let term = 0, i = series + bytes; term < terms; term++, i += 2 * bytes, energies += 4) {
-    const sums = sumsOfFour(squares, timed, alongI, alongQ);
-    // `previous` has unit length, so b is the length of `current`.
-    const length = f32x4.sqrt(atLeast(v128.shuffle<f32>(sums, sums, 0, 0, 0, 0), all(1e-30)));
+  // Each pass takes off one term, and makes and measures the next.
+  for (let term = 0, terms = mostOf(gateTerms); term < terms; term++) {
+    // The previous one has unit length, so b is the length of the current one.
+    const length = f32x4.sqrt(atLeast(squares, all(1e-30)));
     const toUnit = div(all(1), length);
-    const centre = mul(mul(v128.shuffle<f32>(sums, sums, 1, 1, 1, 1), toUnit), toUnit);
-    const real = mul(v128.shuffle<f32>(sums, sums, 2, 2, 2, 2), toUnit);
-    const imaginary = mul(v128.shuffle<f32>(sums, sums, 3, 3, 3, 3), toUnit);
-    store<f32>(energies, load<f32>(energies) + f32x4.extract_lane(power(real, imaginary), 0));
+    const centre = mul(mul(timed, toUnit), toUnit);
+    const isTaken = f32x4.gt(gateTerms, all(f32(term)));
+    const real = v128.and(mul(alongI, toUnit), isTaken);
+    const imaginary = v128.and(mul(alongQ, toUnit), isTaken);
+    v128.store(ENERGIES + (term << 4), add(v128.load(ENERGIES + (term << 4)), power(real, imaginary)));
     squares = timed = alongI = alongQ = all(0);
-    for (let at: usize = 0, end = bytes - 16; at < end; at += 16) {
-      const p = mul(v128.load(current + at), toUnit);
-      const restI = sub(v128.load(i + at), mul(p, real));
-      const restQ = sub(v128.load(i + bytes + at), mul(p, imaginary));
-      const next = differenceOfProducts(sub(v128.load(times + at), centre), p, length, v128.load(previous + at));
-      v128.store(i + 2 * bytes + at, restI);
-      v128.store(i + 3 * bytes + at, restQ);
-      v128.store(previous + at, p);
-      v128.store(current + at, next);
+    for (let hit = series, time = times; hit < end; hit += RECORD_BYTES, time += 4) {
+      const t = v128.load32_splat(time);
+      const p = mul(v128.load(hit, CURRENT), toUnit);
+      const restI = sub(v128.load(hit, I), mul(p, real));
+      const restQ = sub(v128.load(hit, Q), mul(p, imaginary));
+      const next = differenceOfProducts(sub(t, centre), p, length, v128.load(hit, PREVIOUS));
+      v128.store(hit, restI, I);
+      v128.store(hit, restQ, Q);
+      v128.store(hit, p, PREVIOUS);
+      v128.store(hit, next, CURRENT);
       squares = add(squares, mul(next, next));
-      timed = add(timed, mul(mul(next, next), v128.load(times + at)));
+      timed = add(timed, mul(mul(next, next), t));
       alongI = add(alongI, mul(next, restI));
       alongQ = add(alongQ, mul(next, restQ));
     }
   }
 }
 
-/**
- * Adds four sums to `out`, over the pairs n and n + lag for n = first, first + every, …, with `terms` taken off. Each
- * pair counts by the product of its weights. They are of 1, of the pair's mean power, and of x(n + lag)·conj x(n).
- */
-export function sumPairs(series: usize, bytes: usize, terms: i32, lag: i32, first: i32, every: i32, out: usize): void {
-  const i = series + (1 + 2 * terms) * bytes;
-  const q = i + bytes;
-  const ahead: usize = lag << 2;
-  const isTaken = every === 1 ? all(1) : first === 0 ? f32x4(1, 0, 1, 0) : f32x4(0, 1, 0, 1);
+/** After the sums that make a kind's means: the sum of the pairs' weights. */
+export const TOTAL: usize = 48;
+export const SUMS_BYTES: usize = 64;
+
+function addTo(sum: usize, more: v128): void {
+  v128.store(sum, add(v128.load(sum), more));
+}
+
+/** Adds a kind's pairs to the `sums`. Each counts by the product of its weights. */
+export function sumPairs(series: usize, kind: i32, sums: usize): void {
+  const ahead = lagOfKind(kind) * RECORD_BYTES;
+  const step = everyOfKind(kind) * RECORD_BYTES;
   let total = all(0);
   let powers = all(0);
   let real = all(0);
   let imaginary = all(0);
-  for (let at: usize = 0; at < bytes - 16; at += 16) {
-    const early = mul(isTaken, v128.load(series + at));
-    const late = mul(isTaken, v128.load(series + at + ahead));
-    const earlyI = mul(late, v128.load(i + at));
-    const earlyQ = mul(late, v128.load(q + at));
-    const lateI = mul(early, v128.load(i + at + ahead));
-    const lateQ = mul(early, v128.load(q + at + ahead));
+  for (let hit = series + firstOfKind(kind) * RECORD_BYTES, end = endOf(series) - ahead; hit < end; hit += step) {
+    const early = v128.load(hit, ROOT);
+    const late = v128.load(hit + ahead, ROOT);
+    const earlyI = mul(late, v128.load(hit, I));
+    const earlyQ = mul(late, v128.load(hit, Q));
+    const lateI = mul(early, v128.load(hit + ahead, I));
+    const lateQ = mul(early, v128.load(hit + ahead, Q));
     total = add(total, mul(mul(early, late), mul(early, late)));
     powers = add(powers, add(power(earlyI, earlyQ), power(lateI, lateQ)));
     real = add(real, sumOfProducts(lateI, earlyI, lateQ, earlyQ));
     imaginary = add(imaginary, differenceOfProducts(lateQ, earlyI, lateI, earlyQ));
   }
-  const sums = sumsOfFour(total, mul(powers, all(0.5)), real, imaginary);
-  v128.store(out, add(v128.load(out), sums));
+  addTo(sums + POWER, mul(powers, all(0.5)));
+  addTo(sums + REAL, real);
+  addTo(sums + IMAGINARY, imaginary);
+  addTo(sums + TOTAL, total);
 }
 
-/** Adds to two floats at `out` the sum of v·conj h, with each hit counted as it is in the power of the lag-1 pairs. */
-export function sumAcross(h: usize, v: usize, bytes: usize, terms: i32, every: i32, out: usize): void {
-  const i: usize = (1 + 2 * terms) * bytes;
-  const q = i + bytes;
-  const half = every === 1 ? all(0.5) : f32x4(0.5, 0, 0.5, 0);
-  let real = all(0);
-  let imaginary = all(0);
-  for (let side: usize = 0; side <= 4; side += 4) {
-    for (let at = side; at < bytes - 16; at += 16) {
-      const partner = v128.load(h + at + 4 - 2 * side);
-      const weight = mul(half, mul(partner, partner));
-      const hI = mul(weight, v128.load(h + i + at));
-      const hQ = mul(weight, v128.load(h + q + at));
-      real = add(real, sumOfProducts(v128.load(v + i + at), hI, v128.load(v + q + at), hQ));
-      imaginary = add(imaginary, differenceOfProducts(v128.load(v + q + at), hI, v128.load(v + i + at), hQ));
-    }
+/** Adds `weight` times one hit's v·conj h to the `sums`. */
+export function addAcross(h: usize, weight: v128, sums: usize): void {
+  const hI = mul(weight, v128.load(h, I));
+  const hQ = mul(weight, v128.load(h, Q));
+  const vI = v128.load(h + SERIES_BYTES, I);
+  const vQ = v128.load(h + SERIES_BYTES, Q);
+  addTo(sums + REAL, sumOfProducts(vI, hI, vQ, hQ));
+  addTo(sums + IMAGINARY, differenceOfProducts(vQ, hI, vI, hQ));
+}
+
+/** Adds v·conj h to the `sums`, with each hit counted as it is in the power of the first kind of pairs. */
+export function sumAcross(sums: usize): void {
+  const step = everyOfKind(0) * RECORD_BYTES;
+  for (let hit = SERIES, end = endOf(SERIES) - RECORD_BYTES; hit < end; hit += step) {
+    const early = v128.load(hit, ROOT);
+    const late = v128.load(hit, RECORD_BYTES + ROOT);
+    addAcross(hit, mul(all(0.5), mul(late, late)), sums);
+    addAcross(hit + RECORD_BYTES, mul(all(0.5), mul(early, early)), sums);
   }
-  store<f32>(out, load<f32>(out) + sumOfLanes(real));
-  store<f32>(out, load<f32>(out, 4) + sumOfLanes(imaginary), 4);
 }
