@@ -97,9 +97,10 @@ export interface FeedOf<Settings> extends OwnSettingsOf<Settings> {
   readonly items: AsyncIterable<FeedItemOf<Settings>>;
   /**
    * Tells the feed that nothing keeps its bytes past the next item, so that it may reuse their memory. Fresh memory
-   * for every read costs as much in garbage collection as the processing does.
+   * for every read costs as much in garbage collection as the processing does. It may read into what `lend` gives,
+   * which lasts until it asks again.
    */
-  reuseMemory?(): void;
+  reuseMemory?(lend?: () => Buffer | undefined): void;
   /** Ends `items` and releases the file or device. Safe to call again. */
   close(): Promise<void>;
 }

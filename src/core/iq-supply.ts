@@ -7,7 +7,7 @@ import { type Iq, iqLike } from './iq.js';
 export class IqSupply {
   private readonly kept: Iq[] = [];
 
-  constructor(private readonly isReused = false) {}
+  constructor(readonly isReused = false) {}
 
   /** An array of the type of `like`, to be filled wholly. It ends the one that this channel had before. */
   take<Kind extends Iq>(channel: number, like: Kind, samples: number): Kind {

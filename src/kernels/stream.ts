@@ -1,13 +1,16 @@
 // The steps of assembly/stream.ts, for samples in ordinary arrays.
 
-import type { Arrays } from '../core/arena.js';
+import { type Arrays, typeOf } from '../core/arena.js';
 import { bytesOf, fullScale, type Iq } from '../core/iq.js';
 import { IqSupply } from '../core/iq-supply.js';
 import { bitsOf, bytesPerSample, decodeIq, type SampleFormat, signBitsOf } from '../core/sample-format.js';
-import { type Engine, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
+import { type Engine, engineHolding, INLET_BYTES, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
 
 /** Results go here, after the piece that they come from. */
 const RESULT = 2 * STAGING_PIECE_BYTES;
+
+/** Half of the inlet, and a cache line for the vector that may overhang it. */
+const CHANNEL_ROOM_BYTES = INLET_BYTES / 2 + 64;
 
 /** Puts each piece of `iq` at `STAGING` in turn. `visit` gets its place in `iq` and its length, in bytes. */
 export function forEachStaged(
@@ -96,9 +99,18 @@ export function copyTurned(
   });
 }
 
+/** Each channel goes to the room after the inlet, and lasts as long as the samples that it came from. */
+function splitInInlet({ kernels, inlet }: Engine, iq: Iq): Iq[] {
+  const places = [0, 1].map((channel) => inlet.byteOffset + INLET_BYTES + CHANNEL_ROOM_BYTES * channel);
+  kernels.splitPairs(iq.byteOffset, iq.byteLength, 2 * iq.BYTES_PER_ELEMENT, places[0], places[1]);
+  return places.map((place) => new (typeOf(iq))(iq.buffer as ArrayBuffer, place, iq.length / 2));
+}
+
 /** Separates one or two channels that alternate sample by sample. */
 export function splitChannels(engine: Engine, iq: Iq, channelCount: number, supply = new IqSupply()): Iq[] {
   if (channelCount === 1) return [iq];
+  const holder = supply.isReused && engineHolding(iq);
+  if (holder) return splitInInlet(holder, iq);
   const channels = [0, 1].map((channel) => supply.take(channel, iq, iq.length / 4));
   const places = [RESULT, RESULT + STAGING_PIECE_BYTES];
   forEachStaged(engine, iq, (start, bytes) => {

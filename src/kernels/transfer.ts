@@ -1,10 +1,10 @@
 import { type Arrays, FRESH } from '../core/arena.js';
 import { bytesOf, fullScale, type Iq } from '../core/iq.js';
 import { forEachMark } from '../core/marks.js';
+import { QUALITY } from '../core/quality.js';
 import type { CleanedDwell, Dwell } from '../core/signal.js';
-import { markStagedClipping } from './clipping.js';
 import { floatsOf } from './stream.js';
-import { STAGING, STAGING_PIECE_BYTES } from './wasm.js';
+import { type Address, engineHolding, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
 import type { Planes, Shape, Workspace } from './workspace.js';
 
 const PROBES = 31;
@@ -28,27 +28,44 @@ function typicalSize(iq: Float32Array): number {
   return 2 ** Math.max(-120, Math.min(120, exponent));
 }
 
-function decodeChannel(workspace: Workspace, iq: Iq, { i, q }: Planes): void {
-  const { hits, gates, stride } = workspace;
-  const { decodeInt8, decodeInt16, decodeFloat32, blankInvalidGates } = workspace.kernels;
-  const decodeIntegers = iq instanceof Int8Array ? decodeInt8 : decodeInt16;
-  let mayBeInvalid = false;
+/** Decodes `rows` hits that are like `iq`, from `source` to the planes at `offset`. Returns whether a sample may be invalid. */
+function decodeRows(
+  workspace: Workspace,
+  iq: Iq,
+  source: Address,
+  rows: number,
+  { i, q }: Planes,
+  offset: number,
+): boolean {
+  const { kernels, quality, scale } = workspace;
+  if (iq instanceof Float32Array)
+    return kernels.decodeFloat32(source, rows, i.byteOffset + offset, q.byteOffset + offset, 1 / scale);
+  const decode = iq instanceof Int8Array ? kernels.decodeInt8 : kernels.decodeInt16;
+  decode(source, rows, i.byteOffset + offset, q.byteOffset + offset, quality.byteOffset, QUALITY.clipped);
+  return false;
+}
+
+function decodeByStaging(workspace: Workspace, iq: Iq, planes: Planes): boolean {
+  const { hits, gates, stride, engine } = workspace;
   const bytes = bytesOf(iq);
-  const { staging } = workspace.engine;
   const hitBytes = 2 * gates * iq.BYTES_PER_ELEMENT;
   const hitsPerPiece = Math.ceil(STAGING_PIECE_BYTES / hitBytes);
+  let mayBeInvalid = false;
   for (let hit = 0; hit < hits; hit += hitsPerPiece) {
     const rows = Math.min(hitsPerPiece, hits - hit);
-    staging.set(bytes.subarray(hit * hitBytes, (hit + rows) * hitBytes));
-    const [toI, toQ] = [i.byteOffset + 4 * hit * stride, q.byteOffset + 4 * hit * stride];
-    if (iq instanceof Float32Array) {
-      if (decodeFloat32(STAGING, rows, toI, toQ, 1 / workspace.scale)) mayBeInvalid = true;
-    } else {
-      decodeIntegers(STAGING, rows, toI, toQ);
-      markStagedClipping(workspace.engine, iq, rows * hitBytes, workspace.quality);
-    }
+    engine.staging.set(bytes.subarray(hit * hitBytes, (hit + rows) * hitBytes));
+    if (decodeRows(workspace, iq, STAGING, rows, planes, 4 * hit * stride)) mayBeInvalid = true;
   }
-  if (mayBeInvalid) workspace.invalidSamples += blankInvalidGates(i.byteOffset, q.byteOffset);
+  return mayBeInvalid;
+}
+
+function decodeChannel(workspace: Workspace, iq: Iq, planes: Planes): void {
+  const mayBeInvalid =
+    engineHolding(iq) === workspace.engine
+      ? decodeRows(workspace, iq, iq.byteOffset, workspace.hits, planes, 0)
+      : decodeByStaging(workspace, iq, planes);
+  if (mayBeInvalid)
+    workspace.invalidSamples += workspace.kernels.blankInvalidGates(planes.i.byteOffset, planes.q.byteOffset);
 }
 
 /** Calls back with the start of each hit in a dwell's arrays and in the workspace's. */

@@ -18,7 +18,17 @@ export const STAGING: Address = 4 * PAGE_BYTES;
 /** A piece this small is still in the processor's cache when the kernel reads it. */
 export const STAGING_PIECE_BYTES = 65_536;
 /** Room for the longest row of floats and the vector that overhangs it. */
-export const STAGING_END: Address = STAGING + 9 * PAGE_BYTES;
+const STAGING_END: Address = STAGING + 9 * PAGE_BYTES;
+
+/** A file may be read straight to here, so that its samples need no staging. As much again follows, for two channels once split. */
+const INLET: Address = STAGING_END + PAGE_BYTES;
+export const INLET_BYTES = 2 ** 20;
+export const INLET_END: Address = INLET + 2 * INLET_BYTES + PAGE_BYTES;
+
+const inletOwners = new WeakMap<ArrayBufferLike, Engine>();
+
+/** The engine whose inlet these samples came in by, if they did. Their `byteOffset` is then an address. */
+export const engineHolding = ({ buffer }: ArrayBufferView): Engine | undefined => inletOwners.get(buffer);
 
 /** Compiled code holds no state, so every engine shares it. */
 let compiled: WebAssembly.Module | undefined;
@@ -27,6 +37,7 @@ let compiled: WebAssembly.Module | undefined;
 export class Engine {
   private instance: Kernels | undefined;
   private stagingView = new Uint8Array();
+  private inletView: Buffer = Buffer.alloc(0);
 
   get kernels(): Kernels {
     if (!this.instance) {
@@ -42,6 +53,15 @@ export class Engine {
     if (this.stagingView.length === 0)
       this.stagingView = new Uint8Array(this.reserve(STAGING_END), STAGING, STAGING_END - STAGING);
     return this.stagingView;
+  }
+
+  /** While samples lie here, the memory must not grow. */
+  get inlet(): Buffer {
+    if (this.inletView.length === 0) {
+      this.inletView = Buffer.from(this.reserve(INLET_END), INLET, INLET_BYTES);
+      inletOwners.set(this.inletView.buffer, this);
+    }
+    return this.inletView;
   }
 
   /** Growing the memory invalidates every view of it. */

@@ -2,7 +2,7 @@ import { MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { checkDwellSize } from '../core/limits.js';
 import { CORRELATION_FLOATS } from './correlation.js';
 import { orthonormalPolynomials, pulseTimes } from './polynomials.js';
-import { type Address, type Engine, type Kernels, STAGING_END } from './wasm.js';
+import { type Address, type Engine, INLET_END, type Kernels } from './wasm.js';
 
 /** One channel of a dwell. Sample (hit, gate) is at hit·stride + gate in every array. */
 export interface Planes {
@@ -109,7 +109,7 @@ export class Workspace {
   /** Whether samples that have no flag may differ from the input's. */
   isRewritten = false;
 
-  private end: Address = STAGING_END;
+  private end: Address = INLET_END;
   private readonly remembered = new Map<string, unknown>();
 
   constructor(
@@ -124,12 +124,12 @@ export class Workspace {
     const samples = hits * this.stride;
     const rows = LAG_ROWS.length * (channelCount + 1) + 9;
     const floats = 3.25 * samples * channelCount + rows * this.stride + BASIS_FLOATS * hits;
-    const arraysEnd = STAGING_END + 4 * floats + 64 * CACHE_LINE_BYTES;
+    const arraysEnd = INLET_END + 4 * floats + 64 * CACHE_LINE_BYTES;
     const scratchSizes = Object.entries(SCRATCH_FLOATS).map(
       ([name, sizeOf]) => [name, sizeOf(shape, this.kernels)] as const,
     );
     const memory = engine.reserve(scratchSizes.reduce((end, [, count]) => end + spaceFor(4 * count), arraysEnd));
-    new Uint8Array(memory).fill(0, STAGING_END, arraysEnd);
+    new Uint8Array(memory).fill(0, INLET_END, arraysEnd);
 
     this.channels = Array.from({ length: channelCount }, () => ({
       i: this.floats(samples),

@@ -9,7 +9,7 @@ import type { SourceItem } from '../profile/feed.js';
 import type { ResolvedSettings } from '../profile/settings.js';
 import { decodeSamples } from './decode.js';
 import { framePulses } from './frame.js';
-import { type ProcessedDwell, Processor } from './processor.js';
+import type { ProcessedDwell, Processor } from './processor.js';
 import { findPulses } from './sync.js';
 import type { Tally } from './tally.js';
 import type { DwellPool } from './threads/pool.js';
@@ -51,14 +51,20 @@ function lookAt(result: ProcessedDwell, processor: Processor, detector: Detector
   ];
 }
 
+interface RunParts {
+  readonly keepIq: boolean;
+  readonly processor: Processor;
+  readonly pool: DwellPool;
+  onWarning(message: string): void;
+}
+
 /** Both halves, for one run. */
 export function toResults(
   source: string,
   settings: ResolvedSettings,
   tally: Tally,
-  { keepIq, pool, onWarning }: { readonly keepIq: boolean; readonly pool: DwellPool; onWarning(message: string): void },
+  { keepIq, processor, pool, onWarning }: RunParts,
 ): OperatorFunction<SourceItem, ProcessedDwell> {
-  const processor = new Processor();
   const { detector, process } = processingFor(settings, processor, keepIq);
   if (settings.censor?.includes('interference') && !detector.weighted)
     onWarning(`Only robust marks interference, so with detector ${detector.name} there is none to censor.`);

@@ -38,6 +38,8 @@ export class Processor {
   private lastBlock: (Cleaning & { samples: unknown; detector: Detector; isKept: boolean }) | undefined;
   /** For a dwell's series, and for a cleaned dwell that no one keeps. They take turns, since a block outlives the next. */
   private readonly arenas = [new Arena(), new Arena()];
+  /** The one whose inlet holds the latest read. */
+  private lender: Workspace | undefined;
   private readonly compressors = new WeakMap<Radar, Compressor>();
 
   /** `clean` and `measure` in one step, which spares copying the cleaned samples out and back. */
@@ -82,15 +84,23 @@ export class Processor {
     };
   }
 
+  /** Memory from which the next dwells can be decoded with no copy, if they have the last one's shape. It ends that lent before. */
+  lendInlet(): Buffer | undefined {
+    this.lender = this.workspaces.at(0);
+    return this.lender?.engine.inlet;
+  }
+
   /** The workspace with the dwell in it. It is laid out afresh only when the shape changes. */
   load(dwell: Dwell): Workspace {
     const shape = shapeOf(dwell);
     const { workspaces } = this;
     if (!workspaces[0]?.hasShape(shape)) {
       const kept = workspaces.find((known) => known.hasShape(shape));
-      const spare = !kept && workspaces.length === MOST_WORKSPACES ? workspaces.pop() : undefined;
+      // A new layout may grow an engine's memory, which would empty the samples that wait in its inlet.
+      const isFull = !kept && workspaces.length === MOST_WORKSPACES;
+      const spare = isFull ? workspaces.findLast((known) => known !== this.lender) : undefined;
       const chosen = kept ?? new Workspace(spare?.engine ?? new Engine(), shape);
-      this.workspaces = [chosen, ...workspaces.filter((known) => known !== chosen)];
+      this.workspaces = [chosen, ...workspaces.filter((known) => known !== chosen && known !== spare)];
     }
     loadDwell(this.workspaces[0], dwell);
     return this.workspaces[0];

@@ -6,6 +6,7 @@ import type { ResolvedSettings } from '../profile/settings.js';
 import { toResults } from './chain.js';
 import { NoDwellError } from './no-dwell.js';
 import { abandonAll, type Output } from './output.js';
+import { Processor } from './processor.js';
 import { Tally } from './tally.js';
 import { DwellPool } from './threads/pool.js';
 
@@ -62,12 +63,13 @@ export async function runToOutputs(
     for (const output of outputs) await output.drained?.();
   };
 
-  feed.reuseMemory?.();
+  const processor = new Processor();
+  feed.reuseMemory?.(() => processor.lendInlet());
   signal?.addEventListener('abort', stop);
   try {
     await source
       .observe(ready)
-      .pipe(toResults(feed.name, settings, tally, { keepIq, pool, onWarning }))
+      .pipe(toResults(feed.name, settings, tally, { keepIq, processor, pool, onWarning }))
       .forEach((result) => {
         for (const output of outputs) output.write(result);
       });

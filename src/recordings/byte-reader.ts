@@ -7,8 +7,8 @@ import { InputError, unreadable } from '../core/errors.js';
 export const CHUNK_BYTES = 2 ** 20;
 
 export interface Supply {
-  /** The next bytes, in `memory` if it is given and of use; undefined at the end. */
-  next(memory?: Buffer): Promise<Uint8Array | undefined>;
+  /** The next bytes, in what `memory` gives if that is set and of use; undefined at the end. */
+  next(memory?: () => Buffer): Promise<Uint8Array | undefined>;
   close(): void;
 }
 
@@ -19,9 +19,8 @@ function fileSupply(path: string, start: number, end: number): Supply {
     async next(memory) {
       await setImmediate(); // Lets signals, timers and writes in between the reads.
       if (descriptor === undefined || position >= end) return undefined;
-      const wanted = Math.min(CHUNK_BYTES, end - position);
-      const chunk = memory ?? Buffer.allocUnsafeSlow(wanted);
-      const length = readSync(descriptor, chunk, 0, wanted, position);
+      const chunk = memory?.() ?? Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, end - position));
+      const length = readSync(descriptor, chunk, 0, Math.min(chunk.length, end - position), position);
       position += length;
       return length > 0 ? chunk.subarray(0, length) : undefined;
     },
@@ -47,7 +46,7 @@ function streamSupply(stream: Readable): Supply {
 export class ByteReader {
   private readonly queue = new ByteQueue();
   private isClosed = false;
-  private memory: Buffer | undefined;
+  private memory: (() => Buffer) | undefined;
   /** The bytes consumed so far. */
   position = 0;
 
@@ -127,9 +126,10 @@ export class ByteReader {
   }
 
   /** From now on, bytes that have been read are valid only until the next read. */
-  reuseMemory(): void {
+  reuseMemory(lend?: () => Buffer | undefined): void {
     // A large buffer starts 16 bytes into a page, and some AMD processors copy to such a place several times slower.
-    this.memory ??= Buffer.allocUnsafeSlow(CHUNK_BYTES + 2032).subarray(2032);
+    const own = Buffer.allocUnsafeSlow(CHUNK_BYTES + 2032).subarray(2032);
+    this.memory = () => lend?.() ?? own;
   }
 
   close(): void {

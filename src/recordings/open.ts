@@ -71,7 +71,7 @@ export async function openRecording(input: string, request: OpenRequest = {}): P
   try {
     const feed = withNamedSettings(await openByContent(reader, request), request.given);
     return {
-      reuseMemory: () => reader.reuseMemory(),
+      reuseMemory: (lend) => reader.reuseMemory(lend),
       ...feed,
       isPipe: input === '-' ? !fstatSync(0).isFile() : !reader.again,
       paths: [input === '-' ? '/dev/stdin' : input],

@@ -1,4 +1,4 @@
-// These find the samples whose I or Q is at an end of the converter's range. `bytes` is a multiple of 32.
+// These find the samples whose I or Q is at an end of the converter's range. For the counts, `bytes` is a multiple of 32.
 import { all } from './lanes';
 import { gates } from './shape';
 
@@ -40,12 +40,12 @@ function countClipped<Value>(source: usize, bytes: usize, highest: Value): i32 {
 }
 
 /** For whole hits: sets `bit` in the `quality` of each gate that has a clipped sample. */
-function markClipped<Value>(source: usize, bytes: usize, highest: Value, quality: usize, bit: i32): void {
-  if (!reachesFullScale<Value>(source, bytes, highest)) return;
-  for (let first = 0, end = source + bytes; source < end; source += 16 * sizeof<Value>(), first += 8) {
+export function markClipped<Value>(source: usize, rows: i32, highest: Value, quality: usize, bit: i32): void {
+  for (let first = 0, count = rows * gates; first < count; source += 16 * sizeof<Value>(), first += 8) {
     for (let clipped = clippedOfEight<Value>(source, highest); clipped; clipped &= clipped - 1) {
-      const at = quality + ((first + (ctz(clipped) >> 1)) % gates);
-      store<u8>(at, load<u8>(at) | bit);
+      const sample = first + (ctz(clipped) >> 1);
+      const at = quality + (sample % gates);
+      if (sample < count) store<u8>(at, load<u8>(at) | bit);
     }
   }
 }
@@ -56,14 +56,6 @@ export function countClippedInt8(source: usize, bytes: usize): i32 {
 
 export function countClippedInt16(source: usize, bytes: usize): i32 {
   return countClipped<i16>(source, bytes, i16.MAX_VALUE);
-}
-
-export function markClippedInt8(source: usize, bytes: usize, quality: usize, bit: i32): void {
-  markClipped<i8>(source, bytes, i8.MAX_VALUE, quality, bit);
-}
-
-export function markClippedInt16(source: usize, bytes: usize, quality: usize, bit: i32): void {
-  markClipped<i16>(source, bytes, i16.MAX_VALUE, quality, bit);
 }
 
 /** For 24 and 32-bit integers that have become floats. */

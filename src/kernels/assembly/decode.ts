@@ -1,4 +1,5 @@
 // From interleaved samples, as a device sends them, to a plane of I and a plane of Q.
+import { markClipped } from './clipping';
 import { all, mul } from './lanes';
 import { gates, planeBytes, rowBytes, usedBytes } from './shape';
 
@@ -16,20 +17,43 @@ function storePairs(pairs: v128, i: usize, q: usize): void {
   v128.store(q, f32x4.convert_i32x4_s(v128.and(pairs, i32x4.splat(0xffff0000))));
 }
 
-export function decodeInt16(source: usize, rows: i32, i: usize, q: usize): void {
+/** Also sets `bit` in the `quality` of each gate that has a sample at `highest`, or at the other end of the range. */
+function decodeIntegers<Value>(
+  source: usize,
+  rows: i32,
+  i: usize,
+  q: usize,
+  highest: Value,
+  quality: usize,
+  bit: i32,
+): void {
   const end = usedBytes;
-  for (let row = 0; row < rows; row++, source += gates << 2, i += rowBytes, q += rowBytes) {
-    for (let at: usize = 0; at < end; at += 16) storePairs(v128.load(source + at), i + at, q + at);
+  let least = i16x8.splat(0);
+  let most = least;
+  for (
+    let row = 0, from = source;
+    row < rows;
+    row++, from += 2 * gates * sizeof<Value>(), i += rowBytes, q += rowBytes
+  ) {
+    for (let at: usize = 0; at < end; at += 16) {
+      const pairs = sizeof<Value>() === 1 ? v128.load8x8_s(from + (at >> 1)) : v128.load(from + at);
+      storePairs(pairs, i + at, q + at);
+      least = i16x8.min_s(least, pairs);
+      most = i16x8.max_s(most, pairs);
+    }
     clearPadding(i, q);
   }
+  const top = i16x8.splat(i16(highest));
+  if (v128.any_true(v128.or(i16x8.eq(most, top), i16x8.eq(least, v128.not(top)))))
+    markClipped<Value>(source, rows, highest, quality, bit);
 }
 
-export function decodeInt8(source: usize, rows: i32, i: usize, q: usize): void {
-  const end = usedBytes;
-  for (let row = 0; row < rows; row++, source += gates << 1, i += rowBytes, q += rowBytes) {
-    for (let at: usize = 0; at < end; at += 16) storePairs(v128.load8x8_s(source + (at >> 1)), i + at, q + at);
-    clearPadding(i, q);
-  }
+export function decodeInt16(source: usize, rows: i32, i: usize, q: usize, quality: usize, bit: i32): void {
+  decodeIntegers<i16>(source, rows, i, q, i16.MAX_VALUE, quality, bit);
+}
+
+export function decodeInt8(source: usize, rows: i32, i: usize, q: usize, quality: usize, bit: i32): void {
+  decodeIntegers<i8>(source, rows, i, q, i8.MAX_VALUE, quality, bit);
 }
 
 /** The power of a larger sample would overflow. */

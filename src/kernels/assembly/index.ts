@@ -5,8 +5,6 @@ export {
   countClippedFloat32,
   countClippedInt8,
   countClippedInt16,
-  markClippedInt8,
-  markClippedInt16,
   reachesLimits,
 } from './clipping';
 export { conventional } from './conventional';

@@ -3,15 +3,13 @@ import type { Address } from './address.js';
 /** Kernels that move samples and fields in and out. */
 export interface SampleKernels {
   setShape(hits: number, gates: number, stride: number, intervalRatio: number): void;
-  decodeInt8(source: Address, rows: number, i: Address, q: Address): void;
-  decodeInt16(source: Address, rows: number, i: Address, q: Address): void;
+  decodeInt8(source: Address, rows: number, i: Address, q: Address, quality: Address, bit: number): void;
+  decodeInt16(source: Address, rows: number, i: Address, q: Address, quality: Address, bit: number): void;
   decodeFloat32(source: Address, rows: number, i: Address, q: Address, gain: number): boolean;
   blankInvalidGates(i: Address, q: Address): number;
   countClippedInt8(source: Address, bytes: number): number;
   countClippedInt16(source: Address, bytes: number): number;
   countClippedFloat32(source: Address, bytes: number): number;
-  markClippedInt8(source: Address, bytes: number, quality: Address, bit: number): void;
-  markClippedInt16(source: Address, bytes: number, quality: Address, bit: number): void;
   reachesLimits(source: Address, bytes: number, lowest: number, highest: number): number;
   widenInt8(source: Address, values: number, out: Address, scale: number): void;
   widenInt16(source: Address, values: number, out: Address, scale: number): void;

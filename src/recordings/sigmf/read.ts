@@ -98,7 +98,7 @@ export function sigmfFeed(
     sampleBytes,
     paths: [metaPath, dataPath, stampPath],
     items: items(data),
-    reuseMemory: () => data.reuseMemory(),
+    reuseMemory: (lend) => data.reuseMemory(lend),
     async close() {
       data.close();
       stampFile?.close();
