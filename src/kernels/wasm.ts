@@ -2,12 +2,13 @@ import kernelsBase64 from '#embedded/kernels';
 import type { Address } from './signatures/address.js';
 import type { InterferenceKernels } from './signatures/interference.js';
 import type { MomentKernels } from './signatures/moments.js';
+import type { RowKernels } from './signatures/rows.js';
 import type { SampleKernels } from './signatures/samples.js';
 
 export type { Address };
 
 /** The functions of assembly/index.ts, each documented where it is defined. */
-export interface Kernels extends SampleKernels, InterferenceKernels, MomentKernels {
+export interface Kernels extends SampleKernels, InterferenceKernels, MomentKernels, RowKernels {
   readonly memory: WebAssembly.Memory;
 }
 

@@ -1,6 +1,8 @@
 import { InputError } from '../core/errors.js';
 import { QUALITY, QUALITY_NAMES, type QualityName } from '../core/quality.js';
 import type { Ray } from '../core/signal.js';
+import { blankMarked, blankUnder, type Threshold } from '../kernels/rows.js';
+import type { Engine } from '../kernels/wasm.js';
 
 export interface CensorOptions {
   /** Velocity, width and polarimetry are missing under this SNR. It has no effect in a dwell whose noise level is unknown. */
@@ -11,6 +13,12 @@ export interface CensorOptions {
   readonly censor?: readonly QualityName[];
 }
 
+const THRESHOLDED = ['velocityMps', 'widthMps', 'zdrDb', 'phidpDeg', 'rhohv', 'ldrDb'] as const;
+const MOMENTS = [...THRESHOLDED, 'powerDb', 'snrDb', 'sqi', 'dbz'] as const;
+
+const fieldsNamed = (ray: Ray, names: readonly (typeof MOMENTS)[number][]): Float32Array[] =>
+  names.map((name) => ray[name]).filter((field) => field !== undefined);
+
 function maskOf(names: readonly QualityName[]): number {
   if (!Array.isArray(names) || !names.every((name) => QUALITY_NAMES.includes(name)))
     throw new InputError(`censor must be a list of some of ${QUALITY_NAMES.join(', ')}.`);
@@ -18,23 +26,12 @@ function maskOf(names: readonly QualityName[]): number {
 }
 
 /** What shows why a gate was censored is kept: the powers and SQI under a threshold, and `quality` itself. */
-export function censor(ray: Ray, { minSnrDb, minSqi, censor: names = [] }: CensorOptions): void {
-  const censored = [ray.velocityMps, ray.widthMps, ray.zdrDb, ray.phidpDeg, ray.rhohv, ray.ldrDb].filter(
-    (field) => field !== undefined,
-  );
-  const blankUnder = (least: number, field: Float32Array): void => {
-    for (let gate = 0; gate < field.length; gate++) {
-      if (field[gate] >= least) continue;
-      for (const blanked of censored) blanked[gate] = Number.NaN;
-    }
-  };
-  if (minSnrDb !== undefined && !Number.isNaN(ray.noiseDb)) blankUnder(minSnrDb, ray.snrDb);
-  if (minSqi !== undefined) blankUnder(minSqi, ray.sqi);
+export function censor(engine: Engine, ray: Ray, { minSnrDb, minSqi, censor: names }: CensorOptions): void {
+  const thresholds: Threshold[] = [];
+  if (minSnrDb !== undefined && !Number.isNaN(ray.noiseDb)) thresholds.push({ values: ray.snrDb, least: minSnrDb });
+  if (minSqi !== undefined) thresholds.push({ values: ray.sqi, least: minSqi });
+  if (thresholds.length > 0) blankUnder(engine, fieldsNamed(ray, THRESHOLDED), thresholds);
 
-  const mask = maskOf(names);
-  if (mask === 0) return;
-  const moments = [...censored, ray.powerDb, ray.snrDb, ray.sqi, ...(ray.dbz ? [ray.dbz] : [])];
-  ray.quality.forEach((bits, gate) => {
-    if (bits & mask) for (const blanked of moments) blanked[gate] = Number.NaN;
-  });
+  const mask = names === undefined ? 0 : maskOf(names);
+  if (mask !== 0) blankMarked(engine, fieldsNamed(ray, MOMENTS), ray.quality, mask);
 }

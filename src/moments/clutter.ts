@@ -25,6 +25,6 @@ export function filterClutter(workspace: Workspace, options: ClutterOptions): No
   if (terms === 0) return UNFILTERED;
   for (const { i, q } of workspace.channels)
     workspace.kernels.removePolynomial(i.byteOffset, q.byteOffset, workspace.basis.byteOffset, terms);
-  for (let gate = 0; gate < workspace.gates; gate++) workspace.quality[gate] |= QUALITY.clutter;
+  workspace.kernels.markAll(workspace.quality.byteOffset, workspace.gates, QUALITY.clutter);
   return workspace.remember(`noise response ${terms}`, () => noiseResponse(workspace, terms));
 }

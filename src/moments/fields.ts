@@ -1,5 +1,6 @@
 import { decibels, nyquistVelocity } from '../core/physics.js';
 import type { Radar } from '../core/signal.js';
+import { withTerms } from '../kernels/rows.js';
 import type { LagRows, MomentRows, Workspace } from '../kernels/workspace.js';
 import { refineWidths } from './hybrid-width.js';
 
@@ -49,19 +50,18 @@ export const stagedRows = ({ moments, gates, stride }: Workspace, ...rows: Float
     return moments.subarray(k * stride, k * stride + gates);
   });
 
-const rangeTerms = new WeakMap<Float64Array, Float64Array>();
+const rangeTerms = new WeakMap<Float64Array, Float32Array>();
 
-/** dBZ = S in dB + the calibration's offset + 20·log10(range in km). The range term is left out under 1 m. */
+/** dBZ = SNR + the noise in dB + the calibration's offset + 20·log10(range in km). The range term is left out under 1 m. */
 export function reflectivity(
+  { engine }: Workspace,
   snrDb: Float32Array,
-  noiseDb: number,
-  offsetDb: number,
+  noiseAndOffsetDb: number,
   rangeMetres: Float64Array,
 ): Float32Array {
   const rangeDb =
-    rangeTerms.get(rangeMetres) ?? rangeMetres.map((metres) => (metres < 1 ? 0 : 20 * Math.log10(metres / 1000)));
+    rangeTerms.get(rangeMetres) ??
+    Float32Array.from(rangeMetres, (metres) => (metres < 1 ? 0 : 20 * Math.log10(metres / 1000)));
   rangeTerms.set(rangeMetres, rangeDb);
-  const dbz = new Float32Array(snrDb.length);
-  for (let gate = 0; gate < dbz.length; gate++) dbz[gate] = snrDb[gate] + noiseDb + offsetDb + rangeDb[gate];
-  return dbz;
+  return withTerms(engine, snrDb, noiseAndOffsetDb, rangeDb);
 }

@@ -92,3 +92,11 @@ export function matchPairs(workspace: Workspace, channel: number, lastLag: 2 | 3
   useSamePairs(workspace, channel, 2, powerForSnr(noisePower));
   if (lastLag === 3) useSamePairs(workspace, channel, 3);
 }
+
+/** Where a weighted detector has left a gate no adjacent hits, takes its R1 from the longer lags. */
+export function bridgeMissingPairs(workspace: Workspace, channel: number): void {
+  if (!workspace.isAssessed || workspace.intervalRatio !== 1) return;
+  const { i, q } = workspace.channels[channel];
+  const { r0 } = workspace.lags[channel];
+  workspace.kernels.bridgeMissingPairs(i.byteOffset, q.byteOffset, workspace.weightsAddress, r0.byteOffset);
+}

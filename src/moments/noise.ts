@@ -1,74 +1,79 @@
-import type { LagRows } from '../kernels/workspace.js';
-import type { NoiseResponse } from './clutter.js';
+import { powerRatio } from '../core/physics.js';
+import type { Radar } from '../core/signal.js';
+import type { Address } from '../kernels/wasm.js';
+import type { Workspace } from '../kernels/workspace.js';
+import { type NoiseResponse, UNFILTERED } from './clutter.js';
+import { measureLags } from './lags.js';
+import { markSpoiled } from './trust.js';
 
-/** More gates would cost time and add little: these give the level to about 0.05 dB. */
-const MOST_GATES = 256;
-const FEWEST_GATES = 4;
-/** The highest mean |R1/R0|² that may pass for noise. With too few samples the test below cannot get under it. */
+/** The highest mean |R1/R0|² that may pass for noise. With too few samples the estimate's test cannot get under it. */
 const MOST_COHERENCE = 0.2;
-
-export type NoiseLags = Pick<LagRows, 'r0' | 'r1Real' | 'r1Imaginary'>;
+/** With fewer gates, white ones may as well be a wide echo. */
+const STRETCH_GATES = 16;
+/** A calibration may be off by this factor, 0.8 dB, without any interference. */
+const LEAST_RISE = 1.2;
+const PROBED_GATES = 64;
 
 /** The shares of the hits, and of the pairs, that a detector has left. */
-export interface KeptShares {
+interface KeptShares {
   readonly hits: number;
   readonly pairs: number;
 }
 
-export const ALL_KEPT: KeptShares = { hits: 1, pairs: 1 };
+const ALL_KEPT: KeptShares = { hits: 1, pairs: 1 };
 
-const powers = new Float64Array(MOST_GATES);
-const coherences = new Float64Array(MOST_GATES);
-const whitePowers = new Float64Array(MOST_GATES);
+/** From a sample of the gates. Where nearly all is kept, that makes no difference worth having. */
+function keptShares({ kernels, isAssessed, isWeighted, hits, gates, lags }: Workspace): KeptShares {
+  if (!isAssessed || !isWeighted) return ALL_KEPT;
+  const { hitWeight, pairWeight } = lags[0];
+  const kept = kernels.meanOfSome(hitWeight.byteOffset, gates, PROBED_GATES) / hits;
+  if (kept > 0.9) return ALL_KEPT;
+  return { hits: kept, pairs: kernels.meanOfSome(pairWeight.byteOffset, gates, PROBED_GATES) / (hits - 1) };
+}
 
 /**
- * The noise power of one dwell, from its weakest gates, or NaN if those gates do not look like noise.
- *
- * White noise over N hits has |R1/R0|² near 1/N, and a power that scatters by 1/√N about the true level.
- * So: start among the weakest white gates, take the mean of all white gates within three deviations above,
- * repeat until it settles, and accept the result only if the gates at that level are white as a group.
+ * The noise power from the weakest of so many gates, or NaN if those do not look like noise. White noise over N hits has
+ * |R1/R0|² near 1/N, and a power that scatters by 1/√N about the true level. Gates within three deviations of it count.
  */
-export function estimateNoise(
-  { r0, r1Real, r1Imaginary }: NoiseLags,
-  hits: number,
-  filter: NoiseResponse,
-  isStaggered = false,
-  kept: KeptShares = ALL_KEPT,
-): number {
-  const spacing = Math.ceil(r0.length / MOST_GATES);
-  const freeHits = hits * filter.power * kept.hits;
-  const whiteCoherence = (isStaggered ? 2 : 1) / (hits * filter.power * kept.pairs); // A stagger's R1 has half the pairs.
-  let count = 0;
-  let whiteCount = 0;
-  for (let gate = 0; gate < r0.length; gate += spacing) {
-    const coherence = (r1Real[gate] / r0[gate] - filter.correlation) ** 2 + (r1Imaginary[gate] / r0[gate]) ** 2;
-    if (!Number.isFinite(coherence)) continue;
-    powers[count] = r0[gate];
-    coherences[count++] = coherence;
-    if (coherence < 3 * whiteCoherence) whitePowers[whiteCount++] = r0[gate];
-  }
-  if (whiteCount < FEWEST_GATES) return Number.NaN;
-
-  const ascending = whitePowers.subarray(0, whiteCount).sort();
+function estimated(workspace: Workspace, lags: Address, gates: number, filter: NoiseResponse): number {
+  const kept = keptShares(workspace);
+  const passedHits = workspace.hits * filter.power;
+  const freeHits = passedHits * kept.hits;
+  const whiteCoherence = (workspace.intervalRatio !== 1 ? 2 : 1) / (passedHits * kept.pairs); // A stagger's R1 has half the pairs.
   const spread = 1 + 3 / Math.sqrt(freeHits) + 2 / freeHits; // The last term allows for the skew of few hits.
-  let level = ascending[Math.floor(whiteCount / 10)];
-  let sum = 0;
-  for (let taken = 0; taken < whiteCount && ascending[taken] <= level * spread; ) {
-    while (taken < whiteCount && ascending[taken] <= level * spread) sum += ascending[taken++];
-    level = sum / taken;
-  }
+  const mostCoherence = Math.min(0.6, MOST_COHERENCE / kept.pairs);
+  return workspace.kernels.estimateNoise(lags, gates, filter.correlation, whiteCoherence, spread, mostCoherence);
+}
 
-  let members = 0;
-  let coherenceSum = 0;
-  for (let k = 0; k < count; k++) {
-    if (powers[k] > level * spread) continue;
-    members++;
-    coherenceSum += coherences[k];
-  }
-  const allowed = whiteCoherence * (1 + 4 / Math.sqrt(members)) + 0.01;
-  const isNoise =
-    members >= FEWEST_GATES &&
-    allowed <= Math.min(0.6, MOST_COHERENCE / kept.pairs) &&
-    coherenceSum / members <= allowed;
-  return isNoise ? level : Number.NaN;
+/**
+ * A saturated link or the sun fills every gate with white noise, which no detector can take out. Then the level is that
+ * of this ray's quietest stretches, and a gate whose echo is not twice what was added cannot be trusted.
+ */
+function raisedByInterference(workspace: Workspace, r0: Float32Array, filter: NoiseResponse, given: number): number {
+  const { kernels, hits, moments: spare } = workspace;
+  // A stretch far under the noise is blanked, and shows nothing.
+  const quietest = kernels.quietestStretch(r0.byteOffset, given / 2);
+  if (quietest < 1.05 * given || quietest === Number.POSITIVE_INFINITY) return given;
+  const limit = quietest * (1 + 5 / Math.sqrt(STRETCH_GATES * hits * keptShares(workspace).hits));
+  const quietGates = kernels.copyStretches(r0.byteOffset, quietest, limit, spare.byteOffset);
+  const level = estimated(workspace, spare.byteOffset, quietGates, filter);
+  // A weak echo can pass for white in a stretch or two, so the fewer the gates, the larger the rise must be.
+  if (!(level > 0.7 * quietest && level > given * (LEAST_RISE + STRETCH_GATES / quietGates))) return given;
+  markSpoiled(workspace, r0, Number.NEGATIVE_INFINITY, level + 2 * (level - given));
+  return level;
+}
+
+/** The noise power of a channel in the workspace's unit, after `filter`. Its lags must have been measured. */
+export function noiseOf(workspace: Workspace, radar: Radar, channel: number, filter: NoiseResponse): number {
+  const { r0 } = workspace.lags[channel];
+  const givenDb = radar.noiseDb?.[channel];
+  if (givenDb === undefined) return estimated(workspace, r0.byteOffset, workspace.gates, filter);
+  const given = (powerRatio(givenDb) * filter.power) / workspace.scale ** 2;
+  return workspace.isAssessed ? raisedByInterference(workspace, r0, filter, given) : given;
+}
+
+/** The noise power of a channel as it stands, for a detector that asks. */
+export function measureNoise(workspace: Workspace, radar: Radar, channel: number): number {
+  if (!radar.noiseDb) measureLags(workspace, channel);
+  return noiseOf(workspace, radar, channel, UNFILTERED);
 }

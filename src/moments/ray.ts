@@ -4,16 +4,15 @@ import type { Dwell, Radar, Ray } from '../core/signal.js';
 import { isHybridWidth, type WidthOptions } from '../core/width-options.js';
 import type { MomentRows, Workspace } from '../kernels/workspace.js';
 import { notchClutter, restoreNotched } from './adaptive/index.js';
-import { bridgeMissingPairs } from './bridge.js';
 import { type CensorOptions, censor } from './censor.js';
 import { filterClutter, type NoiseResponse } from './clutter.js';
 import { depolarisation, meanSnrDb, measureAcross, signalRatioDb, simultaneousMoments } from './dual.js';
 import { type ChannelLags, momentsOf, reflectivity } from './fields.js';
-import { completeLags, matchPairs, measureLags } from './lags.js';
+import { bridgeMissingPairs, completeLags, matchPairs, measureLags } from './lags.js';
 import { alternatingMoments, measurePairedPowers, withoutLastPair } from './modes/alternating.js';
+import { noiseOf } from './noise.js';
 import { undoNotch } from './notch.js';
 import { placeOf } from './place.js';
-import { noiseOf } from './ray-noise.js';
 import { unfoldStagger } from './stagger.js';
 import { markUntrusted } from './trust.js';
 
@@ -103,11 +102,14 @@ export function measureRay(workspace: Workspace, dwell: Dwell, options: MomentOp
     rangeMetres: radar.rangeMetres,
     flaggedHits: flagCounts.slice(),
     quality: quality.slice(),
-    dbz: offsetDb === undefined ? undefined : reflectivity(first.snrDb, filteredNoiseDb, offsetDb, radar.rangeMetres),
+    dbz:
+      offsetDb === undefined
+        ? undefined
+        : reflectivity(workspace, first.snrDb, filteredNoiseDb + offsetDb, radar.rangeMetres),
     ...placeOf(dwell),
     ...moments,
     ...(isDual && { noiseVDb: decibels((channels[1].noise * workspace.scale ** 2) / filter.power) }),
   };
-  censor(ray, options);
+  censor(workspace.engine, ray, options);
   return ray;
 }

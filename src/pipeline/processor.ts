@@ -9,8 +9,8 @@ import { Workspace } from '../kernels/workspace.js';
 import { type Compressor, compress, compressorFor, cropped } from '../moments/compression/compress.js';
 import { CompositeMoments } from '../moments/modes/composite.js';
 import { dwellOf, isComposite, isWhole, joined, seriesOf } from '../moments/modes/series.js';
+import { measureNoise } from '../moments/noise.js';
 import { type MomentOptions, measureRay } from '../moments/ray.js';
-import { measureNoise } from '../moments/ray-noise.js';
 
 export interface CleaningOptions {
   /** Subtract steady carriers and spurs before the detector runs. */

@@ -4,6 +4,7 @@ import { isFloatFormat } from '../core/sample-format.js';
 import type { Pulses, Radar, Ray } from '../core/signal.js';
 import { InterfererWatch, type Look } from '../interference/report/watch.js';
 import { countClipped } from '../kernels/clipping.js';
+import { countMarked, sumCounts } from '../kernels/rows.js';
 import { Engine } from '../kernels/wasm.js';
 import type { Samples } from './decode.js';
 import type { ProcessedDwell } from './processor.js';
@@ -67,17 +68,13 @@ export class Tally {
   /** `look` is called if the dwell's samples are wanted. */
   countDwell({ ray, cancelled }: ProcessedDwell, look: () => Look): void {
     const { hits, flaggedHits, quality } = ray;
-    let [flagged, untrusted] = [0, 0];
-    for (let gate = 0; gate < flaggedHits.length; gate++) {
-      flagged += flaggedHits[gate];
-      untrusted += quality[gate] & QUALITY.interference;
-    }
+    const flagged = sumCounts(this.engine, flaggedHits);
     this.dwells++;
     this.dwellPulses += hits;
     this.dwellSamples += hits * flaggedHits.length;
     this.flaggedSamples += flagged;
     this.gates += quality.length;
-    this.untrustedGates += untrusted / QUALITY.interference;
+    this.untrustedGates += countMarked(this.engine, quality, QUALITY.interference);
     this.interferers.follow(ray, cancelled, flagged, look);
     this.invalidSamples += ray.invalidSamples;
     if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;

@@ -2,6 +2,7 @@ import { range } from 'd3-array';
 import { checkGatesForCarriers, LIMITS } from '../../core/limits.js';
 import { decibels } from '../../core/physics.js';
 import type { Carrier } from '../../core/signal.js';
+import { STAGING } from '../../kernels/wasm.js';
 import type { Planes, Workspace } from '../../kernels/workspace.js';
 import { CarrierFit } from './fit.js';
 import { findLines, type Patch } from './line.js';
@@ -20,51 +21,18 @@ const spreadHits = (hits: number): number[] =>
     ? range(hits)
     : [...new Set(range(CANDIDATE_HITS).map((k) => Math.floor(hits * ((0.3 + k * GOLDEN_SECTION) % 1))))];
 
-/** Of every eighth sample from `start` to `end`. Where all are zero nothing can be heard, and that counts as loudest. */
-function loudnessOf({ i, q }: Planes, start: number, end: number): number {
-  let loudness = 0;
-  for (let at = start; at < end; at += 8) loudness += Math.abs(i[at]) + Math.abs(q[at]);
-  return loudness || Number.MAX_VALUE;
-}
-
-function flagsAmong(flags: Uint8Array, start: number, end: number): number {
-  let count = 0;
-  for (let at = start; at < end; at += 8) count += flags[at];
-  return count;
-}
-
-function quietestStretch({ hits, gates, stride }: Workspace, planes: Planes, length: number): number {
-  const row = (hits >> 1) * stride;
-  let quietest = 0;
-  for (let gate = 0, least = Number.POSITIVE_INFINITY; gate < gates; gate += length) {
-    const first = Math.min(gate, gates - length);
-    const loudness = loudnessOf(planes, row + first, row + first + length);
-    if (loudness < least) [quietest, least] = [first, loudness];
-  }
-  return quietest;
-}
-
-/** The quietest stretch of gates, and the hits that are least disturbed there: by their flags, or else by their size. */
-function searchPatch(workspace: Workspace, planes: Planes, size: typeof QUICK): Patch {
-  const { engine, stride } = workspace;
+/** The quietest stretch of gates, and the hits that are least disturbed there. */
+function searchPatch(workspace: Workspace, { i, q }: Planes, size: typeof QUICK): Patch {
+  const { engine, kernels, stride } = workspace;
   const { flags } = workspace.channels[0];
   const gates = Math.min(workspace.gates, size.gates);
-  const firstGate = quietestStretch(workspace, planes, gates);
+  const firstGate = kernels.quietestGates(i.byteOffset, q.byteOffset, gates);
   const candidates = workspace.remember('spread hits', () => spreadHits(workspace.hits));
-  const loudness = candidates.map((hit) =>
-    loudnessOf(planes, hit * stride + firstGate, hit * stride + firstGate + gates),
-  );
-  const quietest = Math.min(...loudness);
-  // Numbers sort several times faster than a comparison would: five bits for the place in the list, and six for the size.
-  const ranks = new Uint32Array(candidates.length);
-  for (let k = 0; k < ranks.length; k++) {
-    const start = candidates[k] * stride + firstGate;
-    // In steps of 6 dB. Any finer, and the hits would be picked for the phase at which two carriers beat.
-    const grade = 32 - Math.clz32(Math.min(2 ** 31, loudness[k] / quietest));
-    ranks[k] = (flagsAmong(flags, start, start + gates) << 11) | (grade << 5) | k;
-  }
+  const ranks = new Uint32Array(engine.staging.buffer, STAGING, candidates.length);
+  ranks.set(candidates);
+  kernels.rankHits(i.byteOffset, q.byteOffset, flags.byteOffset, firstGate, gates, STAGING, ranks.length);
   const hits = Array.from(ranks.sort().subarray(0, size.hits), (rank) => candidates[rank & 31]);
-  return { engine, i: planes.i, q: planes.q, flags, stride, hits, firstGate, gates };
+  return { engine, i, q, flags, stride, hits, firstGate, gates };
 }
 
 function strongestIn(patch: Patch, isWanted: (fit: CarrierFit) => boolean = () => true): CarrierFit | undefined {

@@ -1,5 +1,6 @@
 export * from './adaptive/index';
 export { alternatingMoments } from './alternating';
+export { bridgeMissingPairs } from './bridge';
 export { toBigEndian } from './byte-order';
 export {
   countClippedFloat32,
@@ -20,9 +21,12 @@ export { hybridWidth } from './hybrid-width';
 export { correlate, pulsePair, secondLag, weightedPulsePair } from './lags';
 export { lineSpectra } from './line-spectra';
 export { moments } from './moments';
+export { copyStretches, estimateNoise, quietestStretch } from './noise';
 export { undoNotch } from './notch';
 export { removePolynomial } from './polynomial';
+export { quietestGates, rankHits } from './quiet-patch';
 export * from './robust/index';
+export * from './rows';
 export { scaleToSamePairs } from './same-pairs';
 export { setShape } from './shape';
 export { spreadWeights } from './spread-weights';

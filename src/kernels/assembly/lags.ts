@@ -105,7 +105,7 @@ export function weightedPulsePair(i: usize, q: usize, weights: usize, lags: usiz
 }
 
 /** `correlate` for the four gates at `column`. */
-function correlateGroup(
+export function correlateGroup(
   column: usize,
   aI: usize,
   aQ: usize,

@@ -83,6 +83,11 @@ export function mostOf(counts: v128): i32 {
   return i32x4.extract_lane(wholeNumbers(atLeast(ofTwo, v128.shuffle<f32>(ofTwo, ofTwo, 1, 0, 3, 2))), 0);
 }
 
+export function sumOfCounts(counts: v128): i32 {
+  const pairs = i32x4.add(counts, v128.shuffle<i64>(counts, counts, 1, 0));
+  return i32x4.extract_lane(pairs, 0) + i32x4.extract_lane(pairs, 1);
+}
+
 export function sumOfLanes(a: v128): f32 {
   return f32x4.extract_lane(a, 0) + f32x4.extract_lane(a, 1) + f32x4.extract_lane(a, 2) + f32x4.extract_lane(a, 3);
 }

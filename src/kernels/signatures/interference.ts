@@ -51,6 +51,16 @@ export interface InterferenceKernels extends RobustKernels {
     beta: number,
   ): void;
   resetWeights(weights: Address): void;
+  quietestGates(i: Address, q: Address, length: number): number;
+  rankHits(
+    i: Address,
+    q: Address,
+    flags: Address,
+    firstGate: number,
+    length: number,
+    list: Address,
+    count: number,
+  ): void;
   lineSpectra(
     i: Address,
     q: Address,

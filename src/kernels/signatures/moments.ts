@@ -49,6 +49,17 @@ export interface MomentKernels extends AdaptiveKernels {
     every: number,
     real: Address,
   ): void;
+  bridgeMissingPairs(i: Address, q: Address, weights: Address, lags: Address): void;
+  estimateNoise(
+    lags: Address,
+    gates: number,
+    correlation: number,
+    whiteCoherence: number,
+    spread: number,
+    mostCoherence: number,
+  ): number;
+  quietestStretch(lags: Address, floor: number): number;
+  copyStretches(lags: Address, least: number, most: number, out: Address): number;
   mergeVerdicts(flags: Address, weights: Address, vFlags: Address, vWeights: Address, isWeighted: boolean): void;
   addRows(first: Address, second: Address, share: number, out: Address): void;
   spreadWeights(weights: Address, samples: number): void;

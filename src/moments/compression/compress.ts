@@ -5,7 +5,7 @@ import type { Workspace } from '../../kernels/workspace.js';
 import { type CompressionFilter, filterFor } from './filter.js';
 
 /** What one sample passes on to every gate whose echo covers it. */
-const SPREADING_BITS = [QUALITY.interference, QUALITY.clipped];
+const SPREADING_BITS = QUALITY.interference | QUALITY.clipped;
 
 export interface Compressor extends CompressionFilter {
   /** The radar as it is afterwards: with every gate of the dwell, and with those of the ray. */
@@ -28,19 +28,10 @@ export function compressorFor(before: Radar, compression: Compression): Compress
   return { ...filter, wholeRadar, rayRadar, blindGates: compression.blindGates };
 }
 
-function spreadQuality(quality: Uint8Array, samples: number): void {
-  for (const bit of SPREADING_BITS) {
-    for (let gate = quality.length - 1, left = 0; gate >= 0; gate--, left--) {
-      if (quality[gate] & bit) left = samples;
-      if (left > 0) quality[gate] |= bit;
-    }
-  }
-}
-
 /** Gates whose echo runs past the last sample come out empty, and so missing. */
 export function compress(workspace: Workspace, { correlation, blindGates }: Compressor): void {
   const { hits, gates, stride, quality, kernels, scratch } = workspace;
-  const wholeGates = gates - correlation.taps + 1;
+  const wholeGates = Math.max(0, gates - correlation.taps + 1);
   for (const { i, q } of workspace.channels) {
     const rows = { i: i.byteOffset, q: q.byteOffset, rows: hits, rowBytes: 4 * stride, sampleBytes: 4, length: gates };
     correlation.ofRows(kernels, scratch.compression, rows);
@@ -48,8 +39,9 @@ export function compress(workspace: Workspace, { correlation, blindGates }: Comp
       for (let row = 0; row < hits * stride; row += stride) plane.fill(0, row + wholeGates, row + gates);
   }
   if (workspace.isWeighted) kernels.spreadWeights(workspace.weightsAddress, correlation.taps);
-  spreadQuality(quality, correlation.taps);
-  for (let gate = 0; gate < gates; gate++) if (gate < blindGates || gate >= wholeGates) quality[gate] |= QUALITY.blind;
+  kernels.spreadBits(quality.byteOffset, gates, correlation.taps, SPREADING_BITS);
+  kernels.markAll(quality.byteOffset, Math.min(gates, blindGates), QUALITY.blind);
+  kernels.markAll(quality.byteOffset + wholeGates, gates - wholeGates, QUALITY.blind);
 }
 
 /** Leaves off the gates that were cut only to hold the end of the last echo. */

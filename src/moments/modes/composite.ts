@@ -64,7 +64,7 @@ export class CompositeMoments {
       rangeMetres: radar.rangeMetres,
       nyquistMps: unambiguousVelocity(radar),
     };
-    censor(ray, options);
+    censor(this.engine, ray, options);
     return ray;
   }
 

@@ -1,5 +1,5 @@
 // Sets a gate's energies beside those that Gaussian spectra would give. Here the lanes are profiles.
-import { add, all, atMost, choose, mul } from '../lanes';
+import { add, all, atMost, choose, mul, sumOfCounts } from '../lanes';
 
 /** A block holds 16 profiles side by side, in a row for each term. */
 const ROW_BYTES: usize = 64;
@@ -29,8 +29,7 @@ function blocksUnder(fall: f32): i32 {
   let counts = i32x4.splat(0);
   for (let at = falls, end = at + (blocks << 2); at < end; at += 16)
     counts = i32x4.sub(counts, f32x4.lt(v128.load(at), all(fall)));
-  const pairs = i32x4.add(counts, v128.shuffle<i64>(counts, counts, 1, 0));
-  return i32x4.extract_lane(pairs, 0) + i32x4.extract_lane(pairs, 1);
+  return sumOfCounts(counts);
 }
 
 const LEAST = memory.data(32, 16);
