@@ -5,10 +5,11 @@ import { powerRatio } from '../core/physics.js';
 import type { Dwell } from '../core/signal.js';
 import { excludeUnusableHits } from '../kernels/transfer.js';
 import type { Workspace } from '../kernels/workspace.js';
-import { type Detector, noteLender } from './detector.js';
+import { type Detector, noteLender, summingCleaners } from './detector.js';
 
 function mergeChannels({ kernels, channels: [h, v] }: Workspace, isWeighted: boolean): void {
   kernels.mergeVerdicts(h.flags.byteOffset, h.weights.byteOffset, v.flags.byteOffset, v.weights.byteOffset, isWeighted);
+  kernels.keepCommonMarks(h.summedGroups.byteOffset, v.summedGroups.byteOffset);
 }
 
 /** Runs a detector on each channel of the dwell in the workspace. */
@@ -52,5 +53,6 @@ export function applyDetector(
   if (channels.length === 2) mergeChannels(workspace, isWeighted);
   workspace.isWeighted = isWeighted || channels.length === 2;
   workspace.isAssessed = isWeighted;
+  workspace.hasSummedGroups = isWeighted && summingCleaners.has(detector.clean);
   excludeUnusableHits(workspace, dwell);
 }

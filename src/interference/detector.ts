@@ -41,6 +41,9 @@ export interface Detector {
 
 export const noDetector = (): Detector => ({ name: 'none', clean() {} });
 
+/** The `clean` of each detector that fills in the workspace's `summedGroups`. One that wraps it might change samples afterwards. */
+export const summingCleaners = new WeakSet<Detector['clean']>();
+
 /** A block is plain data, which a detector may pass on or copy. Its memory tells whose it is. */
 const lenders = new WeakMap<ArrayBufferLike, Workspace>();
 

@@ -1,5 +1,5 @@
 import { type ClutterOptions, clutterTerms, MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
-import type { Detector } from './detector.js';
+import { type Detector, summingCleaners } from './detector.js';
 import { findBlanks, ruleOutBlanks, suspectsBlanks } from './robust/blanks.js';
 import { Channel } from './robust/channel.js';
 import { ruleOutPackets } from './robust/packets.js';
@@ -50,7 +50,7 @@ function surveyUnderClutter(channel: Channel, options: ClutterOptions): boolean 
  */
 export function robust(options: ClutterOptions = {}): Detector {
   const stillShare = options.clutter === 'adaptive' ? STILL_SHARE_BEFORE_FILTER : STILL_SHARE;
-  return {
+  const detector: Detector = {
     name: 'robust',
     weighted: true,
     clean(block) {
@@ -79,4 +79,6 @@ export function robust(options: ClutterOptions = {}): Detector {
       kernels.judgeInCompany();
     },
   };
+  summingCleaners.add(detector.clean);
+  return detector;
 }

@@ -4,7 +4,7 @@ import { type Arrays, typeOf } from '../core/arena.js';
 import { bytesOf, fullScale, type Iq } from '../core/iq.js';
 import { IqSupply } from '../core/iq-supply.js';
 import { bitsOf, bytesPerSample, decodeIq, type SampleFormat, signBitsOf } from '../core/sample-format.js';
-import { type Engine, engineHolding, INLET_BYTES, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
+import { type Address, type Engine, engineHolding, INLET_BYTES, STAGING, STAGING_PIECE_BYTES } from './wasm.js';
 
 /** Results go here, after the piece that they come from. */
 const RESULT = 2 * STAGING_PIECE_BYTES;
@@ -55,24 +55,31 @@ export function mixIntoQ(engine: Engine, iq: Float32Array, a: number, b: number)
   });
 }
 
+/** May change so many floating-point samples at `address`, the first of which has this number. */
+type Amend = (address: Address, firstSample: number, samples: number) => void;
+
 /** Copies samples to the start of `floats`, with full scale 1. */
-export function copyAsFloats(engine: Engine, iq: Iq, floats: Float32Array): void {
-  if (iq instanceof Float32Array) {
+export function copyAsFloats(engine: Engine, iq: Iq, floats: Float32Array, amend?: Amend): void {
+  const isFloat = iq instanceof Float32Array;
+  if (isFloat && !amend) {
     floats.set(iq);
     return;
   }
   const widen = iq instanceof Int8Array ? engine.kernels.widenInt8 : engine.kernels.widenInt16;
+  const address = isFloat ? STAGING : STAGING + RESULT;
   forEachStaged(engine, iq, (start, bytes) => {
+    const first = start / iq.BYTES_PER_ELEMENT;
     const values = bytes / iq.BYTES_PER_ELEMENT;
-    widen(STAGING, values, STAGING + RESULT, 1 / fullScale(iq));
-    floats.set(new Float32Array(engine.staging.buffer, STAGING + RESULT, values), start / iq.BYTES_PER_ELEMENT);
+    if (!isFloat) widen(STAGING, values, address, 1 / fullScale(iq));
+    amend?.(address, first / 2, values / 2);
+    floats.set(new Float32Array(engine.staging.buffer, address, values), first);
   });
 }
 
 /** A copy of the samples as floats, with full scale 1. */
-export function floatsOf(engine: Engine, iq: Iq, arrays: Arrays): Float32Array {
+export function floatsOf(engine: Engine, iq: Iq, arrays: Arrays, amend?: Amend): Float32Array {
   const floats = arrays.take(Float32Array, iq.length);
-  copyAsFloats(engine, iq, floats);
+  copyAsFloats(engine, iq, floats, amend);
   return floats;
 }
 

@@ -1,6 +1,5 @@
 import { type Arrays, FRESH } from '../core/arena.js';
 import { bytesOf, fullScale, type Iq } from '../core/iq.js';
-import { forEachMark } from '../core/marks.js';
 import { QUALITY } from '../core/quality.js';
 import type { CleanedDwell, Dwell } from '../core/signal.js';
 import { floatsOf } from './stream.js';
@@ -84,6 +83,7 @@ export function excludeUnusableHits(workspace: Workspace, { stamps }: Dwell): vo
   workspace.hasFlags = true;
   if (!workspace.isWeighted) workspace.kernels.resetWeights(weights.byteOffset);
   workspace.isWeighted = true;
+  workspace.hasSummedGroups = false;
   stamps.unusable.forEach((isUnusable, hit) => {
     if (isUnusable !== 1) return;
     flags.fill(1, hit * stride, hit * stride + gates);
@@ -109,6 +109,7 @@ export function loadDwell(workspace: Workspace, dwell: Dwell | CleanedDwell): vo
   workspace.isWeighted = false;
   workspace.isAssessed = false;
   workspace.isRewritten = false;
+  workspace.hasSummedGroups = false;
   workspace.quality.fill(0).set(dwell.quality ?? []);
   workspace.channels.forEach((planes, channel) => {
     decodeChannel(workspace, channels[channel], planes);
@@ -129,7 +130,7 @@ export function loadDwell(workspace: Workspace, dwell: Dwell | CleanedDwell): vo
 
 /** The dwell with its flagged samples replaced from the workspace. Unless a carrier was cancelled, the others are exactly the input's. */
 export function readCleanedDwell(workspace: Workspace, dwell: Dwell, arrays: Arrays = FRESH): CleanedDwell {
-  const { hits, gates, stride, scale, isRewritten } = workspace;
+  const { hits, gates, scale, isRewritten } = workspace;
   const [first] = workspace.channels;
   const flags = arrays.take(Uint8Array, hits * gates);
   const weights = workspace.isWeighted ? arrays.take(Float32Array, hits * gates) : undefined;
@@ -137,18 +138,12 @@ export function readCleanedDwell(workspace: Workspace, dwell: Dwell, arrays: Arr
     flags.set(first.flags.subarray(padded, padded + gates), packed);
     weights?.set(first.weights.subarray(padded, padded + gates), packed);
   });
-  const channels = workspace.channels.map(({ i, q }, channel) => {
-    const iq = floatsOf(workspace.engine, dwell.channels[channel], arrays);
-    const replace = (packed: number): void => {
-      if (!Number.isFinite(iq[2 * packed] + iq[2 * packed + 1])) return;
-      const padded = packed + Math.floor(packed / gates) * (stride - gates);
-      iq[2 * packed] = scale * i[padded];
-      iq[2 * packed + 1] = scale * q[padded];
-    };
-    if (isRewritten) for (let packed = 0; packed < flags.length; packed++) replace(packed);
-    else forEachMark(flags, replace);
-    return iq;
-  });
+  const replaced = isRewritten ? 0 : first.flags.byteOffset;
+  const channels = workspace.channels.map(({ i, q }, channel) =>
+    floatsOf(workspace.engine, dwell.channels[channel], arrays, (iq, firstSample, samples) =>
+      workspace.kernels.putBackSamples(iq, firstSample, samples, i.byteOffset, q.byteOffset, replaced, scale),
+    ),
+  );
   return { ...dwell, channels, flags, weights, quality: workspace.quality.slice(), isAssessed: workspace.isAssessed };
 }
 

@@ -10,6 +10,8 @@ export interface Planes {
   readonly q: Float32Array;
   readonly flags: Uint8Array;
   readonly weights: Float32Array;
+  /** A byte for each group of four gates: 1 where `robust` has left them as they came, and has found their R0 and R1. */
+  readonly summedGroups: Uint8Array;
 }
 
 /**
@@ -108,6 +110,8 @@ export class Workspace {
   isAssessed = false;
   /** Whether samples that have no flag may differ from the input's. */
   isRewritten = false;
+  /** Whether each channel's `summedGroups` still hold. Any step that changes samples or weights must clear this. */
+  hasSummedGroups = false;
 
   private end: Address = INLET_END;
   private readonly remembered = new Map<string, unknown>();
@@ -122,7 +126,7 @@ export class Workspace {
     this.stride = strideFor(gates);
     this.kernels.setShape(hits, gates, this.stride, intervalRatio);
     const samples = hits * this.stride;
-    const rows = LAG_ROWS.length * (channelCount + 1) + 9;
+    const rows = LAG_ROWS.length * (channelCount + 1) + 10;
     const floats = 3.25 * samples * channelCount + rows * this.stride + BASIS_FLOATS * hits;
     const arraysEnd = INLET_END + 4 * floats + 64 * CACHE_LINE_BYTES;
     const scratchSizes = Object.entries(SCRATCH_FLOATS).map(
@@ -136,6 +140,7 @@ export class Workspace {
       q: this.floats(samples),
       flags: new Uint8Array(this.kernels.memory.buffer, this.allocate(samples), samples),
       weights: this.floats(samples),
+      summedGroups: new Uint8Array(this.kernels.memory.buffer, this.allocate(this.stride / 4), this.stride / 4),
     }));
     this.lags = this.channels.map(() => this.lagRows());
     this.combinedLags = this.lagRows();

@@ -23,6 +23,7 @@ function noiseResponse({ hits, polynomials }: Workspace, terms: number): NoiseRe
 export function filterClutter(workspace: Workspace, options: ClutterOptions): NoiseResponse {
   const terms = clutterTerms(options, workspace.hits);
   if (terms === 0) return UNFILTERED;
+  workspace.hasSummedGroups = false;
   for (const { i, q } of workspace.channels)
     workspace.kernels.removePolynomial(i.byteOffset, q.byteOffset, workspace.basis.byteOffset, terms);
   workspace.kernels.markAll(workspace.quality.byteOffset, workspace.gates, QUALITY.clutter);

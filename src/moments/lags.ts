@@ -39,7 +39,9 @@ export function measureLags(workspace: Workspace, channel: number): LagRows {
   const planes = workspace.channels[channel];
   const lags = workspace.lags[channel];
   const [i, q] = [planes.i.byteOffset, planes.q.byteOffset];
-  if (workspace.isWeighted) workspace.kernels.weightedPulsePair(i, q, workspace.weightsAddress, lags.r0.byteOffset);
+  const summed = workspace.hasSummedGroups ? planes.summedGroups.byteOffset : 0;
+  if (workspace.isWeighted)
+    workspace.kernels.weightedPulsePair(i, q, workspace.weightsAddress, lags.r0.byteOffset, summed);
   else workspace.kernels.pulsePair(i, q, lags.r0.byteOffset);
   if (workspace.intervalRatio !== 1) correlate(workspace, planes, planes, SHORT_PAIRS, lags.r1Real, lags.r1Imaginary);
   return lags;

@@ -17,11 +17,13 @@ export class Channel {
   readonly stepFloor: number;
 
   constructor(readonly block: DwellBlock) {
-    const { kernels, basis, scratch } = lenderOf(block);
+    const { kernels, basis, scratch, channels, lags } = lenderOf(block);
     [this.kernels, this.basis] = [kernels, basis.byteOffset];
     this.blocks = Math.floor(block.gates / BLOCK_GATES);
     this.stepFloor = converterStep(block) ** 2 / 2;
     kernels.beginChannel(...addressesOf(block), block.weights.byteOffset, scratch.robust.byteOffset, this.stepFloor);
+    const channel = block.i.byteOffset === channels[0].i.byteOffset ? 0 : channels.length - 1;
+    kernels.keepLagsAt(lags[channel].r0.byteOffset, channels[channel].summedGroups.byteOffset);
   }
 
   /** The I and Q that the survey saw. */

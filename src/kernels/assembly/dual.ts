@@ -16,6 +16,15 @@ export function mergeVerdicts(flags: usize, weights: usize, vFlags: usize, vWeig
   }
 }
 
+/** Of two rows that have a byte for each group of gates, leaves each with what both have. */
+export function keepCommonMarks(first: usize, second: usize): void {
+  for (let at: usize = 0; at < usedBytes >> 4; at += 16) {
+    const common = v128.and(v128.load(first + at), v128.load(second + at));
+    v128.store(first + at, common);
+    v128.store(second + at, common);
+  }
+}
+
 /** Where the noise is unknown nothing is taken off, which is right for a strong echo. */
 export function signalOf(r0: v128, noise: f32): v128 {
   const known: f32 = noise > 0 ? noise : 0;

@@ -17,6 +17,14 @@ export const HIT_WEIGHT = 9;
 export const PAIR_WEIGHT = 10;
 export const PAIR_POWER = 11;
 
+/** From the sums over every hit and pair. */
+export function storePlainMeans(lags: usize, powers: v128, real: v128, imaginary: v128): void {
+  const perPair = all(1 / f32(hits - 1));
+  v128.store(lags, mul(powers, all(1 / f32(hits))));
+  v128.store(lags + R1_REAL * rowBytes, mul(real, perPair));
+  v128.store(lags + R1_IMAGINARY * rowBytes, mul(imaginary, perPair));
+}
+
 function plainPairs(i: usize, q: usize, lags: usize): void {
   const step = rowBytes;
   let lastI = v128.load(i);
@@ -35,10 +43,7 @@ function plainPairs(i: usize, q: usize, lags: usize): void {
     lastI = nextI;
     lastQ = nextQ;
   }
-  const perPair = all(1 / f32(hits - 1));
-  v128.store(lags, mul(powers, all(1 / f32(hits))));
-  v128.store(lags + R1_REAL * step, mul(real, perPair));
-  v128.store(lags + R1_IMAGINARY * step, mul(imaginary, perPair));
+  storePlainMeans(lags, powers, real, imaginary);
 }
 
 /** R0 = mean |x(n)|² and R1 = mean x(n+1)·conj x(n). */
@@ -92,12 +97,14 @@ function areAllWhole(weights: usize): bool {
 
 /**
  * The same, with each hit counted by its weight and each pair by the product of its two. Also writes the sums of those,
- * and where they fall short, the mean power of the pairs' hits.
+ * and where they fall short, the mean power of the pairs' hits. `summed`, unless it is 0, has a byte for each group of four
+ * gates: 1 where every weight is 1, and R0 and R1 are there already.
  */
-export function weightedPulsePair(i: usize, q: usize, weights: usize, lags: usize): void {
+export function weightedPulsePair(i: usize, q: usize, weights: usize, lags: usize, summed: usize): void {
   for (let column: usize = 0; column < usedBytes; column += 16) {
-    if (areAllWhole(weights + column)) {
-      plainPairs(i + column, q + column, lags + column);
+    const isSummed = summed !== 0 && load<bool>(summed + (column >> 4));
+    if (isSummed || areAllWhole(weights + column)) {
+      if (!isSummed) plainPairs(i + column, q + column, lags + column);
       v128.store(lags + column + HIT_WEIGHT * rowBytes, all(f32(hits)));
       v128.store(lags + column + PAIR_WEIGHT * rowBytes, all(f32(hits - 1)));
     } else weightedPairs(i + column, q + column, weights + column, lags + column);

@@ -8,6 +8,7 @@ interface Global {
 interface RobustKernels {
   robustScratchBytes(): number;
   beginChannel(i: Address, q: Address, flags: Address, weights: Address, scratch: Address, stepFloor: number): void;
+  keepLagsAt(lags: Address, summedGroups: Address): void;
   readonly cells: Global;
   readonly blockRows: Global;
   readonly blockRowBytes: Global;

@@ -17,7 +17,7 @@ export interface MomentKernels extends AdaptiveKernels {
   removePolynomial(i: Address, q: Address, basis: Address, terms: number): void;
   undoNotch(lags: Address, losses: Address): void;
   pulsePair(i: Address, q: Address, lags: Address): void;
-  weightedPulsePair(i: Address, q: Address, weights: Address, lags: Address): void;
+  weightedPulsePair(i: Address, q: Address, weights: Address, lags: Address, summed: Address): void;
   secondLag(
     i: Address,
     q: Address,
@@ -61,6 +61,7 @@ export interface MomentKernels extends AdaptiveKernels {
   quietestStretch(lags: Address, floor: number): number;
   copyStretches(lags: Address, least: number, most: number, out: Address): number;
   mergeVerdicts(flags: Address, weights: Address, vFlags: Address, vWeights: Address, isWeighted: boolean): void;
+  keepCommonMarks(first: Address, second: Address): void;
   addRows(first: Address, second: Address, share: number, out: Address): void;
   spreadWeights(weights: Address, samples: number): void;
   unfoldVelocities(
@@ -79,6 +80,18 @@ export interface MomentKernels extends AdaptiveKernels {
     nyquist: number,
     besideNyquist: number,
     extended: number,
+  ): void;
+  findEchoes(powers: Address, gates: number, noiseDb: number, means: Address): void;
+  placeInTrips(
+    long: Address,
+    short: Address,
+    row: number,
+    gates: number,
+    echoes: Address,
+    homes: Address,
+    nowhere: number,
+    totals: Address,
+    bit: number,
   ): void;
   mendFolds(unfolded: Address, coarse: Address, gates: number, nyquist: number, extended: number): void;
   meanSnr(hR0: Address, vR0: Address, hNoise: number, vNoise: number, out: Address): void;

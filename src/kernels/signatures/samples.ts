@@ -7,6 +7,15 @@ export interface SampleKernels {
   decodeInt16(source: Address, rows: number, i: Address, q: Address, quality: Address, bit: number): void;
   decodeFloat32(source: Address, rows: number, i: Address, q: Address, gain: number): boolean;
   blankInvalidGates(i: Address, q: Address): number;
+  putBackSamples(
+    iq: Address,
+    first: number,
+    count: number,
+    i: Address,
+    q: Address,
+    flags: Address,
+    scale: number,
+  ): void;
   countClippedInt8(source: Address, bytes: number): number;
   countClippedInt16(source: Address, bytes: number): number;
   countClippedFloat32(source: Address, bytes: number): number;

@@ -32,6 +32,7 @@ export function compressorFor(before: Radar, compression: Compression): Compress
 export function compress(workspace: Workspace, { correlation, blindGates }: Compressor): void {
   const { hits, gates, stride, quality, kernels, scratch } = workspace;
   const wholeGates = Math.max(0, gates - correlation.taps + 1);
+  workspace.hasSummedGroups = false;
   for (const { i, q } of workspace.channels) {
     const rows = { i: i.byteOffset, q: q.byteOffset, rows: hits, rowBytes: 4 * stride, sampleBytes: 4, length: gates };
     correlation.ofRows(kernels, scratch.compression, rows);

@@ -81,7 +81,7 @@ export class CompositeMoments {
     const near = this.measure(dwellOf(dwell, doppler, this.arena), uncensored(options));
     const far = this.measurePowers(dwell, powers, near, options);
     if (!radar.blocks) return sideBySide(gates, near, far);
-    placeInTrips(far, near);
+    placeInTrips(this.engine, far, near);
     return { ...far, prtSeconds: near.prtSeconds };
   }
 

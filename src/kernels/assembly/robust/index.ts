@@ -8,6 +8,7 @@ export {
   cells,
   gateRows,
   hitRows,
+  keepLagsAt,
   robustScratchBytes,
   surveyedI,
   surveyedQ,

@@ -16,6 +16,9 @@ export let surveyedQ: usize = 0;
 export let flags: usize = 0;
 /** The search for packets borrows this plane before the verdicts. */
 export let weights: usize = 0;
+/** The channel's block of lags, and a byte for each group: 1 while its R0 and R1 there are those of its samples, all whole. */
+export let lags: usize = 0;
+export let summedGroups: usize = 0;
 /** The least power that an echo is taken to have, which the converter's step sets. */
 export let stepFloor: f32 = 0;
 
@@ -95,6 +98,11 @@ export function beginChannel(
   stepFloor = floor;
   extraChances = f32x4.extract_lane(ln(all(max<f32>(1, f32(hits) / 32))), 0);
   layOut(scratch);
+}
+
+export function keepLagsAt(block: usize, marks: usize): void {
+  lags = block;
+  summedGroups = marks;
 }
 
 /** In a gate's level, a power that is not zero counts as at least one step, as it would have before an offset was taken off. */

@@ -14,6 +14,8 @@ export const RUNS_CONTINUED: usize = 80;
 export const TREND_TERMS: usize = 96;
 /** A byte: whether the quick screen settled the group. */
 export const IS_SCREENED: usize = 112;
+/** A byte: whether the screen has also found its R0 and R1. */
+export const IS_SUMMED: usize = 113;
 /** Neither P nor what a prediction leaves is taken to be less than this. */
 export const FLOOR: usize = 128;
 /** A mask that is set where the samples are judged with a trend or an envelope taken out. */

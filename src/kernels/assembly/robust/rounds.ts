@@ -4,8 +4,16 @@ import { judgeHits, refitPredictors } from './chain';
 import { ALLOWED, CLEAN, HIT_BYTES, MARGIN_BYTES, OUTSIDE } from './column';
 import { dwellOnset, dwellPersistence, shareNoiseLevel } from './company';
 import { keepClean, measureErrors, tellNeighbours } from './evidence';
-import { allowedAt, CHANGE, column, flags, modelAt, ofBlock, planeI, planeQ, weights } from './layout';
-import { FIRST_ONSET, FIRST_PERSISTENCE, IS_RESHAPED, IS_SCREENED, RUNS_BEGUN, setTransitions } from './model';
+import { allowedAt, CHANGE, column, flags, modelAt, ofBlock, planeI, planeQ, summedGroups, weights } from './layout';
+import {
+  FIRST_ONSET,
+  FIRST_PERSISTENCE,
+  IS_RESHAPED,
+  IS_SCREENED,
+  IS_SUMMED,
+  RUNS_BEGUN,
+  setTransitions,
+} from './model';
 import { recallSplit } from './plain-split';
 import { flattenEchoes, flattenProfile, isReshaped, judgedI, judgedQ, restoreResiduals, takeOffTrend } from './reshape';
 import { screenGroups } from './screen';
@@ -98,7 +106,10 @@ function fill(at: usize): void {
 
 /** The weights are 1 already, so a clean group needs nothing. */
 function applyScreen(at: usize): void {
-  if (!v128.any_true(v128.load(modelAt(at), RUNS_BEGUN))) return;
+  if (!v128.any_true(v128.load(modelAt(at), RUNS_BEGUN))) {
+    store<bool>(summedGroups + (at >> 4), load<bool>(modelAt(at), IS_SUMMED));
+    return;
+  }
   recallSplit(at);
   fill(at);
 }
@@ -125,6 +136,7 @@ export function judgeInCompany(): void {
     followStreaks();
   }
   for (let at: usize = 0; at < usedBytes; at += 16) {
+    store<bool>(summedGroups + (at >> 4), false);
     if (isAnyRuledOut) loadAllowed(at);
     if (!load<bool>(modelAt(at), IS_SCREENED)) {
       if (gates > 1) loadStreaks(at);

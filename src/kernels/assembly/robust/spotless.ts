@@ -1,15 +1,19 @@
 // The screen's steps for a group in which every hit passes, at an even PRT. Most groups are so, and need no masks.
+
+import { storePlainMeans } from '../lags';
 import { add, all, atLeast, differenceOfProducts, div, mul, power, sub, sumOfProducts } from '../lanes';
 import { hits, planeBytes, rowBytes } from '../shape';
 import { HIT_BYTES, POWER } from './column';
 import { EVIDENCE_SLOPE, isDoubtful } from './evidence';
-import { column, stepFloor } from './layout';
-import { ECHO_POWER, INNOVATION, predictorOf, RHO_IMAGINARY, RHO_REAL, setPredictors } from './model';
+import { column, lags, planeI, planeQ, stepFloor } from './layout';
+import { ECHO_POWER, INNOVATION, IS_SUMMED, predictorOf, RHO_IMAGINARY, RHO_REAL, setPredictors } from './model';
 import { setPlainCounts } from './plain-split';
 import { EVIDENCE } from './range-chain';
 
-/** As `splitPlainly`. */
-export function fitSpotless(i: usize, q: usize, model: usize, level: v128): void {
+/** As `splitPlainly`. The sums are those that the moments will need, so they are kept. */
+export function fitSpotless(group: usize, model: usize, level: v128): void {
+  let i = planeI + group;
+  let q = planeQ + group;
   const step = rowBytes;
   const last = column + (hits - 1) * HIT_BYTES;
   let lastI = v128.load(i);
@@ -28,6 +32,8 @@ export function fitSpotless(i: usize, q: usize, model: usize, level: v128): void
     lastI = xI;
     lastQ = xQ;
   }
+  storePlainMeans(lags + group, powers, real, imaginary);
+  store<bool>(model, true, IS_SUMMED);
   setPlainCounts(model, all(f32(hits)), powers, all(stepFloor), level);
   const ofEnds = add(v128.load(column, POWER), v128.load(last, POWER));
   setPredictors(model, 1, 1, real, imaginary, sub(add(powers, powers), ofEnds));
