@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { Subject } from 'rxjs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { robust } from '../../src/interference/robust.js';
+import { countClipped } from '../../src/kernels/clipping.js';
+import { Engine } from '../../src/kernels/wasm.js';
 import { toDwells } from '../../src/pipeline/chain.js';
 import { Processor } from '../../src/pipeline/processor.js';
 import { Tally } from '../../src/pipeline/tally.js';
@@ -9,7 +11,7 @@ import { DEFAULT_SETTINGS } from '../../src/profile/settings.js';
 import { loadScene } from '../../src/simulate/presets.js';
 import { writeScene } from '../../src/simulate/write-scene.js';
 import { scratchFolder } from '../support/files.js';
-import { times } from '../support/signals.js';
+import { dwellOfIq, sceneDwells, times } from '../support/signals.js';
 
 const file = scratchFolder();
 const RADAR = { ...DEFAULT_SETTINGS, frequencyHz: 5.3e9, prtSeconds: 1e-3, hits: 8 };
@@ -108,3 +110,76 @@ test.each([
     }
   },
 );
+
+describe("samples in a processor's inlet", () => {
+  const samplesOf = (Type, length, top) =>
+    Type.from({ length }, (_, k) =>
+      k % 997 === 5 || k === length - 1 ? top : (((k * 7919) % 251) - 125) * (top / 127),
+    );
+
+  function lent(processor, iq, offset = 0) {
+    const { buffer, byteOffset } = processor.lendInlet();
+    const held = new iq.constructor(buffer, byteOffset + offset, iq.length);
+    held.set(iq);
+    return held;
+  }
+
+  test.each([
+    [Int8Array, 127],
+    [Int16Array, 32_767],
+    [Float32Array, 1],
+  ])('give the rays and the clipping of %o anywhere else', (Type, top) => {
+    const [processor, iq] = [new Processor(), samplesOf(Type, 2 * 9 * 203, top)];
+    const expected = processor.measure(dwellOfIq(iq, 9));
+    processor.lendInlet().fill(127); // What lies after the dwell is clipped, and must not count.
+    const held = lent(processor, iq, 12);
+    expect(processor.measure(dwellOfIq(held, 9))).toEqual(expected);
+    expect(countClipped(new Engine(), held)).toBe(5);
+  });
+
+  test('outlast any number of dwells of other shapes', () => {
+    const [processor, iq] = [new Processor(), samplesOf(Int16Array, 2 * 8 * 50, 1000)];
+    const expected = processor.measure(dwellOfIq(iq, 8));
+    const held = lent(processor, iq);
+    for (let hits = 10; hits < 20; hits++) processor.measure(dwellOfIq(new Int16Array(2 * hits * 2000), hits));
+    expect(processor.measure(dwellOfIq(held, 8))).toEqual(expected);
+  });
+});
+
+describe('the lags that the screen has summed', () => {
+  const [dwell] = sceneDwells({
+    version: 1,
+    dwells: 1,
+    radar: { gates: 400, hits: 32, channels: 2 },
+    rain: [{ gates: [0, 299], powerDb: -35, velocityMps: 8, widthMps: 4 }],
+    interferers: [{ powerDb: -10, share: 0.002 }],
+  });
+  const inTwoSteps = (given, detector, options) => {
+    const processor = new Processor();
+    return processor.measure(processor.clean(given, detector), options);
+  };
+
+  test.each([
+    ['as they are', dwell, {}],
+    ['with a filter', dwell, { clutter: 'mean' }],
+    [
+      'with an unusable hit',
+      { ...dwell, stamps: { ...dwell.stamps, unusable: Float64Array.from(times(32, (hit) => Number(hit === 9))) } },
+      {},
+    ],
+  ])('give the ray of the cleaned samples %s', (_, given, options) => {
+    expect(new Processor().process(given, robust(), options).ray).toEqual(inTwoSteps(given, robust(), options));
+  });
+
+  test('are not used after a detector that goes on from robust', () => {
+    const inner = robust();
+    const detector = {
+      ...inner,
+      clean(block) {
+        inner.clean(block);
+        block.weights.fill(0, 0, block.gates);
+      },
+    };
+    expect(new Processor().process(dwell, detector, {}).ray).toEqual(inTwoSteps(dwell, detector, {}));
+  });
+});

@@ -94,7 +94,7 @@ export function filteredEcho(times, terms, { lag, first, every }, radians, sprea
   };
 }
 
-/** The cost of each profile of a table: blocks of 16, with a row of fixed costs and then a row for each term. */
+/** The cost of each profile of a table: blocks of 16, with a row for each term. */
 export function profileCosts({ table, terms, removed }, energies) {
   return Array.from(removed, (_, profile) => {
     const at = (row) => table[16 * (Math.floor(profile / 16) * terms + row) + (profile % 16)];
