@@ -1,6 +1,8 @@
+import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { embed } from './embed.js';
 
@@ -65,6 +67,21 @@ const lendImport = {
     ),
 };
 
+/** Embedded texts are half of the bundle, and each command needs few of them. So they lie beside it, and are read when loaded. */
+const textsBeside = {
+  name: 'texts-beside',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /[\\/]embedded[\\/][\w-]*(worker|page)\.js$/ }, async ({ path }) => {
+      const name = `${basename(path, '.js')}.txt`;
+      mkdirSync('dist/bin', { recursive: true });
+      writeFileSync(join('dist/bin', name), (await import(pathToFileURL(path))).default);
+      return {
+        contents: `import { readFileSync } from 'node:fs';
+          export default readFileSync(new URL('${name}', import.meta.url), 'utf8');`,
+      };
+    }),
+};
+
 /** Loading hundreds of small modules takes several times as long as starting Node, so the command is bundled. */
 export async function bundleCommandLine() {
   await build({ ...FOR_NODE, entryPoints: ['dist/cli/main.js'], outdir: 'dist/bin', format: 'esm' });
@@ -74,11 +91,13 @@ export async function bundleCommandLine() {
     outfile: 'dist/bin/program.cjs',
     format: 'cjs',
     external: EXTERNAL,
-    plugins: [lendImport],
+    plugins: [textsBeside, lendImport],
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: "(function (require, importPackage, bundleUrl) { 'use strict';" },
     footer: { js: '})' },
   });
+  if (!isAscii(readFileSync('dist/bin/program.cjs')))
+    throw new Error('The command is read as ASCII. Escape what is not.');
   writeLicences(metafile, 'dist/bin/LICENCES.txt');
   const trial = ['process', 'fixtures/neighbour.sigmf-meta', '--out', 'dist/bin/trial.nc', '--quiet'];
   execFileSync(process.execPath, ['tools/save-bytecode.js', ...trial]);

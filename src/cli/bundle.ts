@@ -8,9 +8,9 @@ import { Script } from 'node:vm';
 export const bytecodeOf = (bundle: URL): string =>
   `${fileURLToPath(bundle)}.${process.version}-${process.platform}-${process.arch}.bytecode`;
 
-/** Runs what `tools/bundle.js` made of `program.ts`. */
+/** Runs what `tools/bundle.js` made of `program.ts`. That is all ASCII, which takes a fraction of the time to read. */
 export function runBundle(bundle: URL): Script {
-  const script = new Script(readFileSync(bundle, 'utf8'), {
+  const script = new Script(readFileSync(bundle, 'latin1'), {
     filename: fileURLToPath(bundle),
     cachedData: existsSync(bytecodeOf(bundle)) ? readFileSync(bytecodeOf(bundle)) : undefined,
   });

@@ -19,7 +19,7 @@ function isText(head: Buffer): boolean {
   const text = new TextDecoder(encoding).decode(head, { stream: true });
   // Quiet samples about an offset can all be printable, but they do not also fall into lines, numbers or JSON.
   const hasForm = /\n|^\s*\{\s*"/.test(text) || /^(\(?[-+]?\d[-+.\deEij]*\)?[,;\s]+){8}/.test(text);
-  return text.length >= 16 && /^[\t\r\n -~°µ]+$/.test(text) && hasForm;
+  return text.length >= 16 && /^[\t\r\n -~\u00b0\u00b5]+$/.test(text) && hasForm;
 }
 
 export const DIGITAL_RF_REMEDY = 'Read a span with its Python package, and save that with numpy.save';
