@@ -84,22 +84,27 @@ export function hasOddsAtEdges(group: usize, limit: f32): bool {
 
 const CHANCES = memory.data(64, 16);
 
+function storeChance(link: usize, gate: usize, fromNearer: v128, fromFarther: v128, isOwnEvidenceUsed: bool): void {
+  const odds = mul(fromFarther, isOwnEvidenceUsed ? mul(fromNearer, v128.load(link + gate)) : fromNearer);
+  v128.store(CHANCES + gate, div(all(1), add(all(1), odds)));
+}
+
 /** Writes to the column each sample's chance of lying outside interference, with the odds of that scaled by `belief`. */
 export function writeChances(group: usize, isOwnEvidenceUsed: bool, belief: f32): void {
   const scale = all(belief / restingOdds); // Both directions hold the resting odds, which must count once.
-  const one = all(1);
   let hit = column + OUTSIDE;
   for (let link = linksOf(group), end = link + groupLinkBytes; link < end; link += LINK_BYTES, hit += 4 * HIT_BYTES) {
-    let odds = v128.load(link, FROM_NEARER);
-    for (let gate: usize = 0; gate < 64; gate += 16) {
-      v128.store(CHANCES + gate, mul(mul(odds, scale), isOwnEvidenceUsed ? v128.load(link + gate) : one));
-      odds = oddsAfter(odds, v128.load(link + gate));
-    }
-    odds = v128.load(link, FROM_FARTHER);
-    for (let gate: isize = 48; gate >= 0; gate -= 16) {
-      v128.store(CHANCES + gate, div(one, add(one, mul(odds, v128.load(CHANCES + gate)))));
-      odds = oddsAfter(odds, v128.load(link + gate));
-    }
+    const first = v128.load(link, FROM_NEARER);
+    const second = oddsAfter(first, v128.load(link));
+    const third = oddsAfter(second, v128.load(link, 16));
+    const fourth = oddsAfter(third, v128.load(link, 32));
+    let fromFarther = v128.load(link, FROM_FARTHER);
+    storeChance(link, 48, mul(fourth, scale), fromFarther, isOwnEvidenceUsed);
+    fromFarther = oddsAfter(fromFarther, v128.load(link, 48));
+    storeChance(link, 32, mul(third, scale), fromFarther, isOwnEvidenceUsed);
+    fromFarther = oddsAfter(fromFarther, v128.load(link, 32));
+    storeChance(link, 16, mul(second, scale), fromFarther, isOwnEvidenceUsed);
+    storeChance(link, 0, mul(first, scale), oddsAfter(fromFarther, v128.load(link, 16)), isOwnEvidenceUsed);
     transpose(CHANCES, 16, hit, HIT_BYTES);
   }
 }
