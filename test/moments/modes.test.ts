@@ -144,16 +144,17 @@ test('alternating H and V give ZDR, LDR, and a PHIDP that is followed past 90°'
   expect(Math.max(...over(rays, [0, 59]).map((found) => Math.abs(found - 10)))).toBeLessThan(2.5);
 });
 
-test.each(['adaptive', 'regression'])(
-  'alternating H and V keep their velocity and PHIDP under the %s filter',
-  async (filter) => {
-    const rain = [rainAt(8, [10, 69], { phidpDeg: 40 })];
-    const clutter = [{ gates: [10, 69], powerDb: -15 }];
-    const rays = await raysOf({ radar: { ...MODES.alternating[0], hits: 64 }, rain, clutter }, { clutter: filter });
-    expect(mean(over(rays, [10, 69]))).toBeCloseTo(8, 0);
-    expect(Math.abs(mean(over(rays, [10, 69], 'phidpDeg')) - 40)).toBeLessThan(2);
-  },
-);
+test.each([
+  ['adaptive', 64],
+  ['adaptive', 900],
+  ['regression', 64],
+])('alternating H and V keep their velocity and PHIDP under the %s filter, with %i pulses', async (filter, hits) => {
+  const rain = [rainAt(8, [10, 69], { phidpDeg: 40 })];
+  const clutter = [{ gates: [10, 69], powerDb: -15 }];
+  const rays = await raysOf({ radar: { ...MODES.alternating[0], hits }, rain, clutter }, { clutter: filter });
+  expect(mean(over(rays, [10, 69]))).toBeCloseTo(8, 0);
+  expect(Math.abs(mean(over(rays, [10, 69], 'phidpDeg')) - 40)).toBeLessThan(2);
+});
 
 test.each([
   ['a stagger', { secondPrtSeconds: 1.5e-3 }],
