@@ -150,17 +150,26 @@ describe('the lags that the screen has summed', () => {
   const [dwell] = sceneDwells({
     version: 1,
     dwells: 1,
-    radar: { gates: 400, hits: 32, channels: 2 },
+    radar: { gates: 400, hits: 32 },
     rain: [{ gates: [0, 299], powerDb: -35, velocityMps: 8, widthMps: 4 }],
     interferers: [{ powerDb: -10, share: 0.002 }],
   });
-  const inTwoSteps = (given, detector, options) => {
+  function differingGates(given, detector, options) {
     const processor = new Processor();
-    return processor.measure(processor.clean(given, detector), options);
-  };
+    const { ray } = processor.process(given, detector, options);
+    const inTwoSteps = processor.measure(processor.clean(given, detector), options);
+    const fields = ['powerDb', 'velocityMps', 'widthMps', 'sqi'];
+    return ray.sqi.filter((_, gate) => fields.some((name) => !Object.is(ray[name][gate], inTwoSteps[name][gate])))
+      .length;
+  }
 
   test.each([
     ['as they are', dwell, {}],
+    [
+      'with spikes in V alone',
+      { ...dwell, channels: [dwell.channels[0], dwell.channels[0].map((value, k) => (k % 1013 ? value : 0.9))] },
+      {},
+    ],
     ['with a filter', dwell, { clutter: 'mean' }],
     [
       'with an unusable hit',
@@ -168,7 +177,7 @@ describe('the lags that the screen has summed', () => {
       {},
     ],
   ])('give the ray of the cleaned samples %s', (_, given, options) => {
-    expect(new Processor().process(given, robust(), options).ray).toEqual(inTwoSteps(given, robust(), options));
+    expect(differingGates(given, robust(), options)).toBe(0);
   });
 
   test('are not used after a detector that goes on from robust', () => {
@@ -180,6 +189,6 @@ describe('the lags that the screen has summed', () => {
         block.weights.fill(0, 0, block.gates);
       },
     };
-    expect(new Processor().process(dwell, detector, {}).ray).toEqual(inTwoSteps(dwell, detector, {}));
+    expect(differingGates(dwell, detector, {})).toBe(0);
   });
 });
