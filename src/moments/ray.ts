@@ -56,7 +56,7 @@ function measureChannels(
   if (isAlternating) withoutLastPair(workspace, () => measureAcross(workspace));
   else if (channels.length === 2) measureAcross(workspace);
   if (isAdaptive) restoreNotched(workspace, channels);
-  if (isAdaptive && isAlternating) workspace.kernels.notchSamples();
+  if (isAdaptive && isAlternating) workspace.kernels.notchSamples(workspace.weightsAddress);
   return channels;
 }
 

@@ -9,7 +9,7 @@ interface AdaptiveKernels {
   listSuspects(weights: Address, blocks: number): number;
   notchSuspects(weights: Address, kinds: number, slowestMoving: number, quality: Address, bit: number): void;
   restoreNotched(hNoise: number, vNoise: number): void;
-  notchSamples(): void;
+  notchSamples(weights: Address): void;
 }
 
 /** Clutter filters, lags and moments. */

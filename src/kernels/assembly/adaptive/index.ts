@@ -65,6 +65,6 @@ export function restoreNotched(hNoise: f32, vNoise: f32): void {
   for (let batch = listed; batch < listEnd; batch += 16) restore(batch, kinds, hNoise, vNoise);
 }
 
-export function notchSamples(): void {
-  for (let batch = listed; batch < listEnd; batch += 16) notchSamplesOf(batch);
+export function notchSamples(weights: usize): void {
+  for (let batch = listed; batch < listEnd; batch += 16) notchSamplesOf(weights, batch);
 }

@@ -1,5 +1,5 @@
 // What the adaptive filter works on, and the parts of its scratch memory. Times are in PRTs, or a stagger's short intervals.
-import { hits, intervalRatio, isStaggered, rowBytes } from '../shape';
+import { intervalRatio, isStaggered, rowBytes } from '../shape';
 
 export let channelCount = 0;
 let planes: usize = 0;
@@ -47,7 +47,7 @@ export function setAdaptiveLayout(table: usize, pieceCount: i32, length: i32, de
 }
 
 export function firstHitOf(piece: i32): i32 {
-  return piece < pieces ? i32(load<f32>(tables + (piece << 2))) : hits;
+  return i32(load<f32>(tables + (piece << 2)));
 }
 
 export function hitTimes(): usize {

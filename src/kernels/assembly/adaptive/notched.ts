@@ -23,7 +23,7 @@ import {
   WORTH,
 } from './layout';
 import { loadResponses, passedOfNoise } from './response';
-import { loadSeries, peelTerms, SUMS_BYTES, seriesOf, sumAcross, sumPairs, TOTAL } from './series';
+import { filterSeries, loadSeries, SUMS_BYTES, seriesOf, sumAcross, sumPairs, TOTAL } from './series';
 
 /** The first-order correction below holds up to about this. */
 const MOST_SPILL: f32 = 0.2;
@@ -41,7 +41,7 @@ function sumWhatIsLeft(weights: usize, batch: usize, terms: v128, kinds: i32): v
   for (let piece = 0; piece < pieces; piece++) {
     for (let channel = 0; channel < channelCount; channel++) {
       loadSeries(channel, piece, weights, batch);
-      peelTerms(seriesOf(channel), terms);
+      filterSeries(seriesOf(channel), terms);
       for (let kind = 0; kind < kinds; kind++) sumPairs(seriesOf(channel), kind, sumsOf(channel, kind));
     }
     if (channelCount === 2) sumAcross(SUMS);

@@ -21,7 +21,7 @@ export const MOST_PIECE_HITS = 128;
 export const MOST_TERMS = 64;
 
 /** In a record: √w, and the I and Q of √w·x. */
-const ROOT: usize = 0;
+export const ROOT: usize = 0;
 export const I: usize = 16;
 export const Q: usize = 32;
 /** The polynomial that is to be taken off next, and the one before it. Both are times √w. */
@@ -134,6 +134,12 @@ export function peelTerms(series: usize, gateTerms: v128): void {
       alongQ = add(alongQ, mul(next, restQ));
     }
   }
+}
+
+/** The mean is taken off twice, since the rounding of its first sum would outlast a constant and pass for an echo. */
+export function filterSeries(series: usize, gateTerms: v128): void {
+  peelTerms(series, all(1));
+  peelTerms(series, gateTerms);
 }
 
 /** After the sums that make a kind's means: the sum of the pairs' weights. */
