@@ -18,6 +18,16 @@ export interface ClutterOptions {
 const usualOrder = (hits: number): number =>
   Math.min(MOST_CLUTTER_ORDER, Math.round(2 + hits / 12), Math.floor((hits - 1) / 4));
 
+/** The default order reaches the highest at this many hits. Beyond that, the notch narrows as the dwell grows. */
+const HITS_AT_HIGHEST_ORDER = 12 * (MOST_CLUTTER_ORDER - 2);
+
+/** What to tell a user whose dwell is too long for `regression` to take out the clutter that it usually would. */
+export function narrowNotchWarning({ clutter, clutterOrder }: ClutterOptions, hits: number): string | undefined {
+  if (clutter !== 'regression' || clutterOrder !== undefined || hits < 1.25 * HITS_AT_HIGHEST_ORDER) return undefined;
+  const percent = ((1.5 * HITS_AT_HIGHEST_ORDER) / hits).toPrecision(1);
+  return `With ${hits} hits, regression removes only clutter whose width is under ${percent}% of the Nyquist velocity. Use --clutter adaptive.`;
+}
+
 /** The number of polynomial terms that the filter removes from every gate. */
 export function clutterTerms(options: ClutterOptions, hits: number): number {
   const { clutter = 'none', clutterOrder = usualOrder(hits) } = options;

@@ -1,6 +1,7 @@
 // The one chain from a source's bytes to its rays. Every command, and the library's `rays$`, is built on it.
 
 import { type OperatorFunction, pipe, tap } from 'rxjs';
+import { narrowNotchWarning } from '../core/clutter-options.js';
 import type { Dwell } from '../core/signal.js';
 import { detectorNamed } from '../interference/catalogue.js';
 import { type Detector, noDetector } from '../interference/detector.js';
@@ -68,6 +69,8 @@ export function toResults(
   const { detector, process } = processingFor(settings, processor, keepIq);
   if (settings.censor?.includes('interference') && !detector.weighted)
     onWarning(`Only robust marks interference, so with detector ${detector.name} there is none to censor.`);
+  const narrowNotch = narrowNotchWarning(settings, settings.hits / (settings.polarisation === 'alternating' ? 2 : 1));
+  if (narrowNotch) onWarning(narrowNotch);
   return pipe(
     toDwells(source, tally, onWarning, !keepIq),
     pool.map(process),

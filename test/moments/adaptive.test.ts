@@ -1,6 +1,6 @@
 import { of } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { estimateMoments, InputError, QUALITY } from '../../src/index.js';
+import { estimateMoments, InputError, openSource, QUALITY } from '../../src/index.js';
 import { groundDwell, PHIDP_DEG, ZDR_DB } from '../support/ground.js';
 import { rayOf } from '../support/processor.js';
 import { collect, dwellOf, mean, median, NYQUIST_MPS, times } from '../support/signals.js';
@@ -93,6 +93,11 @@ test.each([3, 4, 8, 64])('with %i hits, a gate that is constant or holds a NaN h
   expect([...ray.powerDb, ...ray.velocityMps].filter(Number.isFinite)).toEqual([]);
 });
 
+test.each([32, 50, 64, 300])('with %i hits, no constant leaves rounding that passes for an echo', (hits) => {
+  const constants = times(60, (gate) => times(hits, () => [0.01 * 1.13 ** gate, 0.007 * (gate % 3)]));
+  expect([...rayOf(dwellOf(constants), ADAPTIVE).powerDb].filter(Number.isFinite)).toEqual([]);
+});
+
 test('mean and regression mark every gate as filtered, and none marks none', () => {
   const dwell = groundDwell({ gates: 9 });
   expect(['none', 'mean', 'regression'].map((clutter) => filteredShare(rayOf(dwell, { clutter })))).toEqual([0, 1, 1]);
@@ -104,4 +109,17 @@ test.each([
   [{ width: 'hybrid' }, { ratio: 1.5 }],
 ])('%o is refused on %o', (options, scene) => {
   expect(() => rayOf(groundDwell({ gates: 1, ...scene }), options)).toThrow(InputError);
+});
+
+test.each([
+  [{ hits: 512 }, [expect.stringMatching(/512 hits, regression removes only .* under 0.5%/)]],
+  [{ hits: 512, clutterOrder: 15 }, []],
+  [{ hits: 160 }, []],
+])('regression with %j says whether its notch is narrower than usual', async (settings, expected) => {
+  const warnings = [];
+  await openSource('fixtures/neighbour', {
+    settings: { ...settings, clutter: 'regression' },
+    onWarning: (text) => warnings.push(text),
+  }).then(({ rays$ }) => collect(rays$));
+  expect(warnings).toEqual(expected);
 });
