@@ -39,7 +39,7 @@ function describeBursts(bursts: BurstReport, gates: number): string {
     : `, ${Math.abs(overEchoDb).toFixed(0)} dB ${overEchoDb < 0 ? 'under' : 'over'} the echo`;
   const onShare = kind === 'packets' ? `, on ${percent(duty)} of the time` : '';
   const period = periodSeconds ? `period ${formatQuantity(periodSeconds, 's', 5)}` : 'no period found';
-  return `${kind} of ${isLonger ? 'at least ' : ''}${length}${onShare}; ${powerDb.toFixed(0)} dB${overEcho}; ${period}`;
+  return `${kind} of ${isLonger ? 'at least ' : ''}${length}${onShare}; ${Math.round(powerDb)} dB${overEcho}; ${period}`;
 }
 
 function describeInterferer(interferer: Interferer, gates: number, cancelTones = false): string {
@@ -52,7 +52,7 @@ function describeInterferer(interferer: Interferer, gates: number, cancelTones =
     : formatQuantity(Math.round(offsetHz), 'Hz', 4);
   const remedy = cancelTones ? 'since --cancel-tones could not take it all out' : 'and --cancel-tones takes it out';
   const fate = isCancelled ? 'cancelled' : `left in, ${remedy}`;
-  return `carrier at ${offset} in ${counted(dwells, 'dwell')}; ${powerDb.toFixed(0)} dB; ${fate}`;
+  return `carrier at ${offset} in ${counted(dwells, 'dwell')}; ${Math.round(powerDb)} dB; ${fate}`;
 }
 
 function interfererRows({ interferers }: Tally, { detector, cancelTones }: ResolvedSettings, gates: number): Row[] {
@@ -67,14 +67,19 @@ function describeUntrusted({ untrustedGates, gates }: Tally, { censor }: Resolve
   return `${percent(untrustedGates / gates)} of gates have bit 2 of quality set; ${fate}`;
 }
 
+const spanOf = (ends: number[]): string => [...new Set(ends)].join(' to ');
+
 export function summaryRows(tally: Tally, settings: ResolvedSettings): Row[] {
   const { lastRay: ray, invalidSamples, unmeasuredGaps } = tally;
   if (!ray) return [['Dwells', '0']];
   const unmeasured = unmeasuredGaps > 0 ? ` (and an unknown number in ${counted(unmeasuredGaps, 'gap')})` : '';
   const nyquists = Object.values(tally.nyquistMps).map((mps) => Number(mps.toPrecision(4)));
   return [
-    ['Dwells', `${tally.dwells} of ${ray.hits} hits × ${counted(ray.rangeMetres.length, 'gate')}`],
-    ['Nyquist velocity', `${[...new Set(nyquists)].join(' to ')} m/s`],
+    [
+      'Dwells',
+      `${tally.dwells} of ${spanOf(Object.values(tally.hits))} hits × ${counted(ray.rangeMetres.length, 'gate')}`,
+    ],
+    ['Nyquist velocity', `${spanOf(nyquists)} m/s`],
     ['Flagged', `${percent(tally.flaggedShare)} of samples, by detector ${settings.detector}`],
     ...interfererRows(tally, settings, ray.rangeMetres.length),
     ['Untrusted', describeUntrusted(tally, settings)],

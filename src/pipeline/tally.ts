@@ -9,6 +9,11 @@ import { Engine } from '../kernels/wasm.js';
 import type { Samples } from './decode.js';
 import type { ProcessedDwell } from './processor.js';
 
+function widen(span: { least: number; most: number }, value: number): void {
+  span.least = Math.min(span.least, value);
+  span.most = Math.max(span.most, value);
+}
+
 /** The running totals of a run. */
 export class Tally {
   bytes = 0;
@@ -31,6 +36,7 @@ export class Tally {
   dwellsWithoutNoise = 0;
   lastRay: Ray | undefined;
   nyquistMps = { least: Number.POSITIVE_INFINITY, most: 0 };
+  hits = { least: Number.POSITIVE_INFINITY, most: 0 };
   readonly interferers = new InterfererWatch();
   /** Whether pulses have come since the start or the last gap. */
   isLocked = false;
@@ -78,8 +84,8 @@ export class Tally {
     this.interferers.follow(ray, cancelled, flagged, look);
     this.invalidSamples += ray.invalidSamples;
     if (Number.isNaN(ray.noiseDb)) this.dwellsWithoutNoise++;
-    const { least, most } = this.nyquistMps;
-    this.nyquistMps = { least: Math.min(least, ray.nyquistMps), most: Math.max(most, ray.nyquistMps) };
+    widen(this.nyquistMps, ray.nyquistMps);
+    widen(this.hits, hits);
     this.lastRay = ray;
   }
 
