@@ -145,16 +145,24 @@ test('alternating H and V give ZDR, LDR, and a PHIDP that is followed past 90°'
 });
 
 test.each([
-  ['adaptive', 64],
-  ['adaptive', 900],
-  ['regression', 64],
-])('alternating H and V keep their velocity and PHIDP under the %s filter, with %i pulses', async (filter, hits) => {
-  const rain = [rainAt(8, [10, 69], { phidpDeg: 40 })];
-  const clutter = [{ gates: [10, 69], powerDb: -15 }];
-  const rays = await raysOf({ radar: { ...MODES.alternating[0], hits }, rain, clutter }, { clutter: filter });
-  expect(mean(over(rays, [10, 69]))).toBeCloseTo(8, 0);
-  expect(Math.abs(mean(over(rays, [10, 69], 'phidpDeg')) - 40)).toBeLessThan(2);
-});
+  ['adaptive', 64, -15],
+  ['adaptive', 258, 15],
+  ['adaptive', 900, 15],
+  ['regression', 64, -15],
+])(
+  'alternating H and V keep their velocity and PHIDP under the %s filter, with %i pulses',
+  async (filter, hits, powerDb) => {
+    const rain = [rainAt(8, [10, 69], { phidpDeg: 40 })];
+    const clutter = [{ gates: [10, 69], powerDb }];
+    const rays = await raysOf(
+      { radar: { ...MODES.alternating[0], hits, format: 'cf32_le' }, rain, clutter },
+      { clutter: filter },
+    );
+    expect(mean(over(rays, [10, 69]))).toBeCloseTo(8, 0);
+    expect(Math.abs(mean(over(rays, [10, 69], 'phidpDeg')) - 40)).toBeLessThan(2);
+    expect(rms(over(rays, [10, 69], 'phidpDeg').map((degrees) => degrees - 40))).toBeLessThan(45 / Math.sqrt(hits));
+  },
+);
 
 test.each([
   ['a stagger', { secondPrtSeconds: 1.5e-3 }],
