@@ -1,9 +1,10 @@
 import { type ClutterOptions, clutterTerms, MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
-import { type Detector, summingCleaners } from './detector.js';
+import { type Detector, lenderOf, summingCleaners } from './detector.js';
 import { findBlanks, ruleOutBlanks, suspectsBlanks } from './robust/blanks.js';
 import { Channel } from './robust/channel.js';
 import { ruleOutPackets } from './robust/packets.js';
 import { trafficIn } from './robust/traffic.js';
+import { piecewiseBasis, trendPiecesOf } from './robust/trend-pieces.js';
 
 /**
  * A gate is judged with its trend taken off if most hits differ from the one before by less than this share of their
@@ -56,7 +57,9 @@ export function robust(options: ClutterOptions = {}): Detector {
     clean(block) {
       const channel = new Channel(block);
       const { kernels } = channel;
-      kernels.expectClutter(channel.basis, judgedTerms(options, block.hits), stillShare);
+      const pieces = options.clutter === 'adaptive' ? trendPiecesOf(block.hits) : 1;
+      const basis = pieces > 1 ? piecewiseBasis(lenderOf(block)) : channel.basis;
+      kernels.expectClutter(basis, pieces, judgedTerms(options, block.hits), stillShare);
       kernels.surveyCells();
       kernels.measureOversampling();
       ruleOutBlanks(channel, block.unusableHits);

@@ -1,7 +1,6 @@
-import { MOST_CLUTTER_ORDER } from '../core/clutter-options.js';
 import { checkDwellSize } from '../core/limits.js';
 import { CORRELATION_FLOATS } from './correlation.js';
-import { orthonormalPolynomials, pulseTimes } from './polynomials.js';
+import { BASIS_FLOATS, polynomialsFor, writeBasis } from './polynomials.js';
 import { type Address, type Engine, INLET_END, type Kernels } from './wasm.js';
 
 /** One channel of a dwell. Sample (hit, gate) is at hit·stride + gate in every array. */
@@ -35,10 +34,6 @@ const LAG_ROWS = [
 export type LagRows = Record<(typeof LAG_ROWS)[number], Float32Array>;
 export type MomentRows = Record<'powerDb' | 'snrDb' | 'velocityMps' | 'widthMps' | 'sqi', Float32Array>;
 
-const MOST_POLYNOMIAL_TERMS = MOST_CLUTTER_ORDER + 1;
-/** The floats that `basis` has for each hit, as assembly/polynomial.ts reads them. */
-const BASIS_FLOATS = 18;
-
 const CACHE_LINE_BYTES = 64;
 
 export interface Shape {
@@ -52,6 +47,8 @@ export interface Shape {
 /** The floats of working memory that each step has to itself. Pages that it does not touch cost nothing. */
 const SCRATCH_FLOATS = {
   robust: (_: Shape, kernels: Kernels) => Math.ceil(kernels.robustScratchBytes() / 4),
+  /** As `basis`, for a trend that is fitted in pieces. */
+  piecewiseBasis: ({ hits }: Shape) => BASIS_FLOATS * hits,
   adaptive: (_: Shape, kernels: Kernels) => kernels.layOutAdaptive(0) / 4,
   /** These last from dwell to dwell. */
   adaptiveTables: () => 2 ** 20,
@@ -149,10 +146,9 @@ export class Workspace {
     this.moments = this.floats(5 * this.stride);
     [this.flagCounts] = this.rows(1);
     this.quality = new Uint8Array(this.kernels.memory.buffer, this.allocate(this.stride), gates);
-    this.polynomials = orthonormalPolynomials(pulseTimes(hits, intervalRatio), Math.min(hits, MOST_POLYNOMIAL_TERMS));
+    this.polynomials = polynomialsFor(hits, intervalRatio);
     this.basis = this.floats(BASIS_FLOATS * hits);
-    for (const [term, values] of this.polynomials.entries())
-      for (const [hit, value] of values.entries()) this.basis[BASIS_FLOATS * hit + term] = value;
+    writeBasis(this.polynomials, this.basis);
     const scratch = scratchSizes.map(([name, count]) => [name, this.floats(count)]);
     this.scratch = Object.fromEntries(scratch);
   }

@@ -46,3 +46,16 @@ test.each([
   expect(mean(ray.flaggedHits) / hits).toBeLessThan(0.02);
   expect(mean(ray.powerDb)).toBeCloseTo(mean(rayOf(dwell, options).powerDb), 0);
 });
+
+test.each([
+  [1023, 1],
+  [600, 1.5],
+])('in a dwell of %i hits, spikes far under wide clutter are found for the adaptive filter', (hits, ratio) => {
+  const options = { clutter: 'adaptive' };
+  const dwell = groundDwell({ hits, ratio, gates: 24, rain, clutter: { powerDb: 55, widthMps: 0.25 } });
+  const random = new Random(hits);
+  for (let at = 0; at < hits * 24; at++) if (random.uniform() < 0.01) random.addNoise(dwell.channels[0], at, 10 ** 4.9);
+  const { powerDb, widthMps } = processDwell(dwell, robust(options), options).ray;
+  expect(Math.abs(mean(powerDb) - rain.powerDb)).toBeLessThan(0.5);
+  expect(Math.abs(mean(widthMps) - rain.widthMps)).toBeLessThan(0.5);
+});

@@ -16,9 +16,14 @@ export let isStaggered: bool = false;
 export function setShape(hitCount: i32, gateCount: i32, stride: i32, ratio: f32): void {
   intervalRatio = ratio;
   isStaggered = ratio !== 1;
-  hits = hitCount;
   gates = gateCount;
   usedBytes = ((gateCount + 3) >> 2) << 4;
   rowBytes = stride << 2;
-  planeBytes = rowBytes * hitCount;
+  setHits(hitCount);
+}
+
+/** For a step that works on a run of the hits. It must put the number back. */
+export function setHits(count: i32): void {
+  hits = count;
+  planeBytes = rowBytes * count;
 }

@@ -30,7 +30,8 @@ interface RobustKernels {
   judgePackets(chanceToBegin: number, chanceToEnd: number): void;
   testPacketPairs(): void;
   ruleOutPackets(): void;
-  expectClutter(basis: Address, filterTerms: number, stillShare: number): void;
+  firstHitOfPiece(piece: number, pieces: number): number;
+  expectClutter(basis: Address, pieces: number, filterTerms: number, stillShare: number): void;
   screenChannel(): boolean;
   judgeAlone(isScreened: boolean, hasFlags: boolean): void;
   judgeInCompany(): void;

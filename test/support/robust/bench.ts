@@ -85,7 +85,7 @@ export function withChannel(gates, { radar, isRuledOut = () => false, litter = 0
 
 export function runFirstRound({ block }, filterTerms = 0, stillShare = 0.03) {
   const hasFlags = block.flags.includes(1);
-  kernels().expectClutter(lastWorkspace().basis.byteOffset, filterTerms, stillShare);
+  kernels().expectClutter(lastWorkspace().basis.byteOffset, 1, filterTerms, stillShare);
   kernels().judgeAlone(!hasFlags && kernels().screenChannel(), hasFlags);
 }
 

@@ -1,8 +1,9 @@
 // Weighted least squares along the hits, for four gates at once. The weights are the column's chances of being clean.
 import { add, all, atLeast, div, mostOf, mul, sub } from '../lanes';
 import { BASIS_BYTES, project, SHARE_BYTES, SHARES, subtract } from '../polynomial';
-import { hits } from '../shape';
+import { hits, rowBytes, setHits } from '../shape';
 import { CLEAN, HIT_BYTES } from './column';
+import { firstHitOfPiece, trendPieces } from './settings';
 
 export const MOST_TERMS = 16;
 const MATRIX_ROW_BYTES: usize = 16 * MOST_TERMS;
@@ -122,6 +123,17 @@ function dropUnusedShares(terms: i32, gateTerms: v128): void {
   }
 }
 
+function refitPiece(i: usize, q: usize, column: usize, basis: usize, gateTerms: v128, areFewDoubted: bool): void {
+  const terms = mostOf(gateTerms);
+  project(i, all(0), column + CLEAN, HIT_BYTES, basis, terms, SHARES);
+  project(q, all(0), column + CLEAN, HIT_BYTES, basis, terms, SHARES + 16);
+  dropUnusedShares(terms, gateTerms);
+  if (!areFewDoubted) sumMatrix(column, basis, terms);
+  if (!areFewDoubted || downdateMatrix(column, basis, terms)) solve(terms, gateTerms);
+  subtract(i, all(0), basis, terms, SHARES, i);
+  subtract(q, all(0), basis, terms, SHARES + 16, q);
+}
+
 /** Takes off the residual whatever polynomial still fits it. `areFewDoubted` says that nearly all weights are 1. */
 export function refitTrend(
   i: usize,
@@ -131,12 +143,13 @@ export function refitTrend(
   gateTerms: v128,
   areFewDoubted: bool,
 ): void {
-  const terms = mostOf(gateTerms);
-  project(i, all(0), column + CLEAN, HIT_BYTES, basis, terms, SHARES);
-  project(q, all(0), column + CLEAN, HIT_BYTES, basis, terms, SHARES + 16);
-  dropUnusedShares(terms, gateTerms);
-  if (!areFewDoubted) sumMatrix(column, basis, terms);
-  if (!areFewDoubted || downdateMatrix(column, basis, terms)) solve(terms, gateTerms);
-  subtract(i, all(0), basis, terms, SHARES, i);
-  subtract(q, all(0), basis, terms, SHARES + 16, q);
+  const dwellHits = hits;
+  for (let piece = 0, first = 0; piece < trendPieces; piece++) {
+    const end = firstHitOfPiece(piece + 1, trendPieces);
+    const row = first * rowBytes;
+    setHits(end - first);
+    refitPiece(i + row, q + row, column + first * HIT_BYTES, basis + first * BASIS_BYTES, gateTerms, areFewDoubted);
+    setHits(dwellHits);
+    first = end;
+  }
 }

@@ -24,6 +24,6 @@ export {
 } from './packets';
 export { pollGates } from './poll';
 export { judgeAlone, judgeInCompany, screenChannel } from './rounds';
-export { expectClutter } from './settings';
+export { expectClutter, firstHitOfPiece } from './settings';
 export { measureOversampling, surveyCells } from './survey';
 export { lookUnderClutter } from './under-clutter';

@@ -18,7 +18,7 @@ import {
   stepFloor,
 } from './layout';
 import { ECHO_POWER, FLOOR, IS_RESHAPED, LEAST_ECHO, setFloor, TREND_TERMS } from './model';
-import { basis, filterTerms, stillShare } from './settings';
+import { basis, filterTerms, hitsTakenBy, stillShare } from './settings';
 import { findSlope } from './slope';
 import { lowLevel } from './start';
 import { FLATTENING, findSwell, hasDoubtedRun } from './swell';
@@ -64,7 +64,7 @@ function amplify(at: usize, gain: v128): void {
 
 /** A still gate starts with a cubic, where it has the hits to spare. */
 export function firstTerms(isStill: v128, allowedHits: v128): v128 {
-  const cubic = atMost(f32x4.floor(div(allowedHits, all(6))), all(f32(CUBIC_TERMS)));
+  const cubic = atMost(f32x4.floor(div(allowedHits, hitsTakenBy(all(6)))), all(f32(CUBIC_TERMS)));
   return atLeast(v128.and(isStill, cubic), all(f32(filterTerms)));
 }
 
@@ -72,7 +72,7 @@ export function firstTerms(isStill: v128, allowedHits: v128): v128 {
 export function takeOffTrend(group: usize, allowedHits: v128, level: v128): void {
   const model = modelAt(group);
   const isStill = isNearlyStill(planeI + group, planeQ + group, column, stillShare);
-  const most = atMost(f32x4.floor(div(allowedHits, all(3))), all(f32(MOST_TERMS)));
+  const most = atMost(f32x4.floor(div(allowedHits, hitsTakenBy(all(3)))), all(f32(MOST_TERMS)));
   let terms = firstTerms(isStill, allowedHits);
   const hasTrend = f32x4.gt(terms, all(0));
   setFloor(model, atLeast(v128.and(hasTrend, mul(level, all(ROUNDING))), all(stepFloor)), level);
@@ -90,7 +90,10 @@ export function takeOffTrend(group: usize, allowedHits: v128, level: v128): void
 function allowForFit(group: usize, terms: v128): void {
   writeGains(gainsAt(group), basis, terms);
   for (let at = group; at < planeBytes; at += rowBytes) amplify(at, v128.load(gainsAt(at)));
-  const unfitted = div(lowLevel(judgedI(group), judgedQ(group), column), sub(all(1), div(terms, all(f32(hits)))));
+  const unfitted = div(
+    lowLevel(judgedI(group), judgedQ(group), column),
+    sub(all(1), div(hitsTakenBy(terms), all(f32(hits)))),
+  );
   v128.store(modelAt(group), v128.and(unfitted, f32x4.gt(terms, all(0))), LEAST_ECHO);
 }
 

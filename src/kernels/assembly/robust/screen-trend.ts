@@ -7,7 +7,7 @@ import { column, modelAt, planeI, planeQ, stepFloor } from './layout';
 import { CLEAN_HITS, ECHO_POWER, predictorOf, RHO_REAL, TREND_TERMS } from './model';
 import { KEPT_POWER, roughLevel, splitPlainly } from './plain-split';
 import { beginReshaping, CUBIC_TERMS, firstTerms, judgedI, judgedQ, ROUNDING } from './reshape';
-import { basis, filterTerms, stillShare } from './settings';
+import { basis, filterTerms, stillShare, trendPieces } from './settings';
 import { isNearlyStill, leverageAt } from './trend';
 
 /** With fewer hits than these, in all and for each term, a fit smears any spike so widely that it no longer stands out. */
@@ -69,7 +69,8 @@ function mayHideSpike(group: usize, terms: v128): bool {
 
 /** Fits and splits until no verdict changes. Returns the level of the rest, or 0 if that settles nothing. */
 export function splitUnderTrend(group: usize, terms: v128, givenLevel: v128): v128 {
-  if (hits < max(FEWEST_HITS, FEWEST_HITS_A_TERM * mostOf(terms))) return all(0);
+  // It knows only of the dwell's own two ends.
+  if (trendPieces > 1 || hits < max(FEWEST_HITS, FEWEST_HITS_A_TERM * mostOf(terms))) return all(0);
   const floor = atLeast(v128.and(mul(givenLevel, all(ROUNDING)), f32x4.gt(terms, all(0))), all(stepFloor));
   beginReshaping(group);
   v128.store(modelAt(group), terms, TREND_TERMS);

@@ -5,6 +5,7 @@ import { basisAt } from '../polynomial';
 import { hits, planeBytes, rowBytes } from '../shape';
 import { ALLOWED, BOTH_CLEAN, HIT_BYTES } from './column';
 import { refitTrend } from './fit';
+import { hitsTakenBy, trendPieces } from './settings';
 import { lowLevel, trustBelow } from './start';
 
 /** Gates in which most pairs of allowed hits differ by less than `share` of their power: clutter, or an offset. */
@@ -42,7 +43,7 @@ export function leverageAt(n: i32, basis: usize, gateTerms: v128): v128 {
 }
 
 export function writeGains(gains: usize, basis: usize, gateTerms: v128): void {
-  const usual = div(gateTerms, all(f32(hits)));
+  const usual = div(hitsTakenBy(gateTerms), all(f32(hits)));
   for (let n = 0; n < hits; n++, gains += rowBytes) {
     const leverage = leverageAt(n, basis, gateTerms);
     const excess = div(atLeast(sub(leverage, usual), all(0)), atLeast(sub(all(1), leverage), all(0.01)));
@@ -95,7 +96,7 @@ export function removeTrend(
       // A smooth residual may also be slow rain or filtered noise. Then more terms gain little, and could swallow a spike.
       mayRaise = v128.and(mayRaise, v128.and(f32x4.lt(level, mul(all(0.4), levelBefore)), f32x4.lt(terms, mostTerms)));
       const isRaised = v128.any_true(mayRaise) ? v128.and(mayRaise, isUnderfitted(i, q, column, floor)) : mayRaise;
-      terms = choose(isRaised, atMost(add(terms, all(2 + f32(hits >> 6))), mostTerms), terms);
+      terms = choose(isRaised, atMost(add(terms, all(2 + f32(i32(hits / trendPieces) >> 6))), mostTerms), terms);
       levelBefore = level;
     }
     if (round > 0)
