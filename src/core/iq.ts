@@ -43,6 +43,11 @@ export function joinIq(parts: readonly Iq[]): Iq {
 export const bytesOf = (array: ArrayBufferView): Buffer =>
   Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 
+/** As `to.set(from)`, which goes word by word where either is shared between threads. Filling with a pattern does not. */
+export function copyBytes(from: ArrayBufferView, to: ArrayBufferView): void {
+  if (from.byteLength > 0) bytesOf(to).fill(bytesOf(from), 0, from.byteLength);
+}
+
 export const isIq = (value: unknown): value is Iq =>
   value instanceof Int8Array || value instanceof Int16Array || value instanceof Float32Array;
 

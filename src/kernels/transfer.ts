@@ -1,5 +1,5 @@
 import { type Arrays, FRESH } from '../core/arena.js';
-import { bytesOf, fullScale, type Iq } from '../core/iq.js';
+import { bytesOf, copyBytes, fullScale, type Iq } from '../core/iq.js';
 import { QUALITY } from '../core/quality.js';
 import type { CleanedDwell, Dwell } from '../core/signal.js';
 import { floatsOf } from './stream.js';
@@ -52,7 +52,7 @@ function decodeByStaging(workspace: Workspace, iq: Iq, planes: Planes): boolean 
   let mayBeInvalid = false;
   for (let hit = 0; hit < hits; hit += hitsPerPiece) {
     const rows = Math.min(hitsPerPiece, hits - hit);
-    engine.staging.set(bytes.subarray(hit * hitBytes, (hit + rows) * hitBytes));
+    copyBytes(bytes.subarray(hit * hitBytes, (hit + rows) * hitBytes), engine.staging);
     if (decodeRows(workspace, iq, STAGING, rows, planes, 4 * hit * stride)) mayBeInvalid = true;
   }
   return mayBeInvalid;

@@ -98,7 +98,7 @@ export class DwellPool {
         entry.isAway = false;
         entry.result = measured && this.resultOf(dwell, measured);
       });
-    else if (mustWait) entry.result = attempted(() => process(dwell));
+    else if (mustWait) entry.result = attempted(() => ({ ...process(given), dwell }));
   }
 
   private emitFinished(process: (dwell: Dwell) => ProcessedDwell, emit: (result: ProcessedDwell) => void): void {

@@ -1,4 +1,4 @@
-import type { Iq } from '../../core/iq.js';
+import { copyBytes, type Iq } from '../../core/iq.js';
 
 function sharedLike(iq: Iq): Iq {
   const memory = new SharedArrayBuffer(iq.byteLength);
@@ -19,7 +19,7 @@ export class SharedSamples {
     const last = this.spare.pop();
     const whole = last && last.constructor === iq.constructor && last.length >= iq.length ? last : sharedLike(iq);
     const copy = whole.subarray(0, iq.length);
-    copy.set(iq);
+    copyBytes(iq, copy);
     this.lent.set(copy, whole);
     return copy;
   }
