@@ -18,10 +18,15 @@ const streamed = {
   stream: { magnetron: true, prtErrorPpm: 120, frequencyOffsetHz: 9e3 },
 };
 
+// hackrf_transfer gives up if a tick of its one-second timer sees no bytes. In a slow guest, that befalls a first block that is
+// late, or a last one that meets the tick. Only then is it run again.
 const script = `
 plug hackrf
 step hackrf_info hackrf_info
-step hackrf_transfer hackrf_transfer -r vendor.ci8 -f 1300000000 -s 2000000 -l 16 -g 30 -a 1 -p 0 -n 500000
+for attempt in 1 2 3 4; do
+  step hackrf_transfer hackrf_transfer -r vendor.ci8 -f 1300000000 -s 2000000 -l 16 -g 30 -a 1 -p 0 -n 500000
+  case $(cat hackrf_transfer.log) in *"any bytes for one second"*) ;; *) break ;; esac
+done
 step hackrf pulsepair process hackrf:a001 ${RADAR} --lna-gain 16 --vga-gain 30 --amplifier --duration 0.3 --timeout 30 --out hackrf.csv
 plug rtl
 step rtl_sdr rtl_sdr -f 1300000000 -s 2000000 -g 20 -n 500000 vendor.cu8
