@@ -89,7 +89,7 @@ describe('the adaptive clutter filter agrees with its scalar form', () => {
       const values = [expected.r0, ...expected.lags.flat(), ...expected.across];
       rows.forEach((row, k) => {
         if (!(row === third[0] && expected.isAmbiguous))
-          expect((row[gate] * scale ** 2) / expected.r0).toBeCloseTo(values[k] / expected.r0, 2);
+          expect(Math.abs(row[gate] * scale ** 2 - values[k]) / expected.r0).toBeLessThan(1e-4);
       });
       return 'filtered';
     });

@@ -2,8 +2,8 @@
 import { filterResponses } from '../../src/moments/adaptive/response.js';
 import { pairMeans, peel, profileCosts, sum, turned } from './adaptive-oracles.js';
 import { abs, arg } from './oracles.js';
+import { aliased } from './signals.js';
 
-const fold = (value, limit) => value - 2 * limit * Math.round(value / (2 * limit));
 const total = (lists) => lists[0].map((_, k) => sum(lists.map((list) => list[k])));
 
 /** Returns a function that gives the [power, real, imaginary] that a filter leaves of a unit Gaussian echo. */
@@ -85,7 +85,10 @@ export function adaptiveFilter(layout, profiles, widest, intervalRatio) {
       const [kept] = passed(terms, kind, radians, spread);
       const power = Math.min(signal[0] / Math.max(1e-6, kept), mostAdded / Math.max(1e-6, 1 - kept));
       const whole = refilled(signal, terms, kind, { power, radians, spread });
-      const [turn, widening] = [fold(arg(whole.slice(1)) - radians * delay, Math.PI) / delay, spreadOf(whole) - spread];
+      const [turn, widening] = [
+        aliased(arg(whole.slice(1)) - radians * delay, Math.PI) / delay,
+        spreadOf(whole) - spread,
+      ];
       if (round === 9 || Math.abs(turn) + Math.abs(widening) < 0.02 * spread) return { power, radians, spread };
       [radians, spread] = [radians + turn, spread + widening];
     }
@@ -107,7 +110,7 @@ export function adaptiveFilter(layout, profiles, widest, intervalRatio) {
       )
       .sort((a, b) => misfit(a) - misfit(b));
     const isElsewhere = ({ radians }) =>
-      Math.abs(fold(radians - best.radians, folds * Math.PI)) > Math.PI / (1 + intervalRatio);
+      Math.abs(aliased(radians - best.radians, folds * Math.PI)) > Math.PI / (1 + intervalRatio);
     return { ...best, isAmbiguous: others.some((echo) => misfit(echo) < 2 * misfit(best) && isElsewhere(echo)) };
   }
 
