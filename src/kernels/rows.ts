@@ -1,4 +1,5 @@
 // The steps of assembly/rows.ts, for the fields of a ray.
+import { bytesOf } from '../core/iq.js';
 import { LIMITS } from '../core/limits.js';
 import { type Address, type Engine, STAGING } from './wasm.js';
 
@@ -8,7 +9,7 @@ const SECOND_ROW = 4 * LIMITS.gates + VECTOR_BYTES;
 
 /** Copies a row to the staging area, with zeros after it. */
 function staged({ staging }: Engine, row: Float32Array | Uint8Array, place = 0): Address {
-  staging.set(new Uint8Array(row.buffer, row.byteOffset, row.byteLength), place);
+  staging.set(bytesOf(row), place);
   staging.fill(0, place + row.byteLength, place + row.byteLength + VECTOR_BYTES);
   return STAGING + place;
 }

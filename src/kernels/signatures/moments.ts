@@ -6,7 +6,7 @@ interface AdaptiveKernels {
   setAdaptiveChannels(hI: Address, hQ: Address, vI: Address, hLags: Address, vLags: Address, across: Address): void;
   setAdaptiveLayout(table: Address, pieces: number, pieceHits: number, delays: number): void;
   setProfiles(profiles: Address, blocks: number, terms: number): void;
-  listSuspects(weights: Address, blocks: number): number;
+  listSuspects(weights: Address, blocks: number): void;
   notchSuspects(weights: Address, kinds: number, slowestMoving: number, quality: Address, bit: number): void;
   restoreNotched(hNoise: number, vNoise: number): void;
   notchSamples(weights: Address): void;

@@ -15,8 +15,8 @@ export { setProfiles } from './profiles';
 let listEnd: usize = 0;
 let kinds = 0;
 
-/** Lists the gates that may hold clutter in any channel, and returns their number. */
-export function listSuspects(weights: usize, blocks: i32): i32 {
+/** Lists the gates that may hold clutter in any channel. */
+export function listSuspects(weights: usize, blocks: i32): void {
   memory.fill(suspects, 0, usedBytes >> 2);
   for (let channel = 0; channel < channelCount; channel++)
     screenClutter(planeIOf(channel), planeQOf(channel), weights, lagsOf(channel), blocks, suspects);
@@ -26,7 +26,6 @@ export function listSuspects(weights: usize, blocks: i32): i32 {
     end = append(end, entries, maskOfBytes(load<u32>(suspects + (at >> 2))));
   }
   listEnd = close(end);
-  return i32((end - listed) >> 2);
 }
 
 function keepThoseWithTerms(): void {

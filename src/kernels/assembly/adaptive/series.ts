@@ -18,7 +18,7 @@ import {
 } from './layout';
 
 export const MOST_PIECE_HITS = 128;
-export const MOST_TERMS = 64;
+const MOST_TERMS = 64;
 
 /** In a record: √w, and the I and Q of √w·x. */
 export const ROOT: usize = 0;
@@ -38,8 +38,12 @@ export function seriesOf(channel: i32): usize {
   return SERIES + channel * SERIES_BYTES;
 }
 
-export function endOf(series: usize): usize {
+function endOf(series: usize): usize {
   return series + pieceHits * RECORD_BYTES;
+}
+
+function ofBatch(row: usize, batch: usize, areAdjacent: bool): v128 {
+  return areAdjacent ? v128.load(row + load<usize>(batch)) : gatherFrom(row, batch);
 }
 
 /** Returns what the hits are worth: (Σ w)²/Σ w² hits. */
@@ -49,24 +53,15 @@ export function loadSeries(channel: i32, piece: i32, weights: usize, batch: usiz
   const q = planeQOf(channel);
   const areAdjacent =
     load<usize>(batch, 12) - load<usize>(batch) === 12 && load<usize>(batch, 8) < load<usize>(batch, 12);
-  const first = load<usize>(batch);
   let sum = all(0);
   let squares = all(1e-30);
   for (let hit = seriesOf(channel), end = endOf(hit), at = firstHitOf(piece) * step; hit < end; hit += RECORD_BYTES) {
-    const weight = !weights ? all(1) : areAdjacent ? v128.load(weights + at + first) : gatherFrom(weights + at, batch);
+    const weight = weights ? ofBatch(weights + at, batch, areAdjacent) : all(1);
     const root = f32x4.sqrt(weight);
     const counts = f32x4.gt(weight, all(0));
     v128.store(hit, root, ROOT);
-    v128.store(
-      hit,
-      v128.and(mul(root, areAdjacent ? v128.load(i + at + first) : gatherFrom(i + at, batch)), counts),
-      I,
-    );
-    v128.store(
-      hit,
-      v128.and(mul(root, areAdjacent ? v128.load(q + at + first) : gatherFrom(q + at, batch)), counts),
-      Q,
-    );
+    v128.store(hit, v128.and(mul(root, ofBatch(i + at, batch, areAdjacent)), counts), I);
+    v128.store(hit, v128.and(mul(root, ofBatch(q + at, batch, areAdjacent)), counts), Q);
     sum = add(sum, weight);
     squares = add(squares, mul(weight, weight));
     at += step;

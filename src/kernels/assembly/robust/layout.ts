@@ -1,6 +1,6 @@
 // The channel being cleaned, and the parts of the detector's scratch memory. Each is an address.
 import { ln } from '../functions';
-import { all, power } from '../lanes';
+import { all, maskOfBytes, power } from '../lanes';
 import { gates, hits, planeBytes, rowBytes, usedBytes } from '../shape';
 import { HIT_BYTES, MARGIN_BYTES } from './column';
 import { MODEL_BYTES } from './model';
@@ -147,6 +147,5 @@ export function gatesOf(group: usize): v128 {
 
 /** A mask of the four samples at this offset in a plane that are not ruled out. */
 export function allowedAt(at: usize): v128 {
-  const bytes = v128.load32_zero(flags + (at >> 2));
-  return i32x4.eq(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(bytes)), i32x4.splat(0));
+  return v128.not(maskOfBytes(load<u32>(flags + (at >> 2))));
 }
