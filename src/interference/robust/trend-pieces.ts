@@ -4,7 +4,7 @@ import { polynomialsFor, writeBasis } from '../../kernels/polynomials.js';
 import type { Address } from '../../kernels/wasm.js';
 import type { Workspace } from '../../kernels/workspace.js';
 
-/** Up to here one polynomial does as well, and better across a long burst. */
+/** Up to here pieces would find more spikes under wide clutter, but do worse across a long burst or a link. */
 const MOST_WHOLE_HITS = 256;
 const MOST_PIECE_HITS = 80;
 
