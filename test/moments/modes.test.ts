@@ -145,19 +145,16 @@ test('alternating H and V give ZDR, LDR, and a PHIDP that is followed past 90°'
 });
 
 test.each([
-  ['adaptive', 64, -15],
-  ['adaptive', 258, 15],
-  ['adaptive', 900, 15],
-  ['regression', 64, -15],
+  ['adaptive', 64, -15, 'ci16_le'],
+  ['adaptive', 258, 15, 'cf32_le'],
+  ['adaptive', 900, 15, 'cf32_le'],
+  ['regression', 64, -15, 'ci16_le'],
 ])(
   'alternating H and V keep their velocity and PHIDP under the %s filter, with %i pulses',
-  async (filter, hits, powerDb) => {
+  async (filter, hits, powerDb, format) => {
     const rain = [rainAt(8, [10, 69], { phidpDeg: 40 })];
     const clutter = [{ gates: [10, 69], powerDb }];
-    const rays = await raysOf(
-      { radar: { ...MODES.alternating[0], hits, format: 'cf32_le' }, rain, clutter },
-      { clutter: filter },
-    );
+    const rays = await raysOf({ radar: { ...MODES.alternating[0], hits, format }, rain, clutter }, { clutter: filter });
     expect(mean(over(rays, [10, 69]))).toBeCloseTo(8, 0);
     expect(Math.abs(mean(over(rays, [10, 69], 'phidpDeg')) - 40)).toBeLessThan(2);
     expect(rms(over(rays, [10, 69], 'phidpDeg').map((degrees) => degrees - 40))).toBeLessThan(45 / Math.sqrt(hits));
